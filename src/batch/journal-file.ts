@@ -1,0 +1,84 @@
+import { readSync } from "node:fs";
+import { UsageError } from "../model/errors.ts";
+import { memberOf } from "../model/values.ts";
+
+/* The journal's format, which docs/journal.md sets out. Users keep these files: every version must stay readable. */
+
+const VERSION = 1;
+
+export const HEADER = `${JSON.stringify({ format: "callfn-journal", version: VERSION })}\n`;
+
+/** A success. `call` and `repeat` identify it; the rest is for people. */
+export interface JournalEntry {
+  call: string;
+  repeat: number;
+  module: string;
+  function: string;
+  row: number;
+  at: string;
+}
+
+/** How a journal ends: the length of its whole lines, and what must be written to go on from there. */
+export interface Ending {
+  length: number;
+  needs: string;
+}
+
+const LONGEST_LINE = 1024 * 1024;
+
+/** Reads a journal, changing nothing. A last line that a crash cut short is left out. */
+export function readJournal(fd: number, word: string, onEntry: (call: string, repeat: number) => void): Ending {
+  const notJournal = () =>
+    new UsageError(`${word} is not a callfn journal, so it was left untouched. Name a new file for --journal`);
+  let hasHeader = false;
+  let line = 0;
+
+  /** False for a line that isn't JSON. */
+  function take(text: string): boolean {
+    line++;
+    if (hasHeader && text.trim() === "") return true;
+    let value: unknown;
+    try {
+      value = JSON.parse(text.trim());
+    } catch {
+      return false;
+    }
+    const [format, version, call, repeat] = ["format", "version", "call", "repeat"].map((key) => memberOf(value, key));
+    if (format === "callfn-journal") {
+      // The journals of several shards may have been joined, each with its header.
+      if (version !== VERSION)
+        throw new UsageError(`the journal ${word} has format version ${version}, which needs a newer callfn`);
+      hasHeader = true;
+    } else if (hasHeader && typeof call === "string" && /^[\da-f]{32}$/.test(call) && Number.isInteger(repeat))
+      onEntry(call, repeat as number);
+    else throw damaged();
+    return true;
+  }
+  const damaged = () =>
+    hasHeader
+      ? new UsageError(`the journal ${word} is damaged at line ${line}. Mend or delete that line`)
+      : notJournal();
+
+  let length = 0;
+  let rest = Buffer.alloc(0);
+  const chunk = Buffer.alloc(LONGEST_LINE);
+  for (
+    let size = readSync(fd, chunk, 0, chunk.length, 0);
+    size > 0;
+    size = readSync(fd, chunk, 0, chunk.length, length + rest.length)
+  ) {
+    const bytes = Buffer.concat([rest, chunk.subarray(0, size)]);
+    const end = bytes.lastIndexOf("\n") + 1;
+    for (const text of bytes.toString("utf8", 0, end).split("\n").slice(0, -1)) if (!take(text)) throw damaged();
+    length += end;
+    rest = bytes.subarray(end);
+    if (rest.length > LONGEST_LINE) throw damaged();
+  }
+
+  const last = rest.toString();
+  if (last !== "" && take(last)) return { length: length + rest.length, needs: "\n" };
+  if (hasHeader) return { length, needs: "" };
+  // A crash while the header was being written leaves the start of it. Any other text is someone's file.
+  if (!HEADER.startsWith(last) || (last !== "" && !last.startsWith('{"format":"c'))) throw notJournal();
+  return { length: 0, needs: HEADER };
+}

@@ -1,0 +1,50 @@
+import { beforeWrite, isTerminal, widthOf, writeFully } from "../output/streams.ts";
+import { count, duration } from "../output/text.ts";
+
+export interface Counts {
+  succeeded: number;
+  failed: number;
+  /** Already in the journal. */
+  skipped: number;
+  /** How many calls this run has to make, if its input could be counted. */
+  total: number | undefined;
+}
+
+const REDRAW_MS = 100;
+
+export function progressLine({ succeeded, failed, total }: Counts, elapsedMs: number): string {
+  const ended = succeeded + failed;
+  const rate = (ended / elapsedMs) * 1000;
+  const parts = [
+    total === undefined ? count(ended, "row") : `${ended}/${total} (${Math.floor((ended / total) * 100)}%)`,
+  ];
+  if (failed > 0) parts.push(`${failed} failed`);
+  if (ended > 0) parts.push(`${rate >= 100 ? Math.round(rate) : Number(rate.toPrecision(2))}/s`);
+  if (ended > 0 && total !== undefined) parts.push(`${duration(Math.ceil((total - ended) / rate) * 1000)} left`);
+  return parts.join("  ");
+}
+
+/** Keeps one line of progress at the foot of a terminal, out of the way of all other output. Nothing in a pipe. */
+export function showProgress(counts: Counts): { stop(): void } {
+  if (!isTerminal(2) || process.env.TERM === "dumb") return { stop() {} };
+  const started = performance.now();
+  const sharesScreen = isTerminal(1);
+  let isShown = false;
+  const erase = (fd: 1 | 2) => {
+    if (!isShown || (fd === 1 && !sharesScreen)) return;
+    writeFully(2, "\r\x1b[K");
+    isShown = false;
+  };
+  // The cursor goes back to the start of the line, so that whatever bypasses `erase` overwrites it.
+  const timer = setInterval(() => {
+    writeFully(2, `\r\x1b[K${progressLine(counts, performance.now() - started).slice(0, widthOf(2) - 1)}\r`);
+    isShown = true;
+  }, REDRAW_MS).unref();
+  beforeWrite.add(erase);
+  return {
+    stop() {
+      clearInterval(timer);
+      erase(2);
+    },
+  };
+}

@@ -1,0 +1,115 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+
+/** How many finished rows may wait for a slow one ahead of them, and how much text they may hold. */
+const WAITING_ROWS = 10_000;
+const WAITING_SIZE = 64 * 1024 * 1024;
+/** Synchronous calls give the event loop a turn this often, for signals and timers. */
+const TURN_MS = 5;
+
+export interface Work<Item, Result> {
+  items: AsyncIterable<Item[]>;
+  concurrency: number;
+  /** Whether to run an item, asked when there is room for it. A promise, if something must be loaded first. */
+  admit(item: Item): boolean | Promise<boolean>;
+  /** Never throws or rejects. */
+  run(item: Item): Result | Promise<Result>;
+  sizeOf(result: Result): number;
+  /** Called in the order of the input. */
+  deliver(item: Item, result: Result): void;
+}
+
+/** Runs items side by side and delivers their results in order, in bounded memory. */
+export function schedule<Item, Result>(work: Work<Item, Result>) {
+  const queue = new Map<number, { item: Item; result: Result }>();
+  let started = 0;
+  let delivered = 0;
+  let running = 0;
+  let waitingSize = 0;
+  let isStopped = false;
+  let wake = () => {};
+  const change = () => new Promise<void>((resolve) => (wake = resolve));
+  const isFull = () => running >= work.concurrency || queue.size >= WAITING_ROWS || waitingSize >= WAITING_SIZE;
+
+  function finish(position: number, item: Item, result: Result): void {
+    if (position !== delivered) {
+      queue.set(position, { item, result });
+      waitingSize += work.sizeOf(result);
+      return;
+    }
+    work.deliver(item, result);
+    for (let next = queue.get(++delivered); next; next = queue.get(++delivered)) {
+      queue.delete(delivered);
+      waitingSize -= work.sizeOf(next.result);
+      work.deliver(next.item, next.result);
+    }
+  }
+
+  function start(item: Item): void {
+    const position = started++;
+    const result = work.run(item);
+    if (!(result instanceof Promise)) return finish(position, item, result);
+    running++;
+    void result.then((settled) => {
+      running--;
+      finish(position, item, settled);
+      wake();
+    });
+  }
+
+  /** The next items, or undefined at the end. A stop must not wait for a pipe that has gone quiet. */
+  async function nextItems(iterator: AsyncIterator<Item[]>): Promise<Item[] | undefined> {
+    let hasCome = false;
+    const next = iterator.next();
+    const arrive = () => {
+      hasCome = true;
+      wake();
+    };
+    next.then(arrive, arrive);
+    while (!hasCome && !isStopped) await change();
+    return hasCome ? (await next).value : [];
+  }
+
+  /** True if every item was seen. */
+  async function feed(): Promise<boolean> {
+    const iterator = work.items[Symbol.asyncIterator]();
+    let lastTurn = performance.now();
+    while (!isStopped) {
+      const items = await nextItems(iterator);
+      if (!items) return true;
+      for (const item of items) {
+        while (isFull() && !isStopped) await change();
+        if (performance.now() - lastTurn > TURN_MS) {
+          // Signals are polled for between two of these.
+          await nextTurn();
+          await nextTurn();
+          lastTurn = performance.now();
+        }
+        const admitted = isStopped || work.admit(item);
+        if (!(admitted instanceof Promise ? await admitted : admitted)) continue;
+        if (isStopped) return false;
+        start(item);
+      }
+    }
+    return false;
+  }
+
+  return {
+    async run(): Promise<boolean> {
+      try {
+        return await feed();
+      } finally {
+        while (running > 0) await change();
+      }
+    },
+    /** Starts nothing more. Those that are running end, and are delivered. */
+    stop(): void {
+      isStopped = true;
+      wake();
+    },
+    /** For a process that is exiting: delivers the results that were waiting behind an unfinished one. */
+    abandon(): void {
+      for (const [, { item, result }] of [...queue].sort(([a], [b]) => a - b)) work.deliver(item, result);
+      queue.clear();
+    },
+  };
+}

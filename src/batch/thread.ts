@@ -1,0 +1,109 @@
+import { BroadcastChannel, MessagePort } from "node:worker_threads";
+import { workerData } from "piscina";
+import { createCaller } from "../invoke/caller.ts";
+import { createLoader } from "../invoke/loader.ts";
+import { unlessStalled } from "../invoke/process.ts";
+import type { LoadPlan, Module } from "../model/catalog.ts";
+import { FalseResult, LoadError, OutputClosed, UsageError } from "../model/errors.ts";
+import type { Options } from "../model/options.ts";
+import { describeFailure, summarise } from "../output/failures.ts";
+import { captureScriptOutput, divertStdout } from "../output/script-output.ts";
+import { localPerformer, type Rendered } from "./perform.ts";
+import { fromPortable, type PortableCall } from "./portable.ts";
+
+/* The entry point of each worker thread of `--threads`. */
+
+export interface ThreadSettings {
+  modules: Module[];
+  preloads: Module[];
+  plan: LoadPlan;
+  options: Options;
+  /** Where the main thread announces which task is to abort. */
+  channel: string;
+}
+
+export interface ThreadTask {
+  id: number;
+  call: PortableCall;
+  diverts: boolean;
+  /** Only load the modules. */
+  prepares: boolean;
+}
+
+export interface Abort {
+  id: number;
+  name: string;
+  message: string;
+}
+
+export type ThreadAnswer =
+  | { kind: "result" | "false"; rendered: Rendered; message?: string }
+  | { kind: "usage" | "load" | "closed" | "error"; name: string; message: string; report: string };
+
+const { modules, preloads, plan, options, channel } = workerData as ThreadSettings;
+const controllers = new Map<number, AbortController>();
+const load = createLoader({ modules, preloads, plan: async () => ({ value: plan, stamps: {} }) });
+const performer = localPerformer(createCaller(load, false), options);
+let loading: Promise<unknown> = Promise.resolve();
+let lostOutput: unknown;
+
+captureScriptOutput((error) => {
+  lostOutput ??= error;
+});
+
+const aborts = new BroadcastChannel(channel);
+aborts.onmessage = (event) => {
+  const { id, name, message } = (event as { data: Abort }).data;
+  controllers.get(id)?.abort(Object.assign(new Error(message), { name }));
+};
+aborts.unref();
+
+let poolPorts: MessagePort[] | undefined;
+let tasks = 0;
+
+/** While a task runs, the pool's ports let go of the thread. Node can then tell when nothing is left to wait for. */
+async function asTask<Answer>(work: () => Promise<Answer>): Promise<Answer> {
+  const handles = () => (process as unknown as { _getActiveHandles(): unknown[] })._getActiveHandles();
+  poolPorts ??= handles().filter((handle) => handle instanceof MessagePort);
+  if (tasks++ === 0) for (const port of poolPorts) port.unref();
+  try {
+    return await work();
+  } finally {
+    if (--tasks === 0) for (const port of poolPorts) port.ref();
+  }
+}
+
+export const run = (task: ThreadTask): Promise<ThreadAnswer> => asTask(() => answer(task));
+
+/** Ends when the work that calls left pending has. */
+export const idle = (): Promise<void> =>
+  asTask(() => unlessStalled(new Promise<void>(() => {}), () => new Error()).catch(() => {}));
+
+async function answer(task: ThreadTask): Promise<ThreadAnswer> {
+  const controller = new AbortController();
+  controllers.set(task.id, controller);
+  try {
+    divertStdout(task.diverts);
+    const call = fromPortable(task.call);
+    // Overlapping tasks take turns to load, so that none finds a module half loaded.
+    loading = loading.catch(() => {}).then(() => performer.prepare(call));
+    await loading;
+    const rendered = task.prepares ? undefined : await performer.perform(call, controller.signal);
+    if (lostOutput) throw lostOutput;
+    return { kind: "result", rendered };
+  } catch (error) {
+    if (error instanceof FalseResult)
+      return { kind: "false", rendered: error.result as Rendered, message: error.message };
+    const kind =
+      error instanceof UsageError
+        ? "usage"
+        : error instanceof LoadError
+          ? "load"
+          : error instanceof OutputClosed
+            ? "closed"
+            : "error";
+    return { kind, ...summarise(error), report: describeFailure(error) };
+  } finally {
+    controllers.delete(task.id);
+  }
+}

@@ -1,0 +1,62 @@
+import { Conventions } from "../bind/conventions.ts";
+import { type Word, whereIs } from "../bind/given.ts";
+import { readRows } from "../input/rows.ts";
+import { openSource } from "../input/source.ts";
+import { splitLine } from "../input/typed-line.ts";
+import type { Call } from "../model/call.ts";
+import { UsageError } from "../model/errors.ts";
+import type { Job, Jobs } from "./job.ts";
+
+/** Makes the call that a line's words spell. `isBuilt` says whether an earlier line constructed the target's class. */
+export type BindLine = (name: string, words: string[], isBuilt: (className: string) => boolean) => Promise<Call>;
+
+/** The class that a call constructs, as a dotted name. */
+export function classOf({ steps }: Call["target"]): string | undefined {
+  const position = steps.findIndex((step) => step.kind === "new");
+  return position < 0
+    ? undefined
+    : steps
+        .slice(0, position)
+        .map((step) => ("key" in step ? step.key : ""))
+        .join(".");
+}
+
+/** A file in which each line is a call as one would type it. */
+export function typedCallJobs(path: string, bindLine: BindLine): Jobs {
+  const source = openSource(path);
+  const origin = { file: source.name, conventions: new Conventions() };
+
+  async function* read(): AsyncGenerator<Job[]> {
+    /** How each class is constructed: by the first line that uses it. */
+    const built = new Map<string, Call>();
+    async function callOf([name = "", ...words]: string[]): Promise<Call> {
+      const call = await bindLine(name, words, (className) => built.has(className));
+      const className = classOf(call.target);
+      if (className === undefined) return call;
+      const first = built.get(className) ?? call;
+      built.set(className, first);
+      return first === call
+        ? call
+        : { ...call, newArgs: first.newArgs, placeholders: [...first.placeholders, ...call.placeholders] };
+    }
+
+    let row = 0;
+    for await (const entries of readRows(source.chunks(), { format: "lines", origin })) {
+      const jobs: Job[] = [];
+      for (const entry of entries) {
+        const words = entry.kind === "value" ? splitLine((entry.value as Word).text) : [];
+        if (words?.length === 0) continue;
+        const call = await (words ? callOf(words) : Promise.reject(new UsageError("a quote is left open"))).catch(
+          (error) => {
+            if (!(error instanceof UsageError)) throw error;
+            return new UsageError(error.problems.map((problem) => ({ where: whereIs(entry.origin), ...problem })));
+          },
+        );
+        jobs.push({ row: ++row, origin: entry.origin, call });
+      }
+      yield jobs;
+    }
+  }
+
+  return { isRepeatable: source.size !== undefined, read, hasLearned: () => false, close: source.close };
+}

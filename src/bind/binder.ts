@@ -1,0 +1,158 @@
+import { type Call, Placeholder } from "../model/call.ts";
+import { type Module, type Signature, shapesOfTarget, type Target } from "../model/catalog.ts";
+import type { Problem } from "../model/problem.ts";
+import { containsKind } from "../model/shape.ts";
+import { mapValue } from "../model/values.ts";
+import { type Draft, finish } from "./draft.ts";
+import { type FileArgument, type Origin, Refusal } from "./given.ts";
+import { type FilledRow, type Row, rowFiller } from "./rows.ts";
+import { CONSTRUCTOR_PREFIX, draftWords, splitConstructorFlags } from "./words.ts";
+
+export interface Binder {
+  /** One for each overload. */
+  drafts: Draft[];
+  /** The files to read before `bind` is called. */
+  files: FileArgument[];
+  /** The words that were flags for the constructor. */
+  constructorFlags: string[];
+  /** The call that the words make, with a row's arguments added to them. */
+  bind(row?: Row): Call | Refusal;
+  /** What is wrong with the words whatever a row may add. */
+  sharedProblems(): Problem[];
+  /** How well a table's row would serve as its header. */
+  judgeHeader(header: string[], origin: Origin): HeaderVerdict;
+}
+
+export interface HeaderVerdict {
+  /** How many cells name a declared parameter or field. */
+  declared: number;
+  /** Whether the function takes any key at all, as a Record does. */
+  isOpen: boolean;
+  problems: Problem[];
+}
+
+export interface BinderSettings {
+  stdin?: boolean;
+  /** Hears of each column or key that was passed over, on every row. */
+  onSkipped?(name: string, row: Row): void;
+}
+
+/** Words + Target → arguments. */
+export function createBinder(module: Module, target: Target, words: string[], settings: BinderSettings = {}): Binder {
+  const { own, flags } = target.constructors
+    ? splitConstructorFlags(words, target.constructors)
+    : { own: words, flags: [] };
+  const drafts = target.signatures.map((signature) => draftWords(signature, own, { stdin: settings.stdin }));
+  const constructors = target.constructors?.map((signature) =>
+    draftWords(signature, flags, { prefix: CONSTRUCTOR_PREFIX }),
+  );
+  const chooseOverload = overloadChooser(drafts);
+  const chooseConstructor = constructors && overloadChooser(constructors);
+  const mayHavePlaceholders = containsKind(shapesOfTarget(target), "signal", "export", "stream");
+
+  return {
+    drafts,
+    files: [...drafts, ...(constructors ?? [])].flatMap((draft) => draft.files),
+    constructorFlags: flags,
+    bind(row) {
+      const bound = chooseOverload(row);
+      const built = chooseConstructor?.(undefined);
+      if (bound instanceof Refusal || built instanceof Refusal)
+        return new Refusal([...problemsOf(built), ...problemsOf(bound)]);
+      if (row && bound.skipped) for (const name of bound.skipped) settings.onSkipped?.(name, row);
+      const placeholders = mayHavePlaceholders ? placeholdersIn([bound.args, built?.args]) : NONE;
+      return { module, target, signature: bound.signature, args: bound.args, newArgs: built?.args, placeholders };
+    },
+    sharedProblems() {
+      const byOverload = drafts.map((draft) =>
+        [...draft.problems, ...problemsOf(finish(draft, undefined, undefined))].filter(
+          ({ kind }) => kind !== "missing",
+        ),
+      );
+      return [...problemsOf(chooseConstructor?.(undefined)), ...closest(byOverload)];
+    },
+    judgeHeader(header, origin) {
+      const verdicts = drafts.map((draft) => judgeHeader(draft, header, origin));
+      return verdicts.reduce((best, one) =>
+        one.declared - one.problems.length > best.declared - best.problems.length ? one : best,
+      );
+    },
+  };
+}
+
+export function judgeHeader(draft: Draft, header: string[], origin: Origin): HeaderVerdict {
+  const filler = rowFiller(draft);
+  const filled = filler.fill({ kind: "cells", header, cells: header.map(() => "?"), origin });
+  const missing = problemsOf(finish(draft, filled, undefined)).filter(({ kind }) => kind === "missing");
+  const problems = [...(filled.problems ?? []), ...missing];
+  return { declared: header.filter(filler.declares).length, isOpen: filler.isOpen, problems };
+}
+
+const NONE: Placeholder[] = [];
+
+const problemsOf = (result: unknown): Problem[] => (result instanceof Refusal ? result.problems : []);
+
+export function placeholdersIn(values: unknown[]): Placeholder[] {
+  const found: Placeholder[] = [];
+  mapValue(values, (value) => {
+    if (value instanceof Placeholder) found.push(value);
+    return ArrayBuffer.isView(value) ? undefined : value;
+  });
+  return found;
+}
+
+interface Bound {
+  signature: Signature;
+  args: unknown[];
+  skipped: string[] | undefined;
+}
+
+/** Of the overloads that accept the arguments, the one that leaves the fewest JSON-looking words as strings. */
+export function overloadChooser(drafts: Draft[]): (row: Row | undefined) => Bound | Refusal {
+  const fillers: ReturnType<typeof rowFiller>[] = [];
+
+  function attempt(index: number, row: Row | undefined, tally?: { strings: number }): Bound | Refusal {
+    const draft = drafts[index] as Draft;
+    let filled: FilledRow | undefined;
+    if (row) {
+      fillers[index] ??= rowFiller(draft);
+      filled = fillers[index].fill(row);
+    }
+    const args = finish(draft, filled, tally);
+    if (args instanceof Refusal || draft.problems.length > 0 || filled?.problems) {
+      return new Refusal(inReadingOrder([...problemsOf(args), ...draft.problems, ...(filled?.problems ?? [])]));
+    }
+    return { signature: draft.signature, args, skipped: filled?.skipped };
+  }
+
+  if (drafts.length === 1) return (row) => attempt(0, row);
+  return (row) => {
+    const refusals: Problem[][] = [];
+    let best: { bound: Bound; cost: number } | undefined;
+    for (const index of drafts.keys()) {
+      const tally = { strings: 0 };
+      const bound = attempt(index, row, tally);
+      if (bound instanceof Refusal) {
+        if (bound.problems.every(({ kind }) => kind === "unread" || kind === "undecided")) return bound;
+        refusals.push(bound.problems);
+        continue;
+      }
+      const cost = (bound.skipped?.length ?? 0) * 1000 + tally.strings;
+      if (cost === 0) return bound;
+      if (!best || cost < best.cost) best = { bound, cost };
+    }
+    return best?.bound ?? new Refusal(closest(refusals));
+  };
+}
+
+/** Missing arguments come last: they are often the effect of a mistake before them. */
+const inReadingOrder = (problems: Problem[]) =>
+  problems.sort((a, b) => Number(a.kind === "missing") - Number(b.kind === "missing"));
+
+/** The problems of the overload that came nearest: the right number of words counts for more than their types. */
+function closest(byOverload: Problem[][]): Problem[] {
+  const weigh = (problem: Problem) =>
+    problem.kind === "surplus" ? 3 * problem.values.length : problem.kind === "mismatch" ? 1 : 3;
+  const cost = (problems: Problem[]) => problems.reduce((sum, problem) => sum + weigh(problem), 0);
+  return byOverload.reduce((best, problems) => (cost(problems) < cost(best) ? problems : best));
+}

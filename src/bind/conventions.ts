@@ -1,0 +1,53 @@
+export type DateOrder = "day" | "month";
+export type DecimalMark = "." | ",";
+
+interface Evidence<Value> {
+  value: Value;
+  /** The text that showed it. */
+  example: string;
+}
+
+/** How one file writes dates and numbers, learned column by column from the values that can be read only one way. */
+export class Conventions {
+  /** Whether any value has settled anything, so that those before it are worth reading again. */
+  hasLearned = false;
+  /** Whether `1.234` is a fraction until the column shows otherwise. Not so where `;` hints at decimal commas. */
+  pointByDefault = true;
+  /** A pipe is read once, so what was assumed for a row that has run must hold for the rest. */
+  readonly isReadOnce: boolean;
+  readonly #orders = new Map<string, Evidence<DateOrder>>();
+  readonly #marks = new Map<string, Evidence<DecimalMark>>();
+
+  constructor(isReadOnce = false) {
+    this.isReadOnce = isReadOnce;
+  }
+
+  orderOf(column: string): DateOrder | undefined {
+    return this.#orders.get(column)?.value;
+  }
+
+  /** The column's own mark, else the one that all other columns agree on. */
+  markOf(column: string): DecimalMark | undefined {
+    const own = this.#marks.get(column);
+    if (own) return own.value;
+    const others = new Set([...this.#marks.values()].map((evidence) => evidence.value));
+    return others.size === 1 ? [...others][0] : undefined;
+  }
+
+  /** Records what a value shows. Returns an earlier value that showed the opposite, if there is one. */
+  learnOrder(column: string, value: DateOrder, example: string): string | undefined {
+    return this.#learn(this.#orders, column, value, example);
+  }
+
+  learnMark(column: string, value: DecimalMark, example: string): string | undefined {
+    return this.#learn(this.#marks, column, value, example);
+  }
+
+  #learn<Value>(known: Map<string, Evidence<Value>>, column: string, value: Value, example: string) {
+    const earlier = known.get(column);
+    if (earlier) return earlier.value === value ? undefined : earlier.example;
+    known.set(column, { value, example });
+    this.hasLearned = true;
+    return undefined;
+  }
+}

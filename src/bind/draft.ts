@@ -1,0 +1,103 @@
+import type { Parameter, Signature } from "../model/catalog.ts";
+import type { Problem } from "../model/problem.ts";
+import { hasOnlyOptionalFields, isAsked, membersOf, type Shape } from "../model/shape.ts";
+import { convert } from "./convert.ts";
+import { Fields, type FileArgument, type Origin, Pieces, Refusal, whereIs } from "./given.ts";
+import { SIGNAL } from "./kinds/live.ts";
+import { type Place, topPlace } from "./place.ts";
+import type { Slot } from "./slots.ts";
+
+/** What has been given for each parameter of one overload, before any of it is converted. */
+export interface Draft {
+  signature: Signature;
+  /** By parameter; undefined where nothing has been given. */
+  inputs: unknown[];
+  /** How messages name each parameter: `<id>`, or the flag that gave it. */
+  labels: string[];
+  files: FileArgument[];
+  problems: Problem[];
+}
+
+export function emptyDraft(signature: Signature, label: (name: string) => string): Draft {
+  const { parameters } = signature;
+  return {
+    signature,
+    inputs: parameters.map(() => undefined),
+    labels: parameters.map(({ name }) => label(name)),
+    files: [],
+    problems: [],
+  };
+}
+
+/** Whether a parameter has its value. Field flags don't count as giving it. */
+export const isGiven = (input: unknown): boolean => (input instanceof Fields ? input.base : input) !== undefined;
+
+/** Puts an input in its slot, changing nothing but `inputs` itself. False if the slot was already taken. */
+export function give(inputs: unknown[], slot: Pick<Slot, "index" | "path" | "shape">, input: unknown): boolean {
+  const merged = put(inputs[slot.index], slot.path, slot.shape, input);
+  if (merged !== undefined) inputs[slot.index] = merged;
+  return merged !== undefined;
+}
+
+function put(existing: unknown, path: string[], shape: Shape, input: unknown): unknown {
+  const [key] = path;
+  if (key === undefined && existing === undefined) return input;
+  const fields = existing instanceof Fields ? existing : undefined;
+  if (key !== undefined) {
+    const inner = put(fields?.entries.get(key), path.slice(1), shape, input);
+    if (inner === undefined) return undefined;
+    return new Fields(fields ? fields.base : existing, new Map(fields?.entries).set(key, inner));
+  }
+  if (fields) return fields.base === undefined ? new Fields(input, fields.entries) : undefined;
+  if (!membersOf(shape).some((member) => member.kind === "list")) return undefined;
+  const piecesOf = (given: unknown) => (given instanceof Pieces ? given.pieces : [given]);
+  return new Pieces([...piecesOf(existing), ...piecesOf(input)]);
+}
+
+/** Where a row's inputs came from. Those that the command line shares keep the command line's rules. */
+export interface RowInputs {
+  inputs: unknown[];
+  origin: Origin;
+}
+
+/** The converted arguments, or a Refusal. */
+export function finish(draft: Draft, row: RowInputs | undefined, tally: Place["tally"]): unknown[] | Refusal {
+  const { parameters } = draft.signature;
+  const args: unknown[] = [];
+  let problems: Problem[] | undefined;
+  for (let index = 0; index < parameters.length; index++) {
+    const parameter = parameters[index] as Parameter;
+    const label = draft.labels[index] as string;
+    const shared = draft.inputs[index];
+    const given = row ? row.inputs[index] : shared;
+    const input = given === undefined ? whenLeftOut(parameter) : given;
+    let value: unknown;
+    if (input !== undefined) {
+      value = convert(input, parameter.shape, topPlace(label, given === shared ? undefined : row?.origin, tally));
+    } else if (parameter.shape.kind === "signal") value = SIGNAL;
+    else if (!parameter.optional) {
+      value = new Refusal([
+        { kind: "missing", at: label, expected: parameter.shape, where: row && whereIs(row.origin) },
+      ]);
+    }
+
+    if (value instanceof Refusal) problems = (problems ?? []).concat(value.problems);
+    else if (!parameter.rest) args.push(value);
+    else if (Array.isArray(value)) for (const element of value) args.push(element);
+  }
+  if (problems) return new Refusal(problems);
+  while (args.length > 0 && args[args.length - 1] === undefined) args.pop();
+  return args;
+}
+
+/** `{}` for an object that needs nothing from the user but must exist: it is required, or it carries the signal. */
+function whenLeftOut({ shape, optional, default: initial = "{}" }: Parameter): unknown {
+  if (shape.kind !== "object" || !hasOnlyOptionalFields(shape)) return undefined;
+  const carriesSignal =
+    initial.replace(/\s/g, "") === "{}" && shape.fields.some((field) => field.shape.kind === "signal");
+  return !optional || carriesSignal ? {} : undefined;
+}
+
+/** Whether the command must give this parameter. */
+export const isRequired = (parameter: Parameter): boolean =>
+  isAsked(parameter) && !hasOnlyOptionalFields(parameter.shape);

@@ -1,0 +1,131 @@
+import { parse, type ValueNode } from "@humanwhocodes/momoa";
+import { NESTING_LIMIT } from "../model/limits.ts";
+import { memberOf, messageOf, setOwn } from "../model/values.ts";
+
+/** Why some text is not JSON. */
+export class BadJson {
+  readonly reason: string;
+  readonly line: number | undefined;
+  constructor(reason: string, line?: number) {
+    this.reason = reason;
+    this.line = line;
+  }
+}
+
+/** A number that `JSON.parse` may round or overflow. */
+const RISKY_NUMBER = /\d{16}|\d[eE][+-]?\d{3}/;
+
+/** Parses JSON or JSON5. An integer too large to be safe as a number comes back as a bigint. */
+export function parseJson(text: string, dialect: "json" | "json5" = "json5"): unknown {
+  if (text.length > NESTING_LIMIT && nestsTooDeep(text)) {
+    return new BadJson(`it is nested deeper than the limit of ${NESTING_LIMIT} levels`);
+  }
+  try {
+    const value: unknown = JSON.parse(text);
+    if (!RISKY_NUMBER.test(text) || !holdsRiskyNumber(value)) return value;
+  } catch {
+    if (dialect === "json") return new BadJson("it is not strict JSON");
+  }
+  try {
+    return evaluate(parse(text, { mode: "json5" }).body, text);
+  } catch (error) {
+    const line = memberOf(error, "line");
+    const reason = messageOf(error).replace(/\.? \((\d+):(\d+)\)$/, (_, at, column) =>
+      at === "1" ? ` at column ${column}` : ` at line ${at}, column ${column}`,
+    );
+    return new BadJson(
+      reason.replace(/^\w/, (first) => first.toLowerCase()),
+      typeof line === "number" ? line : undefined,
+    );
+  }
+}
+
+/** Whether a word is `true`, `false`, `null` or a number exactly as JSON writes it. */
+export function isJsonScalar(text: string): boolean {
+  if (text === "true" || text === "false" || text === "null" || /^(0|-?[1-9]\d*)$/.test(text)) return true;
+  return /^-?\d/.test(text) && String(Number(text)) === text;
+}
+
+/** The value of a word that is a scalar as JSON writes it, or a valid JSON list or object; else undefined. */
+export function asStrictJson(text: string): unknown {
+  if (!isJsonScalar(text) && !/^\s*[[{]/.test(text)) return undefined;
+  const value = parseJson(text, "json");
+  return value instanceof BadJson ? undefined : value;
+}
+
+function holdsRiskyNumber(value: unknown): boolean {
+  if (typeof value === "number") return Math.abs(value) > Number.MAX_SAFE_INTEGER;
+  return typeof value === "object" && value !== null && Object.values(value).some(holdsRiskyNumber);
+}
+
+function nestsTooDeep(text: string): boolean {
+  const scanner = new JsonScanner();
+  for (let index = 0; index < text.length; index++) {
+    scanner.step(text[index] as string);
+    if (scanner.depth > NESTING_LIMIT) return true;
+  }
+  return false;
+}
+
+/** Follows the nesting of JSON5 text one character at a time, without parsing it. */
+export class JsonScanner {
+  depth = 0;
+  /** The text that ends the current string or comment. */
+  #until = "";
+  #previous = "";
+
+  /** Whether the character is structure or a bare value, as against a part of a string or a comment. */
+  step(character: string): boolean {
+    const previous = this.#previous;
+    this.#previous = character;
+    if (this.#until !== "") {
+      const isQuote = this.#until === '"' || this.#until === "'";
+      if (isQuote && previous === "\\") this.#previous = "";
+      else if (this.#until === character || this.#until === previous + character) {
+        this.#until = "";
+        this.#previous = "";
+      }
+      return false;
+    }
+    if (character === '"' || character === "'") this.#until = character;
+    else if (previous === "/" && (character === "/" || character === "*")) {
+      this.#until = character === "/" ? "\n" : "*/";
+      this.#previous = "";
+      return false;
+    } else if (character === "[" || character === "{") this.depth++;
+    else if (character === "]" || character === "}") this.depth--;
+    return character !== "/";
+  }
+}
+
+function evaluate(node: ValueNode, text: string): unknown {
+  switch (node.type) {
+    case "Array":
+      return node.elements.map((element) => evaluate(element.value, text));
+    case "Object": {
+      const object = {};
+      for (const { name, value } of node.members) {
+        setOwn(object, name.type === "String" ? name.value : name.name, evaluate(value, text));
+      }
+      return object;
+    }
+    case "Number":
+      return exactNumber(node.value, text.slice(node.loc.start.offset, node.loc.end.offset));
+    case "Infinity":
+      return node.sign === "-" ? -Infinity : Infinity;
+    case "NaN":
+      return NaN;
+    case "Null":
+      return null;
+    default:
+      return node.value;
+  }
+}
+
+function exactNumber(value: number, written: string): number | bigint {
+  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
+  const [, sign, digits] = /^([+-]?)(\d+|0x[\da-f]+)$/i.exec(written) ?? [];
+  if (digits) return sign === "-" ? -BigInt(digits) : BigInt(digits);
+  if (Number.isFinite(value)) return value;
+  throw new RangeError(`${written} is too large for a number`);
+}

@@ -1,0 +1,27 @@
+import { isPlainObject, setOwn } from "../../model/values.ts";
+import type { Converter } from "../convert.ts";
+import { refusalAmong } from "../given.ts";
+import { asStrictJson, isJsonScalar } from "../json.ts";
+import { within } from "../place.ts";
+import { exactly } from "./number.ts";
+
+export const any: Converter<"any"> = {
+  word({ text }, shape, place, convert) {
+    const json = asStrictJson(text);
+    if (json === undefined) return text;
+    const value = convert(json, shape, place);
+    // A long run of digits that a number would write differently is an identifier.
+    return isJsonScalar(text) && (typeof value === "bigint" || String(value) !== text) ? text : value;
+  },
+  json(value, shape, place, convert) {
+    if (typeof value === "bigint") return exactly(value) ?? value;
+    if (Array.isArray(value)) {
+      const elements = value.map((element, index) => convert(element, shape, within(place, index)));
+      return refusalAmong(elements) ?? elements;
+    }
+    if (!isPlainObject(value)) return value;
+    const object = {};
+    for (const key of Object.keys(value)) setOwn(object, key, convert(value[key], shape, within(place, key)));
+    return refusalAmong(Object.values(object)) ?? object;
+  },
+};

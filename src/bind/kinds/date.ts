@@ -1,0 +1,50 @@
+import type { Shape } from "../../model/shape.ts";
+import { type Day, dateOf, isRealDay, splitDate } from "../calendar.ts";
+import type { Converter } from "../convert.ts";
+import { Refusal, type Word } from "../given.ts";
+import { columnOf, labelOf, mismatch, type Place, refuse } from "../place.ts";
+import { parseNumber } from "./number.ts";
+import { refuseJson } from "./scalar.ts";
+
+export const date: Converter<"date"> = {
+  word(word, shape, place) {
+    const written = splitDate(word.text);
+    if (!written) return mismatch(shape, word, place, whyNoDate(word.text));
+    const day = written.yearLast ? orderYearLast(written.day, written.yearLast, word, shape, place) : written.day;
+    if (day instanceof Refusal) return day;
+    const value = dateOf(day, written);
+    return typeof value === "string" ? mismatch(shape, word, place, value) : value;
+  },
+  json: refuseJson,
+};
+
+export const BARE_NUMBER = "A bare number is ambiguous as a date: write it as 2024-03-01";
+
+function whyNoDate(text: string): string {
+  if (parseNumber(text) !== undefined) return BARE_NUMBER;
+  if (/^\d\d?[./ -](\d\d?|[a-z]{3,9})[./ -]\d\d(\s|$)/i.test(text)) {
+    return "A two-digit year is ambiguous: write it as 2024-03-01";
+  }
+  return "Write it as 2024-03-01 or 2024-03-01T12:30:00Z";
+}
+
+/** `dayFirst` is how 03/04/2024 reads with the day first. A file may show that its month comes first. */
+function orderYearLast(dayFirst: Day, mark: string, word: Word, shape: Shape, place: Place): Day | Refusal {
+  if (!place.origin)
+    return mismatch(shape, word, place, "A date with the year last is ambiguous: write it as 2024-03-01");
+  if (mark === "." || dayFirst.day === dayFirst.month) return dayFirst;
+  const { conventions } = place.origin;
+  const column = columnOf(place);
+  const readings = { day: dayFirst, month: { ...dayFirst, day: dayFirst.month, month: dayFirst.day } };
+  const [only, other] = (["day", "month"] as const).filter((order) => isRealDay(readings[order]));
+  if (!only) return dayFirst;
+  if (!other) {
+    const rival = conventions.learnOrder(column, only, word.text);
+    if (rival === undefined) return readings[only];
+    return mismatch(shape, word, place, `The column also has ${rival}, so the order of day and month is ambiguous`);
+  }
+  const order = conventions.orderOf(column);
+  if (order) return readings[order];
+  const note = "No date in its column shows whether the day or the month comes first. Write dates as 2024-03-01";
+  return refuse(place, { kind: "undecided", at: labelOf(place), got: word.text, note });
+}

@@ -1,0 +1,124 @@
+import { Placeholder } from "../../model/call.ts";
+import { acceptsText, membersOf, type Shape, type ShapeOf, type TupleElement } from "../../model/shape.ts";
+import type { Convert, Converter } from "../convert.ts";
+import { FileArgument, type Pieces, Ready, Refusal, refusalAmong, Word } from "../given.ts";
+import { BadJson, parseJson } from "../json.ts";
+import { labelOf, mismatch, type Place, within } from "../place.ts";
+
+export const list: Converter<"list"> = {
+  word(word, shape, place, convert) {
+    const elements = elementsOf(word, shape, place, convert);
+    return elements instanceof Refusal ? elements : list.json(elements, shape, place, convert);
+  },
+  json(value, shape, place, convert) {
+    if (!Array.isArray(value)) return mismatch(shape, value, place);
+    const elements = value.map((element, index) => convert(element, shape.element, within(place, index)));
+    return refusalAmong(elements) ?? (shape.as === "set" ? new Set(elements) : elements);
+  },
+};
+
+/** A list from several words or flags. In a union, the first list that takes them all. */
+export function fromPieces({ pieces }: Pieces, shape: Shape, place: Place, convert: Convert): unknown {
+  const results = membersOf(shape)
+    .filter((member) => member.kind === "list")
+    .sort(textListsFirst)
+    .map((member) => {
+      const parts = pieces.map((piece) => {
+        if (piece instanceof Word) return elementsOf(piece, member, place, convert);
+        return piece instanceof FileArgument ? elementsOfFile(piece, member, place, convert) : piece;
+      });
+      return refusalAmong(parts) ?? list.json(parts.flat(), member, place, convert);
+    });
+  return results.find((result) => !(result instanceof Refusal)) ?? results[0];
+}
+
+/** Between `string[]` and `number[]`, the word 007 is kept as it is. */
+export function textListsFirst(a: Shape, b: Shape): number {
+  const isText = (shape: Shape) => Number(shape.kind === "list" && acceptsText(shape.element));
+  return isText(b) - isText(a);
+}
+
+function elementsOfFile(file: FileArgument, shape: ShapeOf<"list">, place: Place, convert: Convert) {
+  const whole = convert(file, shape, place);
+  return whole instanceof Refusal ? whole : [...(whole as Iterable<unknown>)].map((value) => new Ready(value));
+}
+
+/** The JSON list that a word is, unless it reads better as one element, as `[1,2]` does for `number[][]`. */
+export function wholeList(word: Word, shape: ShapeOf<"list">, place: Place, convert: Convert): unknown[] | undefined {
+  const json = /^\s*\[/.test(word.text) ? parseJson(word.text) : undefined;
+  if (!Array.isArray(json)) return undefined;
+  const accepts = (as: Shape) => !(convert(json, as, place) instanceof Refusal);
+  const holdsLists = membersOf(shape.element).some(({ kind }) => kind === "list" || kind === "tuple");
+  if (!holdsLists) return json;
+  const isFlat = json.length > 0 && !json.some(Array.isArray);
+  return (isFlat || !accepts(shape)) && accepts(shape.element) ? undefined : json;
+}
+
+function elementsOf(word: Word, shape: ShapeOf<"list">, place: Place, convert: Convert): unknown[] | Refusal {
+  const whole = wholeList(word, shape, place, convert);
+  if (whole) return whole;
+  const isOneElement = () => !(convert(word, shape.element, place) instanceof Refusal);
+  const meantAsJson = acceptsText(shape.element)
+    ? word.text.startsWith('["')
+    : /^\s*\[/.test(word.text) && !isOneElement();
+  const json = meantAsJson ? parseJson(word.text) : undefined;
+  if (json instanceof BadJson) return badJson(json, word, shape, place);
+  const isChoice = shape.element.kind === "choice" && isOneElement();
+  return isSplitAtCommas(shape.element) && !isChoice ? splitAtCommas(word) : [word];
+}
+
+export const badJson = (json: BadJson, word: Word, shape: Shape, place: Place) =>
+  mismatch(shape, word, place, `As JSON: ${json.reason}`);
+
+const isSplitAtCommas = (shape: Shape) =>
+  membersOf(shape).every(({ kind }) => ["number", "bigint", "boolean", "choice", "null"].includes(kind));
+
+const splitAtCommas = ({ text }: Word) =>
+  text.split(",").map((part) => new Word(text.includes(",") ? part.trim() : part));
+
+export const tuple: Converter<"tuple"> = {
+  word(word, shape, place, convert) {
+    if (/^\s*\[/.test(word.text)) {
+      const json = parseJson(word.text);
+      return json instanceof BadJson ? badJson(json, word, shape, place) : convert(json, shape, place);
+    }
+    if (shape.elements.every((element) => isSplitAtCommas(element.shape)))
+      return convert(splitAtCommas(word), shape, place);
+    const takesOne = fitLength(shape.elements, 1) !== undefined;
+    return takesOne ? convert([word], shape, place) : mismatch(shape, word, place, "Write it as a JSON list");
+  },
+  json(value, shape, place, convert) {
+    if (!Array.isArray(value)) return mismatch(shape, value, place);
+    const shapes = fitLength(shape.elements, value.length);
+    if (!shapes) return mismatch(shape, value, place, "That is the wrong length");
+    const elements = shapes.map((element, index) => convert(value[index], element, within(place, index)));
+    return refusalAmong(elements) ?? elements;
+  },
+};
+
+/** The shape of each position in a tuple of this length, if it may have that length. */
+function fitLength(elements: TupleElement[], length: number): Shape[] | undefined {
+  const fixed = elements.filter((element) => !element.rest);
+  if (length < fixed.filter((element) => !element.optional).length) return undefined;
+  const spare = Math.max(0, length - fixed.length);
+  const shapes = elements.flatMap(({ shape, rest }) => (rest ? Array<Shape>(spare).fill(shape) : [shape]));
+  return shapes.length >= length ? shapes.slice(0, length) : undefined;
+}
+
+/** A stream usually comes from a file or stdin, but a list will do for an `AsyncIterable`. */
+function streamOf(input: unknown, shape: ShapeOf<"stream">, place: Place, convert: Convert): unknown {
+  if (shape.as !== "iterable") return mismatch(shape, input, place, "Give it with --stdin, or as --<name>:file <path>");
+  const elements = convert(input, { kind: "list", as: "array", element: shape.element }, place);
+  if (!Array.isArray(elements)) return elements;
+  return new Placeholder({
+    kind: "stream",
+    label: labelOf(place),
+    elements,
+    once: false,
+    async *open() {
+      yield* elements;
+    },
+  });
+}
+
+export const stream: Converter<"stream"> = { word: streamOf, json: streamOf };

@@ -1,0 +1,120 @@
+import { NESTING_LIMIT } from "../../model/limits.ts";
+import { nearMiss } from "../../model/names.ts";
+import type { Field, Shape, ShapeOf } from "../../model/shape.ts";
+import { isPlainObject, setOwn } from "../../model/values.ts";
+import type { Convert, Converter } from "../convert.ts";
+import { Fields, FileArgument, FromFile, Refusal, refusalAmong, Word } from "../given.ts";
+import { BadJson, parseJson } from "../json.ts";
+import { labelOf, mismatch, type Place, refuse, within } from "../place.ts";
+import { badJson } from "./list.ts";
+import { SIGNAL } from "./live.ts";
+
+function fromJsonWord(word: Word, shape: Shape, place: Place, convert: Convert): unknown {
+  const json = parseWord(word, shape, place);
+  return json instanceof Refusal ? json : convert(json, shape, place);
+}
+
+function parseWord(word: Word, shape: Shape, place: Place): unknown {
+  const json = parseJson(word.text);
+  if (typeof json === "object" && json !== null && !(json instanceof BadJson)) return json;
+  const meantAsJson = json instanceof BadJson && /^\s*[{[/]/.test(word.text);
+  return meantAsJson ? badJson(json, word, shape, place) : mismatch(shape, word, place);
+}
+
+export const object: Converter<"object"> = {
+  word: (word, shape, place, convert) =>
+    shape.instance && !/^\s*\{/.test(word.text)
+      ? convert(word, shape.instance, place)
+      : fromJsonWord(word, shape, place, convert),
+  json(value, shape, place, convert) {
+    if (!isPlainObject(value)) return mismatch(shape, value, place);
+    const result = {};
+    const outcomes: unknown[] = [];
+    for (const key of Object.keys(value)) {
+      const field = fieldsByName(shape).get(key);
+      const inner = field
+        ? convert(value[key], field.shape, within(place, key))
+        : convertUndeclared(value, key, shape, place, convert);
+      if (inner instanceof Refusal) outcomes.push(inner);
+      else setOwn(result, key, inner);
+    }
+    for (const { name, shape: expected, optional } of shape.fields) {
+      if (Object.hasOwn(value, name)) continue;
+      if (expected.kind === "signal") setOwn(result, name, SIGNAL);
+      else if (!optional) outcomes.push(refuse(place, { kind: "missing", at: labelOf(within(place, name)), expected }));
+    }
+    return refusalAmong(outcomes) ?? result;
+  },
+};
+
+const indexes = new WeakMap<Shape, Map<string, Field>>();
+
+export function fieldsByName(shape: ShapeOf<"object">): Map<string, Field> {
+  let index = indexes.get(shape);
+  if (!index) {
+    index = new Map(shape.fields.map((field) => [field.name, field]));
+    indexes.set(shape, index);
+  }
+  return index;
+}
+
+/** A key with no field of its own: an entry of a Record, or something extra that only a file may carry. */
+function convertUndeclared(
+  value: Record<string, unknown>,
+  key: string,
+  shape: ShapeOf<"object">,
+  place: Place,
+  convert: Convert,
+): unknown {
+  const inner = within(place, key);
+  if (shape.index) {
+    const checkedKey = convert(key, shape.index.key, inner);
+    return checkedKey instanceof Refusal ? checkedKey : convert(value[key], shape.index.value, inner);
+  }
+  const absent = shape.fields.map((field) => field.name).filter((name) => !Object.hasOwn(value, name));
+  if (place.origin && nearMiss(key, absent) === undefined) return convert(value[key], { kind: "any" }, inner);
+  return refuse(place, { kind: "unknown-field", at: labelOf(place), name: key, known: absent });
+}
+
+export const map: Converter<"map"> = {
+  word: fromJsonWord,
+  json(value, shape, place, convert) {
+    const pairs: unknown = isPlainObject(value) ? Object.entries(value) : value;
+    if (!Array.isArray(pairs) || !pairs.every((pair) => Array.isArray(pair) && pair.length === 2)) {
+      return mismatch(shape, value, place);
+    }
+    const entries = (pairs as [unknown, unknown][]).map(([key, inner], index): [unknown, unknown] => {
+      const at = within(place, typeof key === "string" ? key : index);
+      return [convert(key, shape.key, at), convert(inner, shape.value, at)];
+    });
+    return refusalAmong(entries.flat()) ?? new Map(entries);
+  },
+};
+
+/** Lays field flags over the JSON that was given for the whole, and converts the two as one object. */
+export function fromFields({ base, entries }: Fields, shape: Shape, place: Place, convert: Convert): unknown {
+  const content = base instanceof FileArgument ? base.content : base;
+  if (content instanceof FromFile) {
+    return fromFields(new Fields(content.input, entries), shape, { ...place, origin: content.origin }, convert);
+  }
+  if (depthOf(place) >= NESTING_LIMIT) {
+    return refuse(place, {
+      kind: "other",
+      message: `a field is nested deeper than the limit of ${NESTING_LIMIT} levels`,
+    });
+  }
+  const word = typeof content === "string" ? new Word(content) : content;
+  const whole = word instanceof Word ? parseWord(word, shape, place) : word === undefined ? {} : word;
+  if (whole instanceof Refusal) return whole;
+  if (!isPlainObject(whole)) return mismatch(shape, whole, place, "Its fields were also given one by one");
+
+  const merged: Record<string, unknown> = { ...whole };
+  for (const [key, entry] of entries) {
+    const under = Object.hasOwn(whole, key) ? whole[key] : undefined;
+    const extendsIt = entry instanceof Fields && entry.base === undefined && under !== null;
+    setOwn(merged, key, extendsIt ? new Fields(under, entry.entries) : entry);
+  }
+  return convert(merged, shape, place);
+}
+
+const depthOf = (place: Place): number => (place.parent ? 1 + depthOf(place.parent) : 0);

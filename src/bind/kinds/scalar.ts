@@ -1,0 +1,67 @@
+import type { Shape } from "../../model/shape.ts";
+import { messageOf } from "../../model/values.ts";
+import type { Converter } from "../convert.ts";
+import { asStrictJson } from "../json.ts";
+import { mismatch, type Place } from "../place.ts";
+
+/** The JSON side of a type that JSON can only write as a string. */
+export const refuseJson = (value: unknown, shape: Shape, place: Place) => mismatch(shape, value, place);
+
+export const string: Converter<"string"> = {
+  word({ text }, _shape, { tally }) {
+    if (tally && asStrictJson(text) !== undefined) tally.strings++;
+    return text;
+  },
+  json: refuseJson,
+};
+
+export function parseBoolean(text: string): boolean | undefined {
+  if (/^(true|yes|on|1)$/i.test(text)) return true;
+  return /^(false|no|off|0)$/i.test(text) ? false : undefined;
+}
+
+export const boolean: Converter<"boolean"> = {
+  word: (word, shape, place) => parseBoolean(word.text) ?? mismatch(shape, word, place),
+  json: (value, shape, place) => (typeof value === "boolean" ? value : mismatch(shape, value, place)),
+};
+
+export const nullValue: Converter<"null"> = {
+  word: (word, shape, place) =>
+    (word.from === "cell" ? word.text.toLowerCase() : word.text) === "null" ? null : mismatch(shape, word, place),
+  json: (value, shape, place) => (value === null ? null : mismatch(shape, value, place)),
+};
+
+/** `localhost:3000` parses, but with the host as its scheme. */
+const HOST_AND_PORT = /^(localhost|[\w-]+(\.[\w-]+)+):\d+([/?#]|$)/i;
+
+export const url: Converter<"url"> = {
+  word(word, shape, place) {
+    if (HOST_AND_PORT.test(word.text)) return mismatch(shape, word, place, "It lacks a scheme, such as https://");
+    return URL.canParse(word.text) ? new URL(word.text) : mismatch(shape, word, place);
+  },
+  json: refuseJson,
+};
+
+export const regexp: Converter<"regexp"> = {
+  word(word, shape, place) {
+    // In /usr/bin the last part can't be meant as flags, so the slashes are part of the pattern.
+    const [, source, flags] = /^\/(.+)\/([a-zA-Z]{0,2}|[dgimsuvy]+)$/s.exec(word.text) ?? [];
+    try {
+      return source === undefined ? new RegExp(word.text) : new RegExp(source, flags);
+    } catch (error) {
+      return mismatch(shape, word, place, messageOf(error));
+    }
+  },
+  json: refuseJson,
+};
+
+export function bytesAs(content: Buffer, as: "Buffer" | "Uint8Array" | "ArrayBuffer"): unknown {
+  if (as === "Buffer") return content;
+  const copy = new Uint8Array(content);
+  return as === "Uint8Array" ? copy : copy.buffer;
+}
+
+export const bytes: Converter<"bytes"> = {
+  word: ({ text }, shape) => bytesAs(Buffer.from(text), shape.as),
+  json: refuseJson,
+};

@@ -1,0 +1,109 @@
+import { acceptsText, isAsked, type Shape, type ShapeOf } from "../../model/shape.ts";
+import { isPlainObject } from "../../model/values.ts";
+import type { Convert, Converter } from "../convert.ts";
+import { Refusal, type Word } from "../given.ts";
+import { asStrictJson, BadJson, isJsonScalar, parseJson } from "../json.ts";
+import { mismatch, type Place, within } from "../place.ts";
+import { exactChoice, valueOfChoice } from "./choice.ts";
+import { BARE_NUMBER } from "./date.ts";
+import { textListsFirst } from "./list.ts";
+import { parseNumber } from "./number.ts";
+import { fieldsByName } from "./object.ts";
+
+/** The order in which members are tried: the choosiest first, and last those that take nearly any word. */
+const ORDER: Shape["kind"][] = [
+  ...(["choice", "null", "number", "boolean", "bigint", "date", "url", "object", "map", "tuple"] as const),
+  ...(["unread", "list", "stream", "regexp", "bytes", "export"] as const),
+];
+
+function inOrder({ members }: ShapeOf<"union">): Shape[] {
+  const rank = ({ kind }: Shape) => (ORDER.includes(kind) ? ORDER.indexOf(kind) : ORDER.length);
+  return members.toSorted((a, b) => rank(a) - rank(b) || textListsFirst(a, b));
+}
+
+export const union: Converter<"union"> = {
+  word(word, shape, place, convert) {
+    const members = inOrder(shape);
+    const literal = members[0]?.kind === "choice" ? exactChoice(word.text, members[0].choices) : undefined;
+    if (literal) return valueOfChoice(literal);
+    const date = members.find((member) => member.kind === "date");
+    if (date) {
+      if (parseNumber(word.text) !== undefined) return mismatch(shape, word, place, BARE_NUMBER);
+      const value = convert(word, date, place);
+      if (!(value instanceof Refusal) || isUnsettled(value)) return value;
+    }
+    if (acceptsText(shape)) return textOrJson(word, shape, place, convert);
+
+    // Parsed once, so that the members compete on the same value and an error can name the field.
+    const json = /^\s*\{/.test(word.text) && members.some(takesObject) ? parseJson(word.text) : undefined;
+    if (json !== undefined && !(json instanceof BadJson)) {
+      const value = convert(json, shape, place);
+      if (!(value instanceof Refusal) || !members.some((member) => member.kind === "list")) return value;
+    }
+    return firstAccepting(word, members, shape, place, convert);
+  },
+  json(value, shape, place, convert) {
+    const members = inOrder(shape);
+    if (isPlainObject(value))
+      return firstAccepting(value, bestObjectsFirst(value, members, place, convert), shape, place, convert);
+    return firstAccepting(value, Array.isArray(value) ? members.filter(takesList) : members, shape, place, convert);
+  },
+};
+
+const takesObject = ({ kind }: Shape) => ["object", "map", "any", "unread", "unresolved"].includes(kind);
+const takesList = ({ kind }: Shape) => ["list", "tuple", "map", "stream", "any", "unread", "unresolved"].includes(kind);
+
+/** A refusal that says "not yet known" must not let a later member have the value. */
+const isUnsettled = ({ problems }: Refusal) => problems.some(({ kind }) => kind === "unread" || kind === "undecided");
+
+function textOrJson(word: Word, shape: ShapeOf<"union">, place: Place, convert: Convert): unknown {
+  const json = asStrictJson(word.text);
+  if (json !== undefined) {
+    const value = convert(json, shape, place);
+    const isRespelled = typeof value === "number" && isJsonScalar(word.text) && String(value) !== word.text;
+    if (value instanceof Refusal ? isUnsettled(value) : !isRespelled) return value;
+  }
+  return convert(word, { kind: "string" }, place);
+}
+
+function firstAccepting(input: unknown, members: Shape[], shape: Shape, place: Place, convert: Convert): unknown {
+  const refusals: Refusal[] = [];
+  for (const member of members) {
+    const value = convert(input, member, place);
+    if (!(value instanceof Refusal) || isUnsettled(value)) return value;
+    if (member.kind !== "null") refusals.push(value);
+  }
+  // With one real candidate, its own account of what is wrong says more than a list of the members.
+  const [only] = refusals.length === 1 ? refusals : [];
+  const [problem] = only?.problems ?? [];
+  const blamesWhole = problem?.kind === "mismatch" && members.includes(problem.expected);
+  return only && !blamesWhole ? only : mismatch(shape, input, place, blamesWhole ? problem.note : undefined);
+}
+
+/**
+ * The members that could hold an object, narrowed by its discriminant and then by its keys, so that a recursive
+ * union isn't tried every which way.
+ */
+function bestObjectsFirst(value: Record<string, unknown>, members: Shape[], place: Place, convert: Convert): Shape[] {
+  const narrow = (shapes: Shape[], test: (shape: ShapeOf<"object">) => boolean) =>
+    shapes.filter((shape) => shape.kind !== "object" || test(shape));
+  const strangers = (shape: Shape) =>
+    shape.kind === "object" && !shape.index
+      ? Object.keys(value).filter((key) => !fieldsByName(shape).has(key)).length
+      : 0;
+
+  const candidates = members.filter(takesObject);
+  if (candidates.length === 1) return candidates;
+  const tagged = narrow(candidates, ({ fields }) =>
+    fields.every(({ name, shape }) => {
+      if (shape.kind !== "choice" || !Object.hasOwn(value, name)) return true;
+      return !(convert(value[name], shape, within(place, name)) instanceof Refusal);
+    }),
+  );
+  const complete = narrow(tagged, ({ fields }) =>
+    fields.every((field) => !isAsked(field) || Object.hasOwn(value, field.name)),
+  );
+  const pool = complete.length > 0 ? complete : tagged;
+  const fewest = Math.min(...pool.map(strangers));
+  return pool.filter((shape) => strangers(shape) === fewest);
+}

@@ -1,0 +1,109 @@
+import type { Parameter } from "../model/catalog.ts";
+import { kebab, loosely } from "../model/names.ts";
+import { type Field, membersOf, type Shape } from "../model/shape.ts";
+
+/** What a flag or a column names: a parameter, or a field within one. */
+export interface Slot {
+  index: number;
+  path: string[];
+  /** The parameter's name and the path, with dots. */
+  name: string;
+  shape: Shape;
+  optional: boolean;
+}
+
+type Matcher = (declared: string, written: string) => boolean;
+
+const exactly: Matcher = (declared, written) => declared === written;
+const asFlag: Matcher = (declared, written) => kebab(declared) === written;
+const asHeader: Matcher = (declared, written) => loosely(declared) === loosely(written);
+
+/** How deep a field is looked for when it is named without its parameter. */
+const BARE_FIELD_DEPTH = 3;
+
+/** The slots that a name could mean: none if it is unknown, and several if it is ambiguous. */
+export function findSlots(parameters: Parameter[], name: string, spelling: "flag" | "header"): Slot[] {
+  const matchers = spelling === "flag" ? [exactly, asFlag] : [exactly, asHeader];
+  const segments = name.split(".");
+  let level = parameterSlots(parameters);
+  for (let depth = 0; depth <= BARE_FIELD_DEPTH && level.length > 0; depth++) {
+    const found = descend(level, segments, matchers);
+    if (found.length > 0) return found;
+    level = level.flatMap(fieldSlots);
+  }
+  return [];
+}
+
+export function parameterSlots(parameters: Parameter[]): Slot[] {
+  return parameters.flatMap(({ name, shape, optional }, index) =>
+    shape.kind === "signal" ? [] : [{ index, path: [], name, shape, optional }],
+  );
+}
+
+/** The declared fields of a slot. In a union, those of every member. */
+export function fieldSlots(parent: Slot): Slot[] {
+  const objects = membersOf(parent.shape).filter((member) => member.kind === "object");
+  const byName = new Map<string, Field[]>();
+  for (const field of objects.flatMap((member) => member.fields)) {
+    if (field.shape.kind !== "signal") byName.set(field.name, [...(byName.get(field.name) ?? []), field]);
+  }
+  return [...byName].map(([key, fields]) => {
+    const members = [...new Set(fields.flatMap((field) => membersOf(field.shape)))];
+    const shape: Shape = members.length === 1 ? (members[0] as Shape) : { kind: "union", members };
+    const optional = parent.optional || fields.length < objects.length || fields.some((field) => field.optional);
+    return child(parent, key, shape, optional);
+  });
+}
+
+/** The names to offer for these parameters: their own, and their fields' with and without the parameter. */
+export function knownNames(parameters: Parameter[]): string[] {
+  const top = parameterSlots(parameters);
+  const fields = top.flatMap(fieldSlots);
+  const nested = fields.flatMap(fieldSlots);
+  const names = [...top.map(ownName), ...[...fields, ...nested].flatMap((slot) => [slot.path.join("."), slot.name])];
+  return [...new Set(names)];
+}
+
+export const ownName = (slot: Slot): string => slot.path.at(-1) ?? slot.name;
+
+/** `--dry-run` for `dryRun`, `-n` for `n`. */
+export const flagOf = (name: string): string =>
+  name.length === 1 ? `-${name}` : `--${name.split(".").map(kebab).join(".")}`;
+
+function child(parent: Slot, key: string, shape: Shape, optional: boolean): Slot {
+  return { index: parent.index, path: [...parent.path, key], name: `${parent.name}.${key}`, shape, optional };
+}
+
+function descend(candidates: Slot[], segments: string[], matchers: Matcher[]): Slot[] {
+  // A declared name may itself hold dots, so the longest run of segments is tried first.
+  for (let taken = Math.min(segments.length, 8); taken > 0; taken--) {
+    const written = segments.slice(0, taken).join(".");
+    for (const matches of matchers) {
+      const named = candidates.filter((slot) => matches(ownName(slot), written));
+      const found = named.flatMap((slot) => inside(slot, segments.slice(taken), matchers));
+      if (found.length > 0) return found;
+    }
+  }
+  return [];
+}
+
+function inside(slot: Slot, segments: string[], matchers: Matcher[]): Slot[] {
+  if (segments.length === 0) return [slot];
+  const declared = descend(fieldSlots(slot), segments, matchers);
+  const value = declared.length === 0 ? entryShape(slot.shape) : undefined;
+  if (!value) return declared;
+  const holdsFields = membersOf(value).some((member) => member.kind === "object") || entryShape(value);
+  const taken = holdsFields ? 1 : segments.length;
+  const key = segments.slice(0, taken).join(".");
+  return key === "" ? [] : inside(child(slot, key, value, true), segments.slice(taken), matchers);
+}
+
+/** The shape of the values under keys that no type lists. */
+export function entryShape(shape: Shape): Shape | undefined {
+  for (const member of membersOf(shape)) {
+    if (member.kind === "any" || member.kind === "unread") return member;
+    if (member.kind === "map") return member.value;
+    if (member.kind === "object" && member.index) return member.index.value;
+  }
+  return undefined;
+}

@@ -1,0 +1,90 @@
+import { isRequired } from "../bind/draft.ts";
+import { isSwitch } from "../bind/flags.ts";
+import { fieldSlots, flagOf, ownName, parameterSlots, type Slot } from "../bind/slots.ts";
+import { CONSTRUCTOR_PREFIX } from "../bind/words.ts";
+import type { Module, Parameter, Signature, Target } from "../model/catalog.ts";
+import { type Field, membersOf } from "../model/shape.ts";
+import { stylesFor } from "../output/colour.ts";
+import { typeText } from "../output/shapes.ts";
+import { widthOf } from "../output/streams.ts";
+import { safe, safeLine, shorten } from "../output/text.ts";
+import { definitions, wrap } from "./layout.ts";
+import { shortestName, usageLines } from "./usage.ts";
+
+/** How many levels of fields are listed, and how many fields before the deeper ones are left out. */
+const FIELD_DEPTH = 2;
+const MANY_FIELDS = 30;
+
+/** What a function takes, from its types and its JSDoc. */
+export function functionHelp(module: Module, target: Target): string {
+  const { bold, yellow } = stylesFor(1);
+  const width = widthOf(1);
+  const section = (heading: string, rows: [string, string][]) =>
+    rows.length > 0 ? [`${bold(heading)}\n${definitions(rows, width)}`] : [];
+  const said = new Set<string>();
+  const once = (text: string) => !said.has(text) && said.add(text);
+
+  const parts = target.signatures.flatMap((signature) => {
+    const [usage] = usageLines(module, { ...target, signatures: [signature] });
+    const { description, deprecated, examples, returns } = signature;
+    const prose = [
+      ...(description ? [wrap(reflowed(description, width), width)] : []),
+      ...(deprecated === undefined
+        ? []
+        : [wrap(`${yellow("Deprecated")}${deprecated && ": "}${reflowed(deprecated, width)}`, width)]),
+    ];
+    return [
+      wrap(`${bold("Usage:")} ${usage}`, width, 0, 2),
+      ...prose.filter(once),
+      ...section("Parameters:", rowsOf(signature, "")),
+      wrap(`${bold(target.kind === "value" ? "Value:" : "Returns:")} ${safeLine(returns)}`, width, 0, 2),
+      ...examples.map((example) => `${bold("Example:")}\n${wrap(safe(example), Infinity, 2)}`).filter(once),
+    ];
+  });
+  const constructors = (target.constructors ?? []).flatMap((signature) =>
+    section("Constructor:", rowsOf(signature, CONSTRUCTOR_PREFIX)),
+  );
+  return `${[...parts, ...constructors].join("\n\n")}\n`;
+}
+
+/** On a terminal, the source's line breaks within a paragraph give way to the terminal's own. */
+const reflowed = (text: string, width: number) =>
+  safe(width === Infinity || text.includes("```") ? text : text.replace(/(?<=\S)\n(?=[a-z(`])/gi, " "));
+
+function rowsOf({ parameters }: Signature, prefix: string): [string, string][] {
+  const { cyan, dim } = stylesFor(1);
+
+  function row(label: string, field: Field, isNeeded: boolean): [string, string] {
+    const note =
+      field.default === undefined
+        ? isNeeded
+          ? ""
+          : "(optional)"
+        : `(default: ${shorten(field.default.replace(/\s+/g, " "), 60)})`;
+    const description = [safe((field.description ?? "").replace(/\s+/g, " ")), dim(safeLine(note))]
+      .filter(Boolean)
+      .join(" ");
+    return [`${cyan(safeLine(label))}: ${safeLine(typeText(field.shape))}`, description];
+  }
+
+  function fieldRows(parent: Slot, depth: number): [string, string][] {
+    const declared = membersOf(parent.shape).flatMap((member) => (member.kind === "object" ? member.fields : []));
+    const slots = depth < FIELD_DEPTH ? fieldSlots(parent) : [];
+    return slots.flatMap((slot) => {
+      const field = { ...(declared.find(({ name }) => name === ownName(slot)) as Field), shape: slot.shape };
+      const own = row(flag(shortestName(parameters, slot), field), field, !slot.optional);
+      return [own, ...(slots.length > MANY_FIELDS ? [] : fieldRows(slot, depth + 1))];
+    });
+  }
+
+  const flag = (name: string, field: Field) =>
+    flagOf(prefix + name).replace(/^--/, isSwitch(field.shape) && field.default === "true" ? "--[no-]" : "--");
+
+  return parameterSlots(parameters).flatMap((slot) => {
+    const parameter = parameters[slot.index] as Parameter;
+    const isNeeded = isRequired(parameter);
+    const plain = parameter.rest ? `[${slot.name}...]` : `<${slot.name}>`;
+    const label = prefix === "" && (isNeeded || parameter.rest) ? plain : flag(slot.name, parameter);
+    return [row(label, parameter, isNeeded || parameter.rest), ...fieldRows(slot, 0)];
+  });
+}

@@ -1,0 +1,73 @@
+/** One of callfn's own options. This table drives parsing, help and completion. */
+export interface OptionSpec {
+  long: string;
+  short?: string;
+  /** What it takes, if anything. */
+  value?: { name: string; kind: "file" | "files" | "count" | "positive" | "duration" | "shard" | string[] };
+  help: string;
+}
+
+const file = (name = "file") => ({ name, kind: "file" }) as const;
+const positive = { name: "n", kind: "positive" } as const;
+
+export const OPTION_GROUPS: Record<string, OptionSpec[]> = {
+  "Looking:": [
+    { long: "--list", short: "-l", help: "list what the module can call" },
+    { long: "--check", help: "print the call with its converted arguments, and load nothing" },
+    { long: "--help", short: "-h", help: "show help for callfn, a module or a function" },
+    { long: "--version", short: "-V", help: "show callfn's version" },
+    {
+      long: "--completion",
+      value: { name: "shell", kind: ["bash", "zsh", "fish"] },
+      help: "print a completion script for bash, zsh or fish",
+    },
+  ],
+  "Loading:": [
+    { long: "--tsconfig", value: file(), help: "use this tsconfig, not the nearest above the module" },
+    { long: "--import", value: { name: "module", kind: "files" }, help: "load this first (repeatable)" },
+    { long: "--dotenv", value: { name: "file", kind: "files" }, help: "read environment variables (repeatable)" },
+    { long: "--private", help: "reach private and protected members" },
+    { long: "--allow-main", help: "load a module that calls its own main()" },
+    { long: "--no-cache", help: "neither read nor write the cache" },
+  ],
+  "Input:": [
+    { long: "--stdin", short: "-i", help: "give stdin to the first parameter" },
+    { long: "--args", value: file(), help: "read the arguments as a JSON list or object; - is stdin" },
+    {
+      long: "--input-format",
+      value: { name: "format", kind: ["jsonl", "json", "csv", "tsv", "lines"] },
+      help: "read input as jsonl, json, csv, tsv or lines",
+    },
+  ],
+  "Output:": [
+    { long: "--json", help: "print one line of JSON for each result" },
+    { long: "--format", value: { name: "format", kind: ["table", "csv"] }, help: "print records as a table or as csv" },
+    { long: "--exit-status", short: "-e", help: "exit 1 for false, null, undefined or {ok: false}" },
+    { long: "--exit", help: "quit after the result, without waiting for pending work" },
+  ],
+  "Running:": [
+    { long: "--timeout", value: { name: "time", kind: "duration" }, help: "limit each call: 500ms, 30s, 5m, 1h" },
+    { long: "--retry", value: { name: "n", kind: "count" }, help: "try up to n more times after a failure" },
+    { long: "--repeat", value: positive, help: "call n times" },
+    { long: "--time", help: "report load and call time on stderr" },
+  ],
+  "Many calls:": [
+    { long: "--batch", value: file(), help: "call once for each row; - is stdin" },
+    { long: "--keep-going", short: "-k", help: "go on after a failed row" },
+    { long: "--concurrency", short: "-c", value: positive, help: "overlap up to n async calls" },
+    { long: "--threads", value: positive, help: "spread calls over n worker threads" },
+    { long: "--journal", value: file(), help: "record each success, and skip those recorded" },
+    { long: "--shard", value: { name: "i/n", kind: "shard" }, help: "take every nth call, starting at the ith" },
+  ],
+};
+
+export const OPTIONS = Object.values(OPTION_GROUPS).flat();
+
+/** The option that a word is, or that ends a cluster such as `-kc`. */
+export function optionFor(word: string): OptionSpec | undefined {
+  if (word.startsWith("--")) return OPTIONS.find(({ long }) => long === word.split("=", 1)[0]);
+  const cluster = [...word.slice(1)].map((letter) => OPTIONS.find(({ short }) => short === `-${letter}`));
+  return cluster.slice(0, -1).every((option) => option && !option.value) ? cluster.at(-1) : undefined;
+}
+
+export const takesNextWord = (word: string): boolean => optionFor(word)?.value !== undefined && !word.includes("=");

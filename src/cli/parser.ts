@@ -1,0 +1,77 @@
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { UsageError } from "../model/errors.ts";
+import type { Options } from "../model/options.ts";
+import { OPTIONS, type OptionSpec } from "./options.ts";
+
+/** The pairs of options that can't go together. */
+const CONFLICTS: Record<string, string[]> = {
+  "--json": ["format"],
+  "--batch": ["args", "list"],
+  "--check": ["list"],
+};
+
+function createProgram(): Command {
+  const program = new Command("callfn")
+    .helpOption(false)
+    .exitOverride()
+    .configureOutput({ outputError() {} });
+  for (const spec of OPTIONS) program.addOption(optionOf(spec));
+  return program;
+}
+
+export function parseOptions(head: string[]): Options {
+  try {
+    return createProgram().parse(head, { from: "user" }).opts<Options>();
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    const message = error.message.replace(/^error: /, "").replace(/\n\((.*)\)$/, ". $1");
+    const isUnknown = error.code === "commander.unknownOption" && !message.includes("Did you mean");
+    throw new UsageError(
+      isUnknown ? `${message}. A function's own flags go after its name; callfn --help lists the options` : message,
+    );
+  }
+}
+
+function optionOf({ long, short, value, help }: OptionSpec): Option {
+  const option = new Option(`${short ? `${short}, ` : ""}${long}${value ? ` <${value.name}>` : ""}`, help);
+  option.conflicts(CONFLICTS[long] ?? []);
+  if (!value) return option;
+  const { kind } = value;
+  if (Array.isArray(kind))
+    return option.argParser((word) => (kind.includes(word) ? word : refuse(`one of ${kind.join(", ")}`)));
+  if (kind === "files") return option.argParser((word, earlier: string[] = []) => [...earlier, word]);
+  return option.argParser<unknown>(VALUE_PARSERS[kind]);
+}
+
+const VALUE_PARSERS = {
+  file: (word: string) => (word === "" || /^--\w/.test(word) ? refuse("a path") : word),
+  count: (word: string) => wholeNumber(word, 0),
+  positive: (word: string) => wholeNumber(word, 1),
+  duration: parseDuration,
+  shard(word: string) {
+    const [, index = 0, count = 0] = (/^(\d{1,9})\/(\d{1,9})$/.exec(word) ?? []).map(Number);
+    return index >= 1 && index <= count
+      ? { index, count }
+      : refuse("i/n with i from 1 to n, such as 2/3; an index that starts at 0 needs 1 added");
+  },
+};
+
+function refuse(expected: string): never {
+  throw new InvalidArgumentError(`Expected ${expected}`);
+}
+
+function wholeNumber(word: string, least: number): number {
+  return /^\d{1,15}$/.test(word) && Number(word) >= least ? Number(word) : refuse(`a whole number from ${least} up`);
+}
+
+const UNITS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+/** `1m30s` in milliseconds. A bare number is refused: tools disagree on whether it means seconds. */
+export function parseDuration(word: string): number {
+  let total = 0;
+  const rest = word.replace(/(\d+(?:\.\d+)?|\.\d+)(ms|s|m|h|d)/g, (_, amount, unit: keyof typeof UNITS) => {
+    total += Number(amount) * UNITS[unit];
+    return "";
+  });
+  return rest === "" && total > 0 ? total : refuse("a time with its unit, such as 500ms, 30s, 5m or 1h");
+}

@@ -1,0 +1,29 @@
+import { UsageError } from "../model/errors.ts";
+import { stylesFor } from "../output/colour.ts";
+import { describeFailure } from "../output/failures.ts";
+import { describeProblem } from "../output/problems.ts";
+import { writeErr } from "../output/streams.ts";
+import { safe } from "../output/text.ts";
+import type { CommandLine } from "./command.ts";
+import { explainMisplaced } from "./misplaced.ts";
+import { usageLines } from "./usage.ts";
+
+const MOST_PROBLEMS = 50;
+const MOST_OVERLOADS = 12;
+
+/** Shows an error on stderr: a usage error as its problems and the usage line, and any other with its stack. */
+export function report(error: unknown, command: CommandLine | undefined): void {
+  const { red, bold } = stylesFor(2);
+  if (!(error instanceof UsageError)) return writeErr(`${red("error:")} ${describeFailure(error)}\n`);
+
+  const problems = command?.name === undefined ? error.problems : explainMisplaced(error.problems, command);
+  const all = [...new Set(problems.map((problem) => safe(describeProblem(problem))))];
+  const shown =
+    all.length > MOST_PROBLEMS
+      ? [...all.slice(0, MOST_PROBLEMS - 1), `${all.length - MOST_PROBLEMS} more like these`, ...all.slice(-1)]
+      : all;
+  const usage = error.subject ? usageLines(error.subject.module, error.subject.target).slice(0, MOST_OVERLOADS) : [];
+  const lines = shown.map((message) => `${red("error:")} ${message}`);
+  if (usage.length > 0) lines.push("", `${bold("Usage:")} ${usage.join("\n       ")}`);
+  writeErr(`${lines.join("\n")}\n`);
+}

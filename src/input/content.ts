@@ -1,0 +1,138 @@
+import { Conventions } from "../bind/conventions.ts";
+import { convert } from "../bind/convert.ts";
+import { type FileArgument, FromFile, Ready, Refusal, refusalAmong, Word } from "../bind/given.ts";
+import { BadJson, parseJson } from "../bind/json.ts";
+import { bytesAs } from "../bind/kinds/scalar.ts";
+import { topPlace } from "../bind/place.ts";
+import type { Row } from "../bind/rows.ts";
+import { UsageError } from "../model/errors.ts";
+import type { InputFormat } from "../model/options.ts";
+import { acceptsText, membersOf, type Shape, type ShapeOf, withoutNull } from "../model/shape.ts";
+import { decodeAll } from "./decode.ts";
+import { elementReader } from "./elements.ts";
+import type { Entry, FileOrigin } from "./parser.ts";
+import { formatByName, readRows, sniff } from "./rows.ts";
+import { badFile, openSource, readBytes, type Source } from "./source.ts";
+import { streamArgument } from "./stream.ts";
+import { warn } from "./warnings.ts";
+
+/** Each path is opened and read once, since every overload wants it and a pipe has it only once. */
+const sources = new Map<string, { source: Source; bytes?: Promise<Buffer> }>();
+
+function sourceAt(path: string) {
+  const entry = sources.get(path) ?? { source: openSource(path) };
+  sources.set(path, entry);
+  return { source: entry.source, bytes: () => (entry.bytes ??= readBytes(entry.source)) };
+}
+
+/** Gives each `--name:file` its content. What is wrong with one is kept, to be reported with all else that is wrong. */
+export async function readFileArguments(files: FileArgument[], format: InputFormat | undefined): Promise<void> {
+  for (const file of files) {
+    try {
+      file.content = await contentOf(file, format ?? formatByName(file.path));
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      file.content = new Refusal(error.problems);
+    }
+  }
+}
+
+async function contentOf({ path, name, shape }: FileArgument, format: InputFormat | undefined): Promise<unknown> {
+  const { source, bytes } = sourceAt(path);
+  const main = acceptsText(shape) ? shape : preferred(withoutNull(shape));
+  if (main.kind === "stream") return new Ready(streamArgument(source, name, main, format));
+  if (main.kind === "bytes") return new Ready(bytesAs(await bytes(), main.as));
+
+  const origin = { file: source.name, conventions: new Conventions() };
+  const isTable = format === "csv" || format === "tsv";
+  const text = decodeAll(await bytes(), source.name);
+  const list = main.kind === "any" && (isTable || format === "jsonl") ? listOf(main) : main;
+  if (list.kind === "list") return listFrom(text, await bytes(), name, list, format, origin);
+
+  const asText = text.replace(/(\r\n|\n|\r)$/, "");
+  if (main.kind === "string") return new Ready(asText);
+  const word = new Word(text.trim());
+  if (acceptsText(shape)) {
+    const value = convert(format === "json" ? jsonIn(text, origin) : word, shape, topPlace(`<${name}>`, origin));
+    return value instanceof Refusal
+      ? value
+      : new Ready(typeof value === "string" && format !== "json" ? asText : value);
+  }
+  const isStructure = membersOf(main).every(({ kind }) => kind === "object" || kind === "map");
+  if (isStructure || format === "json") return new FromFile(jsonIn(text, origin), origin);
+  // `--json` writes a date or a bigint within quotes.
+  const quoted = /^".*"$/.test(word.text) ? parseJson(word.text) : undefined;
+  return new FromFile(typeof quoted === "string" ? quoted : word, origin);
+}
+
+const listOf = (element: Shape): Shape => ({ kind: "list", as: "array", element });
+
+/** In `Buffer | Readable` or `number | number[]`, the member that is made for a file's content. */
+function preferred(shape: Shape): Shape {
+  const members = membersOf(shape);
+  const byKind = (kind: Shape["kind"]) => members.find((member) => member.kind === kind);
+  return byKind("stream") ?? byKind("bytes") ?? (byKind("object") ? undefined : byKind("list")) ?? shape;
+}
+
+function jsonIn(text: string, { file }: FileOrigin): unknown {
+  const json = parseJson(text);
+  if (json instanceof BadJson)
+    throw badFile(
+      file,
+      undefined,
+      text.trim() === "" ? "it is empty, but should hold JSON" : `invalid JSON: ${json.reason}`,
+    );
+  return json;
+}
+
+async function listFrom(
+  text: string,
+  bytes: Buffer,
+  name: string,
+  list: ShapeOf<"list">,
+  given: InputFormat | undefined,
+  origin: FileOrigin,
+) {
+  const { judge, elementOf } = elementReader(name, list.element, origin);
+  const convertAll = (entries: Entry[]) => {
+    const elements = entries.map(elementOf);
+    // The last row may have settled how the first is read.
+    const settled = origin.conventions.hasLearned ? entries.map(elementOf) : elements;
+    return refusalAmong(settled) ?? new Ready(list.as === "set" ? new Set(settled) : settled);
+  };
+  const read = async (format: InputFormat) => {
+    const entries: Entry[][] = [];
+    for await (const some of readRows([bytes], { format, origin, table: { judge, warn } })) entries.push(some);
+    return convertAll(entries.flat());
+  };
+  if (given !== undefined && given !== "json") return read(given);
+
+  const trimmed = text.trim();
+  const json = given === "json" ? jsonIn(text, origin) : /^[[/]/.test(trimmed) ? parseJson(text) : undefined;
+  if (given === "json" || Array.isArray(json)) {
+    const whole = new FromFile(json, origin);
+    // One line such as [1,2] may also be JSON Lines with a single element.
+    const isOneElement =
+      given === undefined &&
+      !trimmed.includes("\n") &&
+      membersOf(list.element).some(({ kind }) => kind === "list" || kind === "tuple");
+    const single =
+      isOneElement && convert(whole, list, topPlace(name)) instanceof Refusal ? await read("jsonl") : undefined;
+    return single instanceof Ready ? single : whole;
+  }
+  const lines = trimmed.split(/\s*[\r\n]\s*/);
+  if (json instanceof BadJson && sniff(lines[0] ?? "") === "json") jsonIn(text, origin);
+  const isQuoted = (line: string) => line.startsWith('"') && typeof parseJson(line, "json") === "string";
+  return read(lines.every(isQuoted) ? "jsonl" : "lines");
+}
+
+/** The whole of `--args`. */
+export async function readArguments(path: string): Promise<Row> {
+  const { source, bytes } = sourceAt(path);
+  const origin = { file: source.name, conventions: new Conventions(), trusted: true };
+  const value = jsonIn(decodeAll(await bytes(), source.name), origin);
+  if (typeof value !== "object" || value === null) {
+    throw badFile(source.name, undefined, "--args needs a JSON list (by position) or object (by name)");
+  }
+  return { kind: "args", value, origin };
+}

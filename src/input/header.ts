@@ -1,0 +1,128 @@
+import { parse } from "csv-parse/sync";
+import type { HeaderVerdict } from "../bind/binder.ts";
+import { UsageError } from "../model/errors.ts";
+import { badFile } from "./source.ts";
+
+export interface Header {
+  names: string[];
+  delimiter: string;
+  /** Whether the file puts spaces around its delimiters, which then aren't part of the cells. */
+  isPadded: boolean;
+  /** How many of the lines are the header or above it. */
+  lines: number;
+  /** Whether lines above it were passed over on their looks alone. */
+  isGuess: boolean;
+}
+
+export type HeaderJudge = (names: string[], line: number) => HeaderVerdict;
+
+/** A table of one column has no delimiter, so `1,5` and `Ng, Li` are whole cells. No text holds this one. */
+const NO_DELIMITER = "\0";
+const LONGEST_TITLE = 20;
+
+interface Candidate extends Header {
+  verdict: HeaderVerdict;
+  width: number;
+}
+
+/**
+ * Finds the header among a table's first lines: the first line that names what the function needs. Undefined while
+ * more lines are needed, and for a file with nothing in it.
+ */
+export function findHeader(
+  lines: string[],
+  isLast: boolean,
+  file: string,
+  usual: string,
+  judge: HeaderJudge,
+): Header | undefined {
+  const stated = /^"?sep=(.)"?[\s;,]*$/i.exec(lines[0] ?? "")?.[1];
+  const delimiters = stated ? [stated] : [...new Set([usual, ",", ";", "\t", "|"])];
+  const candidates: Candidate[] = [];
+  for (let index = stated ? 1 : 0; index < lines.length && candidates.length <= LONGEST_TITLE; index++) {
+    const candidate = candidateAt(lines, index, delimiters, judge);
+    if (!candidate) continue;
+    const { verdict, width, delimiter } = candidate;
+    if (verdict.declared > 0 && verdict.problems.length === 0) return candidate;
+    if (verdict.isOpen && verdict.problems.length === 0 && width > 1) {
+      // With no names to go by, a header is a line that has as many cells as the next.
+      const below = lines.slice(candidate.lines).find((line) => line.trim() !== "");
+      if (below === undefined && !isLast) return undefined;
+      const cells = below === undefined ? undefined : cellsOf(below, delimiter);
+      if (!cells || cells.length >= candidate.names.length) return { ...candidate, isGuess: candidates.length > 0 };
+    }
+    candidates.push(candidate);
+    // Such a line is the header, and a faulty one: no title names two columns.
+    if (verdict.declared > 1) break;
+  }
+
+  const [first] = candidates;
+  const isFinal = isLast || candidates.length > LONGEST_TITLE || candidates.some(({ verdict }) => verdict.declared > 1);
+  if (!first || !isFinal) return undefined;
+  const score = ({ verdict }: Candidate) =>
+    verdict.declared + verdict.problems.filter(({ kind }) => kind === "unknown-name").length;
+  const best = candidates.reduce((most, one) => (score(one) > score(most) ? one : most));
+  if (best.verdict.isOpen && best.verdict.problems.length === 0) return best;
+  if (score(best) > 0) throw new UsageError(best.verdict.problems);
+  const wanted = best.verdict.problems.flatMap((problem) =>
+    problem.kind === "missing" ? problem.at.replace(/[<>]/g, "") : [],
+  );
+  const names = wanted.length > 0 ? `, such as ${wanted.join(", ")}` : "";
+  throw badFile(
+    file,
+    first.lines,
+    `no header names the function's parameters${names}. The first row has: ${JSON.stringify(first.names.slice(0, 10).join(", ").slice(0, 200))}`,
+  );
+}
+
+function candidateAt(lines: string[], index: number, delimiters: string[], judge: HeaderJudge): Candidate | undefined {
+  if (/^[\s,;|"]*$/.test(lines[index] as string)) return undefined;
+  // A spreadsheet's wrapped heading has a line break within its quotes.
+  let end = index + 1;
+  const textTo = (last: number) => lines.slice(index, last).join("\n");
+  const isOpen = (text: string) => text.split('"').length % 2 === 0;
+  while (isOpen(textTo(end)) && end < lines.length && end - index < LONGEST_TITLE) end++;
+  if (isOpen(textTo(end))) end = index + 1;
+
+  const readings = delimiters.flatMap((delimiter): Candidate[] => {
+    const cells = cellsOf(textTo(end), delimiter);
+    if (!cells) return [];
+    const names = cells.map((cell) => cell.trim());
+    while (names.at(-1) === "") names.pop();
+    const isPadded =
+      cells.length > 1 &&
+      textTo(end)
+        .split(delimiter)
+        .slice(1)
+        .every((cell) => cell.startsWith(" ") || cell === "");
+    const width = names.filter((name) => name !== "").length;
+    const used = cells.length > 1 || delimiters.length === 1 ? delimiter : NO_DELIMITER;
+    return [
+      {
+        names,
+        delimiter: used,
+        isPadded: isPadded && width > 1,
+        lines: end,
+        isGuess: false,
+        width,
+        verdict: judge(names, index + 1),
+      },
+    ];
+  });
+  const isBetter = (a: Candidate, b: Candidate) => (a.verdict.declared - b.verdict.declared || a.width - b.width) > 0;
+  return readings.reduce<Candidate | undefined>((best, one) => (!best || isBetter(one, best) ? one : best), undefined);
+}
+
+function cellsOf(text: string, delimiter: string): string[] | undefined {
+  try {
+    return parse(text, {
+      delimiter,
+      record_delimiter: "\n",
+      relax_quotes: true,
+      ltrim: delimiter !== "\t",
+      relax_column_count: true,
+    })[0];
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,58 @@
+import type { Origin } from "../bind/given.ts";
+import type { Row } from "../bind/rows.ts";
+import { inMebibytes, ROW_LIMIT } from "../model/limits.ts";
+import type { Problem } from "../model/problem.ts";
+import { badFile } from "./source.ts";
+
+/** A row, or a piece of input that should have been one. */
+export type Entry = Row | { kind: "bad"; origin: Origin; problem: Problem };
+
+/** Takes text with `\n` line ends as it arrives, and gives the rows that are complete so far. */
+export interface Parser {
+  push(text: string): Entry[];
+  end(): Entry[];
+}
+
+/** The origin of each row, but for its line. */
+export type FileOrigin = Omit<Origin, "line">;
+
+export const atLine = ({ file, conventions, trusted }: FileOrigin, line: number): Origin => ({
+  file,
+  line,
+  conventions,
+  trusted,
+});
+
+export function checkRowSize(text: string, file: string, line: number): void {
+  // Counting bytes is slow, and no character takes more than three for each unit of length.
+  if (text.length * 3 > ROW_LIMIT && Buffer.byteLength(text) > ROW_LIMIT) {
+    throw badFile(file, line, `the row is longer than the limit of ${inMebibytes(ROW_LIMIT)}`);
+  }
+}
+
+/** Cuts text into lines, holding back the last until it ends. `take` gets them with the first one's number. */
+export function lineParser(file: string, take: (lines: string[], first: number, isLast: boolean) => Entry[]): Parser {
+  let partial = "";
+  let next = 1;
+  function hand(lines: string[], isLast: boolean): Entry[] {
+    const first = next;
+    next += lines.length;
+    for (let index = 0; index < lines.length; index++) {
+      const line = lines[index] as string;
+      checkRowSize(line, file, first + index);
+      // Files that were joined end to end each bring their own byte-order mark.
+      if (line.charCodeAt(0) === 0xfeff) lines[index] = line.slice(1);
+    }
+    return take(lines, first, isLast);
+  }
+  return {
+    push(text) {
+      const lines = text.split("\n");
+      lines[0] = partial + lines[0];
+      partial = lines.pop() as string;
+      checkRowSize(partial, file, next + lines.length);
+      return hand(lines, false);
+    },
+    end: () => hand(partial === "" ? [] : [partial], true),
+  };
+}

@@ -1,0 +1,113 @@
+import { extname } from "node:path";
+import { Word } from "../bind/given.ts";
+import { BadJson, JsonScanner, parseJson } from "../bind/json.ts";
+import { ROW_LIMIT } from "../model/limits.ts";
+import type { InputFormat } from "../model/options.ts";
+import { createDecoder } from "./decode.ts";
+import { jsonListParser, jsonRow } from "./json-rows.ts";
+import { atLine, type Entry, type FileOrigin, lineParser, type Parser } from "./parser.ts";
+import { badFile } from "./source.ts";
+import type { TableSettings } from "./table.ts";
+
+const EXTENSIONS = new Map<string, InputFormat>([
+  [".jsonl", "jsonl"],
+  [".ndjson", "jsonl"],
+  [".json", "json"],
+  [".json5", "json"],
+  [".csv", "csv"],
+  [".tsv", "tsv"],
+  [".tab", "tsv"],
+]);
+
+export const formatByName = (path: string): InputFormat | undefined => EXTENSIONS.get(extname(path).toLowerCase());
+
+export interface Reading {
+  /** Needed for CSV and TSV. */
+  table?: TableSettings;
+  /** Without one, the first line decides. */
+  format: InputFormat | undefined;
+  origin: FileOrigin;
+}
+
+/** The one reader of rows: bytes in any encoding and format, to rows, a chunk's worth at a time. */
+export async function* readRows(
+  chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
+  reading: Reading,
+): AsyncGenerator<Entry[]> {
+  const { format, origin } = reading;
+  const decoder = createDecoder(origin.file);
+  const unify = lineEndUnifier();
+  const parser =
+    format === "csv" || format === "tsv"
+      ? (await import("./table.ts")).tableParser(origin, format === "csv" ? "," : "\t", reading.table as TableSettings)
+      : format
+        ? plainParser(format, origin)
+        : sniffingParser(origin);
+  const push = (text: string) => {
+    if (text.includes("\0"))
+      throw badFile(
+        origin.file,
+        undefined,
+        "it holds a NUL character, so it is not text, or is in an unknown encoding",
+      );
+    // Old DOS tools end a file with Ctrl-Z.
+    return parser.push(unify(text.endsWith("\x1a") ? text.slice(0, -1) : text));
+  };
+  for await (const chunk of chunks) yield push(decoder.push(chunk));
+  yield [...push(decoder.end()), ...parser.end()];
+}
+
+/** Turns CRLF and CR into LF, across the edges of chunks. */
+function lineEndUnifier(): (text: string) => string {
+  let endedInReturn = false;
+  return (text) => {
+    if (text === "") return text;
+    const rest = endedInReturn && text.startsWith("\n") ? text.slice(1) : text;
+    endedInReturn = text.endsWith("\r");
+    return rest.includes("\r") ? rest.replace(/\r\n?/g, "\n") : rest;
+  };
+}
+
+function plainParser(format: "json" | "jsonl" | "lines", origin: FileOrigin): Parser {
+  if (format === "json") return jsonListParser(origin);
+  return lineParser(origin.file, (lines, first) => {
+    const entries: Entry[] = [];
+    for (let index = 0; index < lines.length; index++) {
+      const text = lines[index] as string;
+      if (text.trim() === "") continue;
+      const line = first + index;
+      entries.push(
+        format === "jsonl"
+          ? jsonRow(text, origin, line)
+          : { kind: "value", value: new Word(text, "line"), origin: atLine(origin, line) },
+      );
+    }
+    return entries;
+  });
+}
+
+function sniffingParser(origin: FileOrigin): Parser {
+  let parser: Parser | undefined;
+  let held = "";
+  const decide = () => {
+    parser = plainParser(sniff(held.trimStart().split("\n", 1)[0] ?? ""), origin);
+    return parser.push(held);
+  };
+  return {
+    push(text) {
+      if (parser) return parser.push(text);
+      held += text;
+      return held.length > ROW_LIMIT || (text.includes("\n") && held.trimStart().includes("\n")) ? decide() : [];
+    },
+    end: () => [...(parser ? [] : decide()), ...(parser as Parser).end()],
+  };
+}
+
+/** A whole JSON list or object means JSON Lines, the start of a list means JSON, and anything else is plain lines. */
+export function sniff(firstLine: string): "json" | "jsonl" | "lines" {
+  if (!/^[[{]/.test(firstLine)) return "lines";
+  if (!(parseJson(firstLine) instanceof BadJson) || /^\{\s*("|$)/.test(firstLine)) return "jsonl";
+  const scanner = new JsonScanner();
+  for (const character of firstLine) scanner.step(character);
+  return /^\[\s*($|["'[{\d/-]|true|false|null)/.test(firstLine) && scanner.depth > 0 ? "json" : "lines";
+}

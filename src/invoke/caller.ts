@@ -1,0 +1,108 @@
+import { type Call, type Need, Placeholder } from "../model/call.ts";
+import type { Module, Target } from "../model/catalog.ts";
+import { FalseResult, RunError, UsageError } from "../model/errors.ts";
+import { mapValue, memberOf } from "../model/values.ts";
+import { isError } from "../output/json.ts";
+import type { Load } from "./loader.ts";
+import { unlessStalled } from "./process.ts";
+import { type Reached, walk } from "./walk.ts";
+
+export interface Caller {
+  isPrepared(call: Call): boolean;
+  /** Loads the modules that a call needs. */
+  prepare(call: Call): Promise<void>;
+  /** What the function returns, as it returns it. */
+  invoke(call: Call, signal: AbortSignal | undefined): unknown;
+}
+
+type Constructor = new (...args: unknown[]) => unknown;
+
+/** With `reusesArguments`, each call gets a copy, so that one attempt can't spoil the next one's. */
+export function createCaller(load: Load, reusesArguments: boolean): Caller {
+  const loaded = new Map<string, unknown>();
+  const reached = new Map<Target, Reached>();
+  /** A class is constructed once, and all calls share the instance. */
+  const instances = new Map<unknown, unknown>();
+
+  function supply(need: Need, signal: AbortSignal | undefined): unknown {
+    if (need.kind === "signal") return signal;
+    if (need.kind === "stream") return need.open();
+    const { module, steps } = need.source as NonNullable<typeof need.source>;
+    const { owner, value } = walk(loaded.get(module.path), steps, () => undefined);
+    const isMethod = typeof value === "function" && steps.length > 1 && !Object.hasOwn(value, "prototype");
+    return isMethod ? value.bind(owner) : value;
+  }
+
+  function argumentsOf(call: Call, args: unknown[], signal: AbortSignal | undefined): unknown[] {
+    if (call.placeholders.length === 0 && !reusesArguments) return args;
+    return mapValue(args, (value) => (value instanceof Placeholder ? supply(value.need, signal) : value)) as unknown[];
+  }
+
+  function reach(call: Call, signal: AbortSignal | undefined): Reached {
+    const found = walk(loaded.get(call.module.path), call.target.steps, (type) => {
+      if (typeof type !== "function")
+        throw new UsageError(`${call.target.name} belongs to a class that isn't there once loaded`);
+      if (!instances.has(type))
+        instances.set(type, new (type as Constructor)(...argumentsOf(call, call.newArgs ?? [], signal)));
+      return instances.get(type);
+    });
+    // A value is read afresh each time, since calls may change it.
+    if (typeof found.value === "function") reached.set(call.target, found);
+    return found;
+  }
+
+  return {
+    isPrepared: (call) => needsOnly(call, loaded),
+    async prepare(call) {
+      for (const module of modulesOf(call))
+        if (!loaded.has(module.path)) loaded.set(module.path, (await load(module)).exports);
+    },
+    invoke(call, signal) {
+      const { kind, name } = call.target;
+      const { owner, value } = reached.get(call.target) ?? reach(call, signal);
+      if (typeof value !== "function" || kind === "value") {
+        if (kind === "value" || (kind === "unknown" && call.args.length === 0)) return value;
+        throw new UsageError(`${name} is not a function once loaded, so it can't be called with arguments`);
+      }
+      const args = argumentsOf(call, call.args, signal);
+      const isClass =
+        kind === "class" || (kind === "unknown" && /^class\b/.test(Function.prototype.toString.call(value)));
+      return isClass ? new (value as Constructor)(...args) : Reflect.apply(value, owner, args);
+    },
+  };
+}
+
+/** The call's own module, and those of the exports that it is given. */
+export function modulesOf({ module, placeholders }: Call): Module[] {
+  return [
+    module,
+    ...placeholders.flatMap(({ need }) => (need.kind === "export" && need.source ? [need.source.module] : [])),
+  ];
+}
+
+/** Whether all of a call's modules are among these paths. Asked for every row, hence the short cut. */
+export function needsOnly(call: Call, paths: { has(path: string): boolean }): boolean {
+  return call.placeholders.length === 0
+    ? paths.has(call.module.path)
+    : modulesOf(call).every(({ path }) => paths.has(path));
+}
+
+const neverSettles = () =>
+  new RunError("the function returned a promise that can never settle: nothing is left that could resolve it");
+
+/** Awaits what a function returned. Stalling counts as failure. */
+export const settled = <Value>(result: PromiseLike<Value>): Promise<Value> => unlessStalled(result, neverSettles);
+
+/** Throws if a call that returned has failed all the same: it gave back an Error, or hid bad input. */
+export function checkResult(call: Call, value: unknown): void {
+  for (const { need } of call.placeholders) if (need.kind === "stream" && need.failure) throw need.failure;
+  if (typeof value === "object" && call.target.kind !== "value" && call.target.kind !== "class" && isError(value))
+    throw value;
+}
+
+/** Under `--exit-status`, throws for a result that means failure. `shown` is what is printed for it. */
+export function checkTruth(value: unknown, shown: unknown): void {
+  const field = ["ok", "success"].find((key) => memberOf(value, key) === false);
+  if (field) throw new FalseResult(`the result has ${field}: false`, shown);
+  if (value === false || value === null || value === undefined) throw new FalseResult(`the result was ${value}`, shown);
+}

@@ -1,0 +1,33 @@
+import { resolve } from "node:path";
+import { globSync } from "tinyglobby";
+import type { Module } from "../model/catalog.ts";
+import { UsageError } from "../model/errors.ts";
+import { isSource, type Locating, moduleAt } from "./module.ts";
+
+/** The modules that a glob matches, in natural order: 2 before 10. */
+export function locateAll(pattern: string, options: Locating): Module[] {
+  const ignore = pattern.includes("node_modules") ? [] : ["**/node_modules/**"];
+  const portable = process.platform === "win32" ? pattern.replaceAll("\\", "/") : pattern;
+  const words = globSync(portable, { ignore, expandDirectories: false, absolute: resolve(pattern) === pattern });
+  const modules = words
+    .filter(isSource)
+    .sort(naturally)
+    .map((word) => moduleAt(resolve(word), word, "file", options));
+
+  const [first] = modules;
+  if (!first) throw new UsageError(`no module matches ${pattern}`);
+  const stranger = modules.find((module) => module.tsconfig !== first.tsconfig);
+  if (stranger) {
+    throw new UsageError(
+      `${first.word} and ${stranger.word} don't share a tsconfig. Narrow the glob, or name one with --tsconfig`,
+    );
+  }
+  return modules;
+}
+
+/** Runs of digits compare as numbers. No locale takes part, so the order is the same on every machine. */
+export function naturally(a: string, b: string): number {
+  const key = (word: string) => word.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(40, "0"));
+  const compare = (x: string, y: string) => Number(x > y) - Number(x < y);
+  return compare(key(a), key(b)) || compare(a, b);
+}

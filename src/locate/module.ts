@@ -1,0 +1,75 @@
+import { readdirSync, realpathSync } from "node:fs";
+import { isBuiltin } from "node:module";
+import { basename, dirname, extname, isAbsolute, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { statOf } from "../cache/stamps.ts";
+import type { Module } from "../model/catalog.ts";
+import { UsageError } from "../model/errors.ts";
+import { suggest } from "../model/names.ts";
+import { formatOf, isFile, isInstalled, nearestFile } from "./project.ts";
+
+export const EXTENSIONS = [".ts", ".mts", ".cts", ".tsx", ".js", ".mjs", ".cjs", ".jsx"];
+
+export const isSource = (path: string): boolean => EXTENSIONS.includes(extname(path)) && !/\.d\.[cm]?ts$/.test(path);
+
+export interface Locating {
+  /** `--tsconfig`, in place of the nearest one. */
+  tsconfig?: string;
+}
+
+/** The module that a word names: a path, else a built-in, else a package. */
+export async function locate(word: string, options: Locating): Promise<Module> {
+  const module = await tryLocate(word, options);
+  if (!module) throw new UsageError(describeMissing(word));
+  return module;
+}
+
+export async function tryLocate(word: string, options: Locating): Promise<Module | undefined> {
+  const file = findFile(word);
+  if (file) return moduleAt(file, word, "file", options);
+  if (isBuiltin(word)) return { word, kind: "builtin", path: `node:${word.replace(/^node:/, "")}`, format: "commonjs" };
+  if (word === "" || word.startsWith(".") || isAbsolute(word)) return undefined;
+  const entry = (await import("./package.ts")).resolvePackage(word);
+  return entry === undefined ? undefined : moduleAt(entry, word, "package", options);
+}
+
+export function moduleAt(file: string, word: string, kind: Module["kind"], options: Locating): Module {
+  const path = realpathSync.native(file);
+  if (!isSource(path)) {
+    const hint = /\.d\.[cm]?ts$/.test(path)
+      ? "it only declares types"
+      : `its name must end in one of ${EXTENSIONS.join(" ")}`;
+    throw new UsageError(`${word} is not a module that can be run: ${hint}`);
+  }
+  const nearest = () => (isInstalled(path) ? undefined : nearestFile("tsconfig.json", path));
+  const tsconfig = options.tsconfig === undefined ? nearest() : findTsconfig(options.tsconfig);
+  return { word, kind, path, format: formatOf(path), tsconfig };
+}
+
+function findFile(word: string): string | undefined {
+  if (word === "") return undefined;
+  const path = word.startsWith("file://") && URL.canParse(word) ? fileURLToPath(word) : resolve(word);
+  if (isFile(path) && EXTENSIONS.includes(extname(path))) return path;
+  const withExtensions = (stem: string) => EXTENSIONS.map((extension) => stem + extension);
+  // As in an import, tasks.js may stand for tasks.ts.
+  const asSource = path.replace(/\.([cm]?)js(x?)$/, ".$1ts$2");
+  return [...withExtensions(path), ...withExtensions(join(path, "index")), asSource].find(isFile);
+}
+
+function findTsconfig(word: string): string {
+  const found = [resolve(word), resolve(word, "tsconfig.json")].find(isFile);
+  if (!found) throw new UsageError(`--tsconfig: there is no file ${word}`);
+  return found;
+}
+
+function describeMissing(word: string): string {
+  if (word !== "" && statOf(word)?.isDirectory()) return `${word} is a folder with no index file. Name a module in it`;
+  let siblings: string[] = [];
+  try {
+    siblings = readdirSync(dirname(word)).filter(isSource);
+  } catch {
+    // With no such folder there is nothing to suggest.
+  }
+  const guess = suggest(basename(word), siblings);
+  return `cannot find module "${word}" as a file or an installed package${guess ? `. Did you mean ${join(dirname(word), guess)}?` : ""}`;
+}

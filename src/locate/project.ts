@@ -1,0 +1,39 @@
+import { readFileSync } from "node:fs";
+import { dirname, extname, join } from "node:path";
+import { statOf } from "../cache/stamps.ts";
+import type { Module } from "../model/catalog.ts";
+import { memberOf } from "../model/values.ts";
+
+export const isFile = (path: string): boolean => statOf(path)?.isFile() ?? false;
+
+export const isInstalled = (path: string): boolean => /[\\/]node_modules[\\/]/.test(path);
+
+/** The folder of a file, and every folder above it. */
+export function* foldersAbove(file: string): Generator<string> {
+  for (let folder = dirname(file), last = ""; folder !== last; last = folder, folder = dirname(folder)) yield folder;
+}
+
+export function nearestFile(name: string, above: string): string | undefined {
+  for (const folder of foldersAbove(above)) if (isFile(join(folder, name))) return join(folder, name);
+  return undefined;
+}
+
+/** How a file runs, going by its extension and its package's `type`. */
+export function formatOf(file: string): Module["format"] {
+  if (/^\.m[jt]s$/.test(extname(file))) return "module";
+  if (/^\.c[jt]s$/.test(extname(file))) return "commonjs";
+  const manifest = nearestFile("package.json", file);
+  try {
+    const type = manifest && memberOf(JSON.parse(readFileSync(manifest, "utf8").replace(/^\ufeff/, "")), "type");
+    return type === "module" ? "module" : "commonjs";
+  } catch {
+    // The loader reports a broken package.json better than this stage could.
+    return "commonjs";
+  }
+}
+
+/** The `--conditions` that Node was started with, which decide among a package's exports. */
+export function nodeConditions(): string[] {
+  const flags = `${process.env.NODE_OPTIONS ?? ""} ${process.execArgv.join(" ")}`;
+  return [...flags.matchAll(/(?:^|\s)(?:--conditions[= ]|-C )(\S+)/g)].map((match) => match[1] as string);
+}

@@ -1,0 +1,40 @@
+import type { Module, Signature, Step, Target } from "./catalog.ts";
+import type { ShapeOf } from "./shape.ts";
+
+/** One call whose arguments have all been checked. */
+export interface Call {
+  module: Module;
+  target: Target;
+  signature: Signature;
+  args: unknown[];
+  /** The constructor's arguments, where the target has a `new` step. */
+  newArgs?: unknown[];
+  /** The placeholders among the arguments. */
+  placeholders: Placeholder[];
+}
+
+export type Need =
+  | { kind: "signal" }
+  /** `source` is filled in once the name has been checked. */
+  | { kind: "export"; word: string; at: string; shape: ShapeOf<"export">; source?: { module: Module; steps: Step[] } }
+  /** `label` is the file that is streamed, or the parameter that was given `elements`. Stdin opens only `once`.
+   * `failure` keeps bad input from passing unnoticed if the function catches it. */
+  | {
+      kind: "stream";
+      label: string;
+      elements?: unknown[];
+      once: boolean;
+      open(): unknown;
+      close?(): void;
+      failure?: Error;
+    };
+
+/** Stands among converted arguments for a value that exists only at the time of the call. */
+export class Placeholder {
+  readonly need: Need;
+  constructor(need: Need) {
+    this.need = need;
+  }
+}
+
+export const takesSignal = (call: Call): boolean => call.placeholders.some(({ need }) => need.kind === "signal");

@@ -1,0 +1,95 @@
+import type { Field, Shape } from "./shape.ts";
+
+/** A module that has been found on disk, or among Node's own. */
+export interface Module {
+  /** As the user wrote it. */
+  word: string;
+  kind: "file" | "package" | "builtin";
+  /** The real path of the file that runs, or the `node:` name. */
+  path: string;
+  format: "module" | "commonjs";
+  tsconfig?: string;
+}
+
+export interface Parameter extends Field {
+  /** A rest parameter, whose shape is the list. */
+  rest: boolean;
+}
+
+export interface Signature {
+  parameters: Parameter[];
+  /** The return type as TypeScript writes it. */
+  returns: string;
+  returnsNothing: boolean;
+  description: string;
+  examples: string[];
+  deprecated?: string;
+}
+
+/** One step of the walk from a module's exports to what is called. An entry's key is known only once loaded. */
+export type Step = { kind: "member" | "entry"; key: string } | { kind: "new" };
+
+/** Something that can be named on the command line. */
+export interface Target {
+  name: string;
+  /** An `unknown` target has no declared type: it is called if it turns out to be a function. */
+  kind: "function" | "class" | "value" | "unknown";
+  steps: Step[];
+  /** The overloads. A value has one signature, with no parameters. */
+  signatures: Signature[];
+  /** The overloads of the constructor that a `new` step runs. */
+  constructors?: Signature[];
+  /** Where loading the module would run the script's entry point, or this function. */
+  entryCall?: EntryCall;
+}
+
+export interface EntryCall {
+  line: number;
+  text: string;
+}
+
+/** The answer to a search for a name. */
+export type Lookup =
+  | { kind: "found"; target: Target }
+  | { kind: "unknown"; known: string[] }
+  | { kind: "ambiguous"; matches: string[] }
+  | { kind: "unexported" | "type-only" | "private" | "forbidden" }
+  | { kind: "unconstructable"; className: string };
+
+export interface Listing {
+  functions: ListedFunction[];
+  /** Exports that are not functions. `hasMembers` marks one with callable members that are not listed. */
+  values: { name: string; type: string; hasMembers: boolean }[];
+  /** Some exports are made at run time, where no type shows them. */
+  incomplete: boolean;
+}
+
+export interface ListedFunction {
+  name: string;
+  aliases: string[];
+  signatures: Signature[];
+}
+
+/** What the loader must know of a project, so that it agrees with the checker. */
+export interface LoadPlan {
+  compilerOptions: Record<string, unknown>;
+  /** The project's own source files. */
+  files: string[];
+  /** Files that run as ESM although their package says otherwise, because of a top-level `await`. */
+  asModules: string[];
+  /** JavaScript from TypeScript's own emitter, by file, for decorator metadata. */
+  emitted: Record<string, string>;
+  topLevelAwait: boolean;
+}
+
+/** Whether an export fits the parameter that names it. */
+export type Fit =
+  { kind: "fits"; target: Target } | { kind: "mistyped"; typeName: string } | Exclude<Lookup, { kind: "found" }>;
+
+export const shapesOf = (signatures: Signature[] = []): Shape[] =>
+  signatures.flatMap((signature) => signature.parameters.map((parameter) => parameter.shape));
+
+export const shapesOfTarget = (target: Target): Shape[] => [
+  ...shapesOf(target.signatures),
+  ...shapesOf(target.constructors),
+];

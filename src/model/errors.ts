@@ -1,0 +1,77 @@
+import type { Module, Target } from "./catalog.ts";
+import type { Problem } from "./problem.ts";
+
+/** The command or its input is wrong. */
+export class UsageError extends Error {
+  override readonly name = "UsageError";
+  readonly problems: Problem[];
+  /** The function whose usage line goes with the problems. */
+  readonly subject: { module: Module; target: Target } | undefined;
+
+  constructor(problems: Problem[] | string, subject?: UsageError["subject"]) {
+    super(typeof problems === "string" ? problems : "bad input");
+    this.problems = typeof problems === "string" ? [{ kind: "other", message: problems }] : problems;
+    this.subject = subject;
+  }
+}
+
+/** The module could not be loaded. The cause is what it threw, if anything. */
+export class LoadError extends Error {
+  override readonly name = "LoadError";
+}
+
+/** A failure that callfn itself found in a run, and that has no stack worth showing. */
+export class RunError extends Error {
+  override readonly name: string = "RunError";
+}
+
+export class TimeoutError extends RunError {
+  override readonly name = "TimeoutError";
+}
+
+export class Interrupted extends RunError {
+  override readonly name = "AbortError";
+  readonly signal: "SIGINT" | "SIGTERM";
+
+  constructor(signal: Interrupted["signal"]) {
+    super(`interrupted by ${signal}`);
+    this.signal = signal;
+  }
+}
+
+/** The reader of stdout has gone. */
+export class OutputClosed extends RunError {
+  override readonly name = "OutputClosed";
+}
+
+/** Bad input that was found only after the call began. */
+export class BadInput extends RunError {
+  override readonly name = "BadInput";
+}
+
+/** Under `--exit-status`, a result that means failure. It is printed like any other. */
+export class FalseResult extends RunError {
+  override readonly name = "FalseResult";
+  readonly result: unknown;
+
+  constructor(message: string, result: unknown) {
+    super(message);
+    this.result = result;
+  }
+}
+
+/** A batch did not wholly succeed, and has said why. It has a cause if something other than a failed row ended it. */
+export class BatchFailed extends RunError {
+  override readonly name = "BatchFailed";
+}
+
+/** An error from a worker thread, which can't cross as itself. `report` is how it would have been shown. */
+export class ThreadError extends Error {
+  readonly report: string;
+
+  constructor(name: string, message: string, report: string) {
+    super(message);
+    this.name = name;
+    this.report = report;
+  }
+}

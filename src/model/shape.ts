@@ -1,0 +1,105 @@
+/**
+ * What callfn knows of a declared type. Shapes are plain data, and a recursive type is a cycle among them.
+ */
+export type Shape =
+  | { kind: "string" }
+  | { kind: "number" }
+  | { kind: "bigint" }
+  | { kind: "boolean" }
+  | { kind: "null" }
+  | { kind: "any" }
+  | { kind: "date" }
+  | { kind: "url" }
+  | { kind: "regexp" }
+  | { kind: "signal" }
+  | { kind: "bytes"; as: "Buffer" | "Uint8Array" | "ArrayBuffer" }
+  | { kind: "choice"; choices: Choice[] }
+  | { kind: "list"; as: "array" | "set"; element: Shape }
+  | { kind: "tuple"; elements: TupleElement[] }
+  /** An object that holds functions may also be given whole, as the `instance` that an export is. */
+  | { kind: "object"; name?: string; fields: Field[]; index?: { key: Shape; value: Shape }; instance?: Shape }
+  | { kind: "map"; key: Shape; value: Shape }
+  | { kind: "union"; members: Shape[] }
+  | { kind: "stream"; as: "iterable" | "readable" | "web"; element: Shape }
+  /** A function or an instance, given as the name of an export. `id` finds the type again in the checker. */
+  | { kind: "export"; id: number; typeName: string; callable: boolean }
+  /** `missing` is the import that could not be found. */
+  | { kind: "unresolved"; typeName: string; missing?: string }
+  /** A type with no written form, such as `symbol`. */
+  | { kind: "unsupported"; typeName: string }
+  /** A part of a huge type that was left out, to be read if an argument reaches it. */
+  | { kind: "unread" };
+
+export type ShapeOf<Kind extends Shape["kind"]> = Extract<Shape, { kind: Kind }>;
+
+/** A literal, or an enum member with its name. A bigint literal holds its digits as `value`. */
+export interface Choice {
+  value: string | number | boolean;
+  name?: string;
+  bigint?: true;
+}
+
+export interface TupleElement {
+  shape: Shape;
+  optional: boolean;
+  rest: boolean;
+}
+
+export interface Field {
+  name: string;
+  shape: Shape;
+  optional: boolean;
+  /** The default as the source writes it. */
+  default?: string;
+  description?: string;
+}
+
+export const membersOf = (shape: Shape): Shape[] => (shape.kind === "union" ? shape.members : [shape]);
+
+/** `T` for `T | null`; any other shape as it is. */
+export function withoutNull(shape: Shape): Shape {
+  if (shape.kind !== "union") return shape;
+  const [only, ...others] = shape.members.filter((member) => member.kind !== "null");
+  return only && others.length === 0 ? only : shape;
+}
+
+/** Whether any text is a value of this shape, unchanged. */
+export function acceptsText(shape: Shape): boolean {
+  return shape.kind === "string" || shape.kind === "any" || (shape.kind === "union" && shape.members.some(acceptsText));
+}
+
+/** Whether the user must give this field or parameter. callfn itself supplies an AbortSignal. */
+export const isAsked = (field: Field): boolean => !field.optional && field.shape.kind !== "signal";
+
+/** Whether `{}` is a value of this object type. */
+export function hasOnlyOptionalFields(shape: Shape): boolean {
+  return shape.kind === "object" && shape.fields.length > 0 && !shape.fields.some(isAsked);
+}
+
+/** Whether a shape of one of these kinds stands anywhere within `shapes`. */
+export function containsKind(shapes: Shape[], ...kinds: Shape["kind"][]): boolean {
+  const seen = new Set(shapes);
+  for (const shape of seen) {
+    if (kinds.includes(shape.kind)) return true;
+    for (const child of childrenOf(shape)) seen.add(child);
+  }
+  return false;
+}
+
+export function childrenOf(shape: Shape): Shape[] {
+  switch (shape.kind) {
+    case "list":
+    case "stream":
+      return [shape.element];
+    case "tuple":
+      return shape.elements.map((element) => element.shape);
+    case "object":
+      return [...shape.fields.map((field) => field.shape), ...(shape.index ? [shape.index.value] : [])];
+    case "map":
+      return [shape.key, shape.value];
+    case "union":
+      return shape.members;
+    default:
+      return [];
+  }
+}

@@ -1,0 +1,104 @@
+import { readFileSync } from "node:fs";
+import { dirname, isAbsolute, relative } from "node:path";
+import { fileURLToPath } from "node:url";
+import { inspect } from "node:util";
+import { LoadError, RunError, ThreadError, UsageError } from "../model/errors.ts";
+import { memberOf } from "../model/values.ts";
+import { stylesFor } from "./colour.ts";
+import { isError } from "./json.ts";
+import { describeProblem } from "./problems.ts";
+import { safe, safeLine, shorten } from "./text.ts";
+
+const OWN_FOLDER = dirname(fileURLToPath(import.meta.url));
+const LONGEST_CHAIN = 10;
+
+/** The name and message of anything that was thrown, as a batch's JSON row gives them. */
+export function summarise(error: unknown): { name: string; message: string } {
+  if (error instanceof UsageError) return { name: error.name, message: error.problems.map(describeProblem).join("; ") };
+  if (error instanceof LoadError && "cause" in error) {
+    return { name: error.name, message: `${error.message}: ${summarise(error.cause).message}` };
+  }
+  if (isError(error)) return { name: String(error.name), message: String(error.message) };
+  return { name: "Error", message: typeof error === "string" ? error : inspect(error, { breakLength: Infinity }) };
+}
+
+/** A failure for people: its message, the line that threw, the script's own frames, and the same for each cause. */
+export function describeFailure(error: unknown, above: unknown[] = []): string {
+  if (error instanceof ThreadError) return error.report;
+  if (error instanceof RunError || error instanceof UsageError || !isError(error))
+    return safe(summarise(error).message);
+  if (error instanceof LoadError)
+    return safe(error.message) + ("cause" in error ? `: ${describeFailure(error.cause)}` : "");
+  if (above.includes(error) || above.length >= LONGEST_CHAIN) return "…";
+
+  const { dim } = stylesFor(2);
+  const frames = framesOf(error);
+  const causes = [
+    ...(error.cause === undefined ? [] : [error.cause]),
+    ...(error instanceof AggregateError ? error.errors.slice(0, 5) : []),
+  ];
+  return [
+    safe(
+      `${error.name === "Error" && error.message ? "" : `${error.name}: `}${withoutOwnFrames(String(error.message))}`,
+    ),
+    ...fieldsOf(error),
+    ...frames.flatMap((frame, index) => [
+      dim(`    at ${safeLine(frame.text)}`),
+      ...(index === 0 ? sourceLine(frame) : []),
+    ]),
+    ...causes.map((cause) => `caused by: ${describeFailure(cause, [...above, error])}`),
+  ].join("\n");
+}
+
+/** Node ends "Cannot find module" with the files that led to it, callfn's among them. */
+const withoutOwnFrames = (message: string) =>
+  message
+    .split("\n")
+    .filter((line) => !line.startsWith(`- ${dirname(OWN_FOLDER)}`) || !/[\\/](dist|bin)[\\/][^\\/]+$/.test(line))
+    .join("\n");
+
+/** Such as a database's `code` and `detail`. Objects are left out: an HTTP error carries its whole socket. */
+function fieldsOf(error: Error): string[] {
+  return Object.entries(error)
+    .filter(
+      ([key, value]) =>
+        !["name", "message", "stack"].includes(key) && ["string", "number", "boolean"].includes(typeof value),
+    )
+    .filter(([, value]) => !String(error.message).includes(String(value)))
+    .map(([key, value]) => `  ${safeLine(shorten(`${key}: ${value}`, 300))}`);
+}
+
+interface Frame {
+  text: string;
+  file: string;
+  line: number;
+}
+
+function framesOf(error: Error): Frame[] {
+  const stack = memberOf(error, "stack");
+  if (typeof stack !== "string") return [];
+  const afterMessage = stack.slice(Math.max(0, stack.indexOf(error.message)) + String(error.message).length);
+  return afterMessage.split("\n").flatMap((text) => {
+    const [, name, place = "", line, column] = /^\s+at (?:async )?(?:(.*?) \()?(.+?):(\d+):(\d+)\)?$/.exec(text) ?? [];
+    const file = place.startsWith("file:") && URL.canParse(place) ? fileURLToPath(place) : place;
+    if (
+      !isAbsolute(file) ||
+      dirname(file) === OWN_FOLDER ||
+      /[\\/]node_modules[\\/](tsx|esbuild|piscina)[\\/]|[\\/]bin[\\/]callfn\.js$/.test(file)
+    )
+      return [];
+    const near = relative("", file);
+    const where = `${near.startsWith("..") ? file : near}:${line}:${column}`;
+    const owner = name?.replace(/^(Object|Module)\./, "");
+    return [{ text: owner && owner !== "<anonymous>" ? `${owner} (${where})` : where, file, line: Number(line) }];
+  });
+}
+
+function sourceLine({ file, line }: Frame): string[] {
+  try {
+    const text = readFileSync(file, "utf8").split("\n")[line - 1]?.trim();
+    return text ? [`      ${line} | ${safeLine(shorten(text, 160))}`] : [];
+  } catch {
+    return [];
+  }
+}

@@ -1,0 +1,108 @@
+import type { Fit } from "../model/catalog.ts";
+import { suggest } from "../model/names.ts";
+import type { Problem } from "../model/problem.ts";
+import { membersOf, type Shape } from "../model/shape.ts";
+import { toJson } from "./json.ts";
+import { choiceWord, expectation } from "./shapes.ts";
+import { count, inWords, safeLine, shorten } from "./text.ts";
+
+/** The sentence for one mistake. Only callfn's own messages may run over several lines. */
+export function describeProblem(problem: Problem): string {
+  const where = problem.where === undefined ? "" : `${safeLine(problem.where)}: `;
+  return where + (problem.kind === "other" ? problem.message : safeLine(sentence(problem)));
+}
+
+function sentence(problem: Exclude<Problem, { kind: "other" }>): string {
+  switch (problem.kind) {
+    case "mismatch": {
+      const { at, expected, got, note } = problem;
+      const guess = typeof got === "string" ? didYouMean(got, choicesIn(expected)) : "";
+      return `${at} expects ${expectation(expected)}, got ${shown(got)}${note ? `. ${note}` : guess}`;
+    }
+    case "undecided":
+      return `${problem.at} is ambiguous: ${shown(problem.got)}. ${problem.note}`;
+    case "missing":
+      return `missing ${problem.at}, which expects ${expectation(problem.expected)}`;
+    case "unknown-field":
+      return `${problem.at} has no field ${shown(problem.name)}${didYouMean(problem.name, problem.known)}`;
+    case "unknown-name":
+      return `unknown ${problem.noun} ${shown(problem.name)}${didYouMean(problem.name, problem.known)}`;
+    case "unknown-flag":
+      return `unknown flag ${shorten(problem.flag, 80)}${didYouMean(problem.flag, problem.known) || valueHint(problem.flag)}`;
+    case "ambiguous-name":
+      return `${problem.name} is ambiguous: write ${inWords(problem.candidates, "or")}`;
+    case "surplus":
+      return `${count(problem.values.length, "surplus argument")}: ${shorten(problem.values.slice(0, 10).map(shown).join(" "), 200)}`;
+    case "twice":
+      return `${problem.at} is given twice`;
+    case "no-value": {
+      const { flag, next } = problem;
+      return `${flag} needs a value${next === undefined || next === "--" ? "" : `. If ${next} is the value, write ${flag}=${next}`}`;
+    }
+    case "boolean-word":
+      return `${shown(problem.word)} after ${problem.flag} could be its value or the next argument. Write ${problem.flag}=${problem.word}`;
+    case "swallowed": {
+      const { at, word, flag } = problem;
+      const meant = /^(true|false)$/i.test(word) ? `${flag}=${word}` : `${flag} '${shorten(word, 60)}'`;
+      return `${at} would take ${shown(word)} as an element. Write ${meant}, or put -- before it if it is one`;
+    }
+    case "unresolved": {
+      const { typeName, missing } = problem.shape;
+      const cause =
+        missing === undefined ? "no declaration of it was found" : `the import "${missing}" is missing or has no types`;
+      return `the type of ${problem.at} (${typeName}) can't be resolved: ${cause}. Install or fix it, or pass JSON unchecked with --args`;
+    }
+    case "unread":
+      return `the type of ${problem.at} is too large to check at that depth`;
+    case "no-function":
+      return whyNoFunction(problem.name, problem.module, problem.lookup);
+    case "unfit": {
+      const { at, word, expected, fit } = problem;
+      const why =
+        fit.kind === "mistyped"
+          ? `${word} is ${fit.typeName}`
+          : whyNoFunction(word.replace(/^.*#/, ""), "the module", fit);
+      return `${at} expects ${expectation(expected)}, but ${why}`;
+    }
+  }
+}
+
+function whyNoFunction(name: string, module: string, lookup: Exclude<Fit, { kind: "fits" | "mistyped" }>): string {
+  switch (lookup.kind) {
+    case "unknown":
+      return `${module} has no export ${shown(name)}${didYouMean(name, lookup.known) || offer(lookup.known)}`;
+    case "ambiguous":
+      return `${shown(name)} is ambiguous: write ${inWords(lookup.matches, "or")}`;
+    case "unexported":
+      return `${name} is in ${module} but isn't exported. Put export before it`;
+    case "type-only":
+      return `${name} is exported from ${module} only as a type, so there is nothing to call`;
+    case "private":
+      return `${name} is private or protected. Put --private before the module to call it anyway`;
+    case "forbidden":
+      return `${name} can't be reached: a name may not pass through __proto__, prototype or constructor`;
+    case "unconstructable":
+      return `${name} needs an instance of ${lookup.className}, which can't be constructed. Call it on a subclass or an exported instance`;
+  }
+}
+
+export function didYouMean(name: string, known: string[]): string {
+  const guess = suggest(name, known);
+  return guess === undefined ? "" : `. Did you mean ${guess}?`;
+}
+
+function offer(known: string[]): string {
+  if (known.length === 0) return ". It exports nothing there";
+  return known.length <= 8 ? `. It has ${inWords(known, "and")}` : ". See what it has with --list";
+}
+
+const valueHint = (flag: string) => (flag.startsWith("--") ? "" : ". If it is a value, put -- before it");
+
+const choicesIn = (shape: Shape) =>
+  membersOf(shape).flatMap((member) => (member.kind === "choice" ? member.choices.map(choiceWord) : []));
+
+function shown(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(shorten(value, 100));
+  if (typeof value !== "object" || value === null) return String(value);
+  return shorten(toJson(Array.isArray(value) ? value.slice(0, 50) : value), 100);
+}

@@ -1,0 +1,67 @@
+import { RunError } from "../model/errors.ts";
+import type { Options } from "../model/options.ts";
+import { memberOf, messageOf } from "../model/values.ts";
+import { bytesOf, toJson } from "./json.ts";
+import { wantsColour, writeOut } from "./streams.ts";
+import { asLine, bareText } from "./values.ts";
+
+/** Prints the results of single calls in one of the output formats. */
+export interface Printer {
+  result(value: unknown): void | Promise<void>;
+  /** One item of a generator or a stream. `source` is the sequence that it came from. */
+  item(value: unknown, source: unknown): void;
+  end(): void;
+}
+
+export async function createPrinter({ json, format }: Options): Promise<Printer> {
+  if (format) {
+    const { recordsOf } = await import("./records.ts");
+    const rows = (await import("./rows.ts")).createRowWriter(format, writeOut);
+    const print = (value: unknown) => rows.write(written(() => recordsOf(value)));
+    return { result: print, item: (value) => print(value === undefined ? [] : [value]), end: rows.end };
+  }
+  if (!json) return { result: printResult, item: printItem, end() {} };
+  const print = (value: unknown) => writeOut(`${written(() => toJson(value))}\n`);
+  return { result: print, item: print, end() {} };
+}
+
+/** A getter or a `toJSON` may throw, and a result may be too deep or too long for a string. */
+export function written<Text>(format: () => Text): Text {
+  try {
+    return format();
+  } catch (error) {
+    throw new RunError(`the result could not be written: ${messageOf(error)}`);
+  }
+}
+
+/** Lines go out in pieces of this many, so that no list is too long for a string. */
+const LINES_PER_WRITE = 10_000;
+
+async function printResult(value: unknown): Promise<void> {
+  if (value === undefined) return;
+  const bare = bareText(value);
+  const whole = bare === undefined ? bytesOf(value) : asLine(bare);
+  if (whole !== undefined) return writeOut(whole);
+
+  const lines = Array.isArray(value) || value instanceof Set ? Array.from(value, bareText) : undefined;
+  if (lines?.every((line) => line !== undefined)) {
+    for (let start = 0; start < lines.length; start += LINES_PER_WRITE) {
+      writeOut(
+        lines
+          .slice(start, start + LINES_PER_WRITE)
+          .map(asLine)
+          .join(""),
+      );
+    }
+    return;
+  }
+  const json = written(() => toJson(value, 2));
+  writeOut(`${wantsColour(1) ? (await import("./colour.ts")).colourJson(json) : json}\n`);
+}
+
+function printItem(value: unknown, source: unknown): void {
+  if (value === undefined) return;
+  // A text stream's chunks break anywhere, so they are no more lines than its bytes would be.
+  const isChunk = typeof value === "string" && memberOf(source, "readableObjectMode") === false;
+  writeOut(isChunk ? value : (bytesOf(value) ?? asLine(bareText(value) ?? written(() => toJson(value)))));
+}

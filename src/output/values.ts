@@ -1,0 +1,27 @@
+import { memberOf } from "../model/values.ts";
+import { bytesOf, toJson } from "./json.ts";
+
+/** The text of a value that is printed bare; undefined for any other. */
+export function bareText(value: unknown): string | undefined {
+  if (typeof value === "string") return value;
+  if (typeof value === "number" || typeof value === "bigint" || typeof value === "boolean" || value === null)
+    return String(value);
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? "Invalid Date" : value.toISOString();
+  return value instanceof URL ? value.href : undefined;
+}
+
+export const asLine = (text: string): string => (text.endsWith("\n") ? text : `${text}\n`);
+
+/** A result that is produced item by item: a generator, an iterator, an async iterable or a stream. */
+export function isSequence(value: unknown): value is Iterable<unknown> | AsyncIterable<unknown> {
+  if (typeof value !== "object" || value === null) return false;
+  if (typeof memberOf(value, Symbol.asyncIterator) === "function") return true;
+  return typeof memberOf(value, "next") === "function" && typeof memberOf(value, Symbol.iterator) === "function";
+}
+
+/** The single line that stands for a batch row's result. Text that would take several is written as JSON. */
+export function rowLine(value: unknown): string | undefined {
+  if (value === undefined) return undefined;
+  const bare = bareText(value) ?? bytesOf(value)?.toString("base64");
+  return bare === undefined || /[\r\n]./s.test(bare) ? `${toJson(value)}\n` : asLine(bare);
+}

@@ -1,0 +1,193 @@
+import { readFileSync } from "node:fs";
+import { isVariableStatement, type Node, SyntaxKind } from "typescript/ast";
+import { type Type, TypeFlags } from "typescript/sync";
+import type { Lookup, Module, Signature, Step, Target } from "../model/catalog.ts";
+import { isForbidden, loosely } from "../model/names.ts";
+import type { Shape } from "../model/shape.ts";
+import type { Reach } from "./catalog.ts";
+import { findEntryCall } from "./entry-call.ts";
+import {
+  aliasesOf,
+  declarationOf,
+  entryTypeOf,
+  exportsOf,
+  hasModifier,
+  isHidden,
+  isPrivate,
+  type Member,
+  membersOf,
+  ownName,
+} from "./members.ts";
+import { platformName } from "./platform-types.ts";
+import { moduleSymbol, type Session, sourceOf } from "./session.ts";
+import { ShapeReader, USUAL_FIELDS } from "./shapes.ts";
+import { plainSignature, readSignatures } from "./signatures.ts";
+
+type Failure = Exclude<Lookup, { kind: "found" }>;
+
+/** What a path can go on to from one place. With `entry`, any other key too: of that type, or untyped. */
+interface Place {
+  members: Member[];
+  entry?: { type: Type | undefined };
+}
+
+/** Finds a dotted name among a module's exports, and reads the types of what it names. */
+export function lookup(
+  session: Session,
+  index: number,
+  name: string,
+  reach: Reach,
+): { lookup: Lookup; reader: ShapeReader; type?: Type } {
+  const reader = new ShapeReader(session);
+  const top = topOf(session, index);
+  const segments = name.split(".");
+  const path = segments.some(isForbidden) ? ({ kind: "forbidden" } as const) : walk(session, top, segments, reach, "");
+  if (!Array.isArray(path))
+    return { reader, lookup: path.kind === "unknown" ? explainUnknown(session, index, segments, path) : path };
+
+  const expand = (shapes: Shape[]) => reader.expand(shapes, USUAL_FIELDS, reach.follow);
+  const last = path.at(-1) as Member;
+  const target: Target = {
+    name: path.map((member) => member.name).join("."),
+    steps: path.flatMap((member) => member.steps),
+    ...readCallable(reader, last, expand),
+    entryCall: findEntryCall(session, index, top.members, path),
+  };
+  const constructed = path.filter((_, position) => path[position + 1]?.steps[0]?.kind === "new");
+  const [owner, another] = constructed;
+  if (!owner) return { reader, lookup: { kind: "found", target }, type: last.type() };
+
+  const overloads = owner.type()?.getConstructSignatures() ?? [];
+  if (
+    another ||
+    overloads.some((one) => one.isAbstract) ||
+    hasModifier(declarationOf(session.checker, owner), SyntaxKind.AbstractKeyword)
+  ) {
+    return { reader, lookup: { kind: "unconstructable", className: (another ?? owner).name } };
+  }
+  if (!reach.private && overloads.some((one) => isHidden(one.declaration?.resolve())))
+    return { reader, lookup: { kind: "private" } };
+  target.constructors = readSignatures(reader, overloads, undefined, expand);
+  return { reader, lookup: { kind: "found", target }, type: last.type() };
+}
+
+/** What kind of thing a member is, and how it is called. */
+export function readCallable(
+  reader: ShapeReader,
+  member: Member,
+  expand: (shapes: Shape[]) => void,
+): { kind: Target["kind"]; signatures: Signature[] } {
+  const type = member.type();
+  const declaration = declarationOf(reader.session.checker, member);
+  if (!type || isUntyped(type)) return { kind: "unknown", signatures: [plainSignature("unknown", declaration, true)] };
+  const calls = type.getCallSignatures();
+  const overloads = calls.length > 0 ? calls : type.getConstructSignatures();
+  if (overloads.length === 0)
+    return { kind: "value", signatures: [plainSignature(reader.nameOf(type), declaration, false)] };
+  return {
+    kind: calls.length > 0 ? "function" : "class",
+    signatures: readSignatures(reader, overloads, declaration, expand),
+  };
+}
+
+export const isUntyped = (type: Type): boolean =>
+  (type.flags & TypeFlags.AnyOrUnknown) !== 0 || platformName(type) === "Function";
+
+/** The ways in which CommonJS fills its exports where the checker can't follow. */
+const HIDDEN_EXPORTS =
+  /__exportStar\(|__toCommonJS\(|__export\(|_export\(exports|Object\.(assign|defineProperties)\((module\.)?exports\b|\bexports\[[^"']|typeof (module|exports)\b/;
+
+export function topOf(session: Session, index: number): Place {
+  const { checker, modules, roots } = session;
+  const { kind, path } = modules[index] as Module;
+  const symbol = moduleSymbol(session, index);
+  if (!symbol) return { members: [], entry: { type: undefined } };
+  const { members, whole } = exportsOf(checker, symbol);
+  const isJavaScript = kind !== "builtin" && roots[index] === path && /\.c?js$/.test(path);
+  if (isJavaScript && HIDDEN_EXPORTS.test(readFileSync(path, "utf8"))) return { members, entry: { type: undefined } };
+  return { members, entry: whole && placeOf(session, whole).entry };
+}
+
+function placeOf({ checker }: Session, type: Type | undefined): Place {
+  if (!type || isUntyped(type)) return { members: [], entry: { type: undefined } };
+  const entry = entryTypeOf(checker, type);
+  return { members: membersOf(checker, type), entry: entry && { type: entry } };
+}
+
+/** A name may itself hold dots, as the key "db.reset" does, so the longest run of segments is tried first. */
+function walk(session: Session, place: Place, segments: string[], reach: Reach, before: string): Member[] | Failure {
+  for (const matches of matchers(session)) {
+    for (let taken = segments.length; taken > 0; taken--) {
+      const written = segments.slice(0, taken).join(".");
+      const named = place.members.filter((member) => matches(member, written));
+      const reachable = named.filter((member) => reach.private || !isPrivate(member));
+      const [member, other] = reachable;
+      if (other) return { kind: "ambiguous", matches: reachable.map(({ name }) => before + name) };
+      if (member) return goOn(session, member, segments.slice(taken), reach, before);
+      if (named.length > 0) return { kind: "private" };
+    }
+  }
+  if (!place.entry || segments.includes("")) return { kind: "unknown", known: knownIn(session, place, before) };
+  const { type } = place.entry;
+  const holdsMembers =
+    !type || isUntyped(type) || ((type.flags & TypeFlags.Primitive) === 0 && type.getCallSignatures().length === 0);
+  const taken = holdsMembers ? 1 : segments.length;
+  const key = segments.slice(0, taken).join(".");
+  const steps: Step[] = [{ kind: "entry", key }];
+  const entry: Member = { name: key, steps, type: () => (type?.isUnionType() ? type.getNonNullableType() : type) };
+  return goOn(session, entry, segments.slice(taken), reach, before);
+}
+
+function matchers({ checker }: Session): ((member: Member, written: string) => boolean)[] {
+  const aliases = new Map<Member, string[]>();
+  const namesOf = (member: Member) => {
+    if (!aliases.has(member)) aliases.set(member, aliasesOf(checker, member));
+    return [member.name, ...(aliases.get(member) ?? [])];
+  };
+  return [
+    (member, written) => member.name === written,
+    (member, written) => namesOf(member).includes(written),
+    (member, written) => namesOf(member).some((name) => loosely(name) === loosely(written)),
+  ];
+}
+
+function goOn(session: Session, member: Member, rest: string[], reach: Reach, before: string): Member[] | Failure {
+  if (rest.length === 0) return [member];
+  const further = walk(session, placeOf(session, member.type()), rest, reach, `${before}${member.name}.`);
+  return Array.isArray(further) ? [member, ...further] : further;
+}
+
+/** With few members, their own members are worth suggesting too: `deposit` may mean `Account.deposit`. */
+const FEW_MEMBERS = 50;
+
+function knownIn(session: Session, { members }: Place, before: string): string[] {
+  const visible = members.filter((member) => !isPrivate(member));
+  const own = visible.flatMap((member) => [member.name, ...aliasesOf(session.checker, member)]);
+  const nested = (visible.length <= FEW_MEMBERS ? visible : []).flatMap((member) =>
+    placeOf(session, member.type()).members.map(({ name }) => `${member.name}.${name}`),
+  );
+  return [...own, ...nested].map((name) => before + name);
+}
+
+function explainUnknown(
+  session: Session,
+  index: number,
+  [first = "", ...rest]: string[],
+  unknown: Failure & { kind: "unknown" },
+): Failure {
+  const { kind, path } = session.modules[index] as Module;
+  const failedAtTop =
+    rest.length === 0 || !topOf(session, index).members.some(({ name }) => loosely(name) === loosely(first));
+  if (!failedAtTop) return unknown;
+  const symbol = moduleSymbol(session, index);
+  if (symbol && session.checker.getMemberInModuleExports(symbol, first)) return { kind: "type-only" };
+  const declared = (statement: Node) =>
+    isVariableStatement(statement) ? [...statement.declarationList.declarations] : [statement];
+  const statements = kind === "file" ? [...sourceOf(session, path).statements] : [];
+  const isValue = ({ kind }: Node) =>
+    kind !== SyntaxKind.InterfaceDeclaration && kind !== SyntaxKind.TypeAliasDeclaration;
+  const isLocal = statements
+    .flatMap(declared)
+    .some((node) => isValue(node) && loosely(ownName(node) ?? " ?") === loosely(first));
+  return isLocal ? { kind: "unexported" } : unknown;
+}

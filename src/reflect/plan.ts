@@ -1,0 +1,94 @@
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { isForOfStatement, isIdentifier, type Node, NodeFlags, SyntaxKind } from "typescript/ast";
+import { JsxEmit, ModuleKind, ScriptTarget } from "typescript/sync";
+import { formatOf, isInstalled } from "../locate/project.ts";
+import type { LoadPlan, Module } from "../model/catalog.ts";
+import { isPlatformFile } from "./compiler.ts";
+import { loaderOptions } from "./config.ts";
+import { DEFERRED } from "./entry-call.ts";
+import { type Session, sourceOf } from "./session.ts";
+
+export function planLoad(session: Session): LoadPlan {
+  const entries = session.modules.filter(({ kind }) => kind === "file").map(({ path }) => path);
+  const imported = session.program
+    .getSourceFileNames()
+    .filter((file) => !isInstalled(file) && !isPlatformFile(file) && !/\.d\.[cm]?ts$/.test(file));
+  const files = [...new Set([...entries, ...imported.map((file) => resolve(file))])];
+  const sources = files.filter((file) => !file.endsWith(".json"));
+  const texts = new Map(sources.map((file) => [file, readFileSync(file, "utf8")]));
+  /** Fetching a syntax tree costs far more than a look at the text, so the text is asked first. */
+  const has = (file: string, hint: RegExp, test: (node: Node) => boolean) =>
+    hint.test(texts.get(file) ?? "") && test(sourceOf(session, file));
+
+  const awaiting = sources.filter((file) => has(file, /\bawait\b/, awaitsAtTopLevel));
+  const isLoose = (file: string) => !/\.c[jt]s$/.test(file) && formatOf(file) === "commonjs";
+  // The files around one that must be ESM go with it, since CommonJS could not import it.
+  const goesAlong = (file: string) =>
+    /^\s*(import|export)\b/m.test(texts.get(file) ?? "") && !has(file, COMMONJS_NAMES, usesCommonJs);
+  const mustSwitch = awaiting.some((file) => !/\.c[jt]s$/.test(file)) && sources.some(isLoose);
+  const asModules = mustSwitch
+    ? sources.filter((file) => isLoose(file) && (awaiting.includes(file) || goesAlong(file)))
+    : [];
+
+  const { emitDecoratorMetadata, experimentalDecorators } = session.config.options;
+  const wantsMetadata = (file: string) => /\.[cm]?tsx?$/.test(file) && has(file, /@[\w$(]/, hasDecorator);
+  const decorated = emitDecoratorMetadata && experimentalDecorators ? sources.filter(wantsMetadata) : [];
+  const runsAs = (file: string) => (asModules.includes(file) ? "module" : formatOf(file));
+  const emitted = (["module", "commonjs"] as const).flatMap((format) =>
+    emit(
+      session,
+      decorated.filter((file) => runsAs(file) === format),
+      format,
+    ),
+  );
+  return {
+    compilerOptions: loaderOptions(session.config),
+    files,
+    asModules,
+    emitted: Object.fromEntries(emitted),
+    topLevelAwait: awaiting.length > 0,
+  };
+}
+
+function awaitsAtTopLevel(node: Node): boolean {
+  if (DEFERRED.has(node.kind)) return false;
+  if (node.kind === SyntaxKind.AwaitExpression || (isForOfStatement(node) && node.awaitModifier)) return true;
+  if (node.kind === SyntaxKind.VariableDeclarationList && (node.flags & NodeFlags.BlockScoped) === NodeFlags.AwaitUsing)
+    return true;
+  return node.forEachChild(awaitsAtTopLevel) ?? false;
+}
+
+const COMMONJS_NAMES = /\b(require\s*[(.]|module\.exports|exports\.|__dirname|__filename)|export\s*=/;
+
+/** A file that makes its own `require` or `__dirname` from `import.meta` is ESM all the same. */
+function usesCommonJs(source: Node): boolean {
+  const mentions = (node: Node): boolean =>
+    (isIdentifier(node) && /^(require|module|exports|__dirname|__filename)$/.test(node.text)) ||
+    node.kind === SyntaxKind.ImportEqualsDeclaration ||
+    (node.forEachChild(mentions) ?? false);
+  return mentions(source) && !source.getSourceFile().text.includes("import.meta");
+}
+
+const hasDecorator = (node: Node): boolean =>
+  node.kind === SyntaxKind.Decorator || (node.forEachChild(hasDecorator) ?? false);
+
+/** esbuild knows no types, so it can't write decorator metadata. TypeScript compiles those files instead. */
+function emit({ compiler, config, options }: Session, files: string[], format: Module["format"]): [string, string][] {
+  if (files.length === 0) return [];
+  const { strict, strictNullChecks, jsx, jsxFactory, jsxFragmentFactory, jsxImportSource } = config.options;
+  const program = compiler.api.createProgram([...files, ...config.declarations], {
+    ...options,
+    // The metadata of `string | null` depends on the project's own strictness.
+    ...{ strict: strict ?? false, strictNullChecks, jsxFactory, jsxFragmentFactory, jsxImportSource },
+    jsx: jsx === undefined || jsx === JsxEmit.Preserve ? JsxEmit.React : jsx,
+    module: format === "module" ? ModuleKind.Preserve : ModuleKind.CommonJS,
+    target: ScriptTarget.ES2022,
+    useDefineForClassFields: loaderOptions(config).useDefineForClassFields as boolean,
+    emitDecoratorMetadata: true,
+    inlineSourceMap: true,
+    noEmit: false,
+  });
+  const outputs = [...program.getJavaScriptEmit(files).outputFiles.values()];
+  return outputs.flatMap(({ sourceFileName, text }) => (sourceFileName ? [[resolve(sourceFileName), text]] : []));
+}

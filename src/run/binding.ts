@@ -1,0 +1,93 @@
+import { type Binder, createBinder } from "../bind/binder.ts";
+import { isFlag } from "../bind/flags.ts";
+import { Refusal } from "../bind/given.ts";
+import type { Call } from "../model/call.ts";
+import { type Module, shapesOfTarget, type Target } from "../model/catalog.ts";
+import { UsageError } from "../model/errors.ts";
+import { loosely } from "../model/names.ts";
+import type { Options } from "../model/options.ts";
+import { containsKind } from "../model/shape.ts";
+import type { Follow } from "../reflect/catalog.ts";
+import type { Project } from "./project.ts";
+import { findTarget } from "./target.ts";
+
+/** A function as a command names it, and the words for it. */
+export interface Request {
+  /** The module's index in the project. */
+  index: number;
+  name: string;
+  target: Target;
+  words: string[];
+}
+
+export interface Binding {
+  binder: Binder;
+  /** Present if arguments may name exports. */
+  checkReferences?(call: Call): Promise<Call | Refusal>;
+}
+
+export const moduleOf = ({ catalog }: Project, { index }: Request): Module => catalog.modules[index] as Module;
+
+/** The call that a request's words make, with every argument checked. */
+export async function bindCall(project: Project, request: Request, adjust = (target: Target) => target): Promise<Call> {
+  const { options } = project;
+  const readsFiles =
+    options.stdin || options.args !== undefined || request.words.some((word) => isFlag(word) && word.includes(":file"));
+  const attempt = async (follow: Follow | undefined) => {
+    const { binder, checkReferences } = await openBinding(project, request, follow, adjust);
+    const row =
+      options.args === undefined ? undefined : await (await import("../input/content.ts")).readArguments(options.args);
+    const call = binder.bind(row);
+    return call instanceof Refusal || !checkReferences ? call : checkReferences(call);
+  };
+
+  // Of a huge type, only as much is read as the arguments turn out to reach. A stream's can't be known beforehand.
+  const isPartial = () => containsKind(shapesOfTarget(request.target), "unread");
+  let call = await attempt(
+    readsFiles && containsKind(shapesOfTarget(request.target), "stream") && isPartial() ? "all" : undefined,
+  );
+  if (call instanceof Refusal && call.problems.some(({ kind }) => kind === "unread") && isPartial()) {
+    call = await attempt(readsFiles ? "all" : namesIn(request.words));
+  }
+  if (call instanceof Refusal)
+    throw new UsageError(call.problems, { module: moduleOf(project, request), target: request.target });
+  refuseRereading(call, options);
+  return call;
+}
+
+const namesIn = (words: string[]) =>
+  [...new Set(words.flatMap((word) => word.match(/[\p{L}\p{N}_$@-]+/gu) ?? []).map(loosely))].sort();
+
+/** Hands out the words and reads the files that they name. */
+export async function openBinding(
+  project: Project,
+  request: Request,
+  follow: Follow | undefined,
+  adjust = (target: Target) => target,
+): Promise<Binding> {
+  const { options } = project;
+  const target = adjust(follow ? await findTarget(project, request.index, request.name, follow) : request.target);
+  const hasRows = options.batch !== undefined || options.args !== undefined;
+  const onSkipped = hasRows ? (await import("../input/warnings.ts")).warnSkipped : undefined;
+  const binder = createBinder(moduleOf(project, request), target, request.words, { stdin: options.stdin, onSkipped });
+
+  const stdinFlags = Math.max(...binder.drafts.map(({ files }) => files.filter(({ path }) => path === "-").length));
+  if (stdinFlags + Number(options.args === "-") + Number(options.batch === "-") > 1) {
+    throw new UsageError("stdin is asked for twice, but can be read only once. Give one of them a file");
+  }
+  if (binder.files.length > 0) {
+    const { readFileArguments } = await import("../input/content.ts");
+    await readFileArguments(binder.files, options.batch === undefined ? options.inputFormat : undefined);
+  }
+  if (!containsKind(shapesOfTarget(target), "export")) return { binder };
+  return { binder, checkReferences: (await import("./references.ts")).referenceChecker(project, request.name, follow) };
+}
+
+/** A second call would find a pipe already drained, and take that for empty input. */
+export function refuseRereading(call: Call, options: Options, isOneOfMany = false): void {
+  if (!isOneOfMany && !options.retry && (options.repeat ?? 1) === 1) return;
+  for (const { need } of call.placeholders) {
+    if (need.kind === "stream" && need.once)
+      throw new UsageError(`${need.label} can be streamed to only one call. Save it to a file first`);
+  }
+}

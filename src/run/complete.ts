@@ -1,0 +1,133 @@
+import { readdirSync } from "node:fs";
+import { homedir } from "node:os";
+import { isGiven } from "../bind/draft.ts";
+import { isFlag, isSwitch, readFlag } from "../bind/flags.ts";
+import { fieldSlots, flagOf, parameterSlots } from "../bind/slots.ts";
+import { CONSTRUCTOR_PREFIX, draftWords, isGreedy } from "../bind/words.ts";
+import { statOf } from "../cache/stamps.ts";
+import { NO_STORE, openStore } from "../cache/store.ts";
+import { type CommandLine, splitCommand } from "../cli/command.ts";
+import { OPTIONS, optionFor, takesNextWord } from "../cli/options.ts";
+import { shortestName } from "../cli/usage.ts";
+import { splitLine } from "../input/typed-line.ts";
+import { isSource, locate } from "../locate/module.ts";
+import type { Parameter, Signature, Target } from "../model/catalog.ts";
+import { membersOf, type Shape } from "../model/shape.ts";
+import { writeOut } from "../output/streams.ts";
+import { safeLine } from "../output/text.ts";
+import { openCatalog } from "../reflect/catalog.ts";
+
+/** Answers a completion script. `line` runs up to the cursor; bash also says how much of its end it will replace. */
+export async function complete([shell, line = "", replaced = ""]: string[]): Promise<void> {
+  // The mark keeps an empty last word, and the quote closes one that is being typed.
+  const quote = ["", "'", '"'].find((closing) => splitLine(`${line}x${closing}`)) ?? "";
+  const [, ...words] = splitLine(`${line}x${quote}`) ?? [];
+  const current = words.pop()?.slice(0, -1) ?? "";
+  const all = await candidatesFor(words, current).catch(() => []);
+  const matches = [...new Set(all)].filter(
+    (candidate) => candidate.startsWith(current) && safeLine(candidate) === candidate,
+  );
+  const texts = shell === "bash" ? matches.map((match) => forBash(match, current, replaced, quote)) : matches;
+  writeOut(texts.map((text) => `${text}\n`).join(""));
+}
+
+/** bash inserts a candidate as it is, in place of what follows the last `:`, `=` or opening quote. */
+function forBash(candidate: string, current: string, replaced: string, quote: string): string {
+  const unescaped = quote === "'" ? replaced : replaced.replace(/\\(.)/g, "$1");
+  const tail = candidate.slice(current.endsWith(unescaped) ? current.length - unescaped.length : 0);
+  if (quote === "'") return tail.replaceAll("'", "'\\''");
+  if (quote === '"') return tail.replace(/["$`\\]/g, "\\$&").replaceAll("!", '"\\!"');
+  return tail.replace(/(?!^~\/)[^\p{L}\p{N}_./:=,+@%-]/gu, "\\$&");
+}
+
+async function candidatesFor(before: string[], current: string): Promise<string[]> {
+  const line = splitCommand(before);
+  if (line.name === undefined) {
+    const previous = before.at(-1) ?? "";
+    const kind = takesNextWord(previous) ? optionFor(previous)?.value?.kind : undefined;
+    if (kind) return Array.isArray(kind) ? kind : [];
+    if (current.startsWith("-")) return OPTIONS.map(({ long }) => long);
+  }
+  if (line.module === undefined) return modulesAt(current);
+
+  const { catalog, reach } = await catalogFor(line, line.module);
+  try {
+    if (line.name === undefined) {
+      const { functions, values } = (await catalog.ask("list", 0, "names", reach)).value;
+      const names = [
+        ...functions.flatMap(({ name, aliases }) => [name, ...aliases]),
+        ...values.map(({ name }) => name),
+      ];
+      return names.filter((name) => !name.includes("<key>"));
+    }
+    const { value } = await catalog.ask("lookup", 0, line.name, reach);
+    return value.kind === "found" ? argumentsOf(value.target, line.words, current) : [];
+  } finally {
+    catalog.close();
+  }
+}
+
+async function catalogFor({ head }: CommandLine, word: string) {
+  const tsconfig = head.find((_, index) => head[index - 1] === "--tsconfig");
+  const module = await locate(expandHome(word), { tsconfig });
+  const store = head.includes("--no-cache") ? NO_STORE : openStore();
+  return { catalog: openCatalog([module], store), reach: { private: head.includes("--private") || undefined } };
+}
+
+const expandHome = (path: string) => path.replace(/^~(?=\/)/, homedir());
+
+function modulesAt(current: string): string[] {
+  const folder = current.slice(0, current.lastIndexOf("/") + 1);
+  return readdirSync(expandHome(folder) || ".").flatMap((name) => {
+    const isTyped = current.length > folder.length;
+    if (!isTyped && (name.startsWith(".") || name === "node_modules")) return [];
+    if (statOf(expandHome(folder) + name)?.isDirectory()) return `${folder}${name}/`;
+    return isSource(name) ? folder + name : [];
+  });
+}
+
+function argumentsOf({ signatures, constructors = [] }: Target, words: string[], current: string): string[] {
+  const scopes = [
+    ...signatures.map((one) => ({ ...one, prefix: "" })),
+    ...constructors.map((one) => ({ ...one, prefix: CONSTRUCTOR_PREFIX })),
+  ];
+  const slotsOf = (flag: string) =>
+    scopes.map((scope) => readFlag(flag, "value", scope)).filter((read) => "slot" in read);
+  const previous = words.at(-1) ?? "";
+  if (!words.includes("--")) {
+    const [flag = "", value] = current.split("=");
+    if (isFlag(flag) && value !== undefined)
+      return slotsOf(flag).flatMap(({ slot }) => choicesOf(slot.shape).map((choice) => `${flag}=${choice}`));
+    if (current.startsWith("-")) return [...scopes.flatMap(flagsOf), "--help"];
+    const awaiting = isFlag(previous) ? slotsOf(previous).filter(({ length }) => length === 2) : [];
+    if (awaiting.length > 0)
+      return previous.endsWith(":file") ? [] : awaiting.flatMap(({ slot }) => choicesOf(slot.shape));
+  }
+  return signatures.flatMap((signature) => nextChoices(signature, words));
+}
+
+function flagsOf({ parameters, prefix }: { parameters: Parameter[]; prefix: string }): string[] {
+  const top = parameterSlots(parameters);
+  const fields = top.flatMap(fieldSlots);
+  return [...top, ...fields, ...fields.flatMap(fieldSlots)].flatMap((slot) => {
+    const flag = flagOf(prefix + shortestName(parameters, slot));
+    return isSwitch(slot.shape) ? [flag, flag.replace(/^--?/, "--no-")] : flag;
+  });
+}
+
+/** The choices of the parameter that the next plain word would go to. */
+function nextChoices(signature: Signature, words: string[]): string[] {
+  const { inputs } = draftWords(signature, words);
+  const next = parameterSlots(signature.parameters).find(
+    ({ index }) => !isGiven(inputs[index]) || isGreedy(signature.parameters, index),
+  );
+  return next ? choicesOf(next.shape) : [];
+}
+
+function choicesOf(shape: Shape, depth = 0): string[] {
+  return membersOf(shape).flatMap((member) => {
+    if (member.kind === "list" && depth === 0) return choicesOf(member.element, 1);
+    if (member.kind === "boolean") return ["true", "false"];
+    return member.kind === "choice" ? member.choices.map(({ name, value }) => name ?? String(value)) : [];
+  });
+}

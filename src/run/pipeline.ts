@@ -1,0 +1,111 @@
+import { hasFlag } from "../bind/flags.ts";
+import type { Command } from "../cli/command.ts";
+import { locate, tryLocate } from "../locate/module.ts";
+import type { Module, Target } from "../model/catalog.ts";
+import { UsageError } from "../model/errors.ts";
+import type { Options } from "../model/options.ts";
+import { writeOut } from "../output/streams.ts";
+import { bindCall } from "./binding.ts";
+import { openProject, type Project } from "./project.ts";
+import { runSingle } from "./single.ts";
+import type { Supply } from "./supplies.ts";
+import { findTarget, refuseEntryCall } from "./target.ts";
+
+/** locate → reflect → bind → load → call → print, for a command that names a module. */
+export async function runCommand(command: Command, word: string): Promise<void> {
+  const { options } = command;
+  const isGlob = /[*?[{]/.test(word) && !(await tryLocate(word, options));
+  const modules = isGlob ? (await import("../locate/glob.ts")).locateAll(word, options) : [await locate(word, options)];
+  const project = await openProject(modules, options);
+  try {
+    await dispatch(project, command, isGlob);
+  } finally {
+    project.close();
+  }
+}
+
+async function dispatch(project: Project, command: Command, isGlob: boolean): Promise<void> {
+  const { name, options } = command;
+  if (name === undefined && (options.batch === undefined || options.help)) return list(project, command);
+  if (name === undefined)
+    return callMany(project, isGlob, (supplies) => supplies.typedSupply(project, options.batch as string));
+  if (options.list)
+    throw new UsageError(
+      `--list takes a module alone. For one function, write: callfn ${command.module} ${name} --help`,
+    );
+
+  const { index, target } = isGlob
+    ? await firstMatch(project, name)
+    : { index: 0, target: await findTarget(project, 0, name) };
+  const module = project.catalog.modules[index] as Module;
+  const words = takeTrailingOptions(command.words, target, options);
+  if (options.help) return writeOut((await import("../cli/function-help.ts")).functionHelp(module, target));
+  if (isGlob) return callMany(project, isGlob, (supplies) => supplies.globSupply(project, name, words));
+
+  const request = { index, name, target, words };
+  refuseEntryCall(module, target, project);
+  const { batch } = options;
+  if (batch !== undefined) return callMany(project, isGlob, (supplies) => supplies.rowSupply(project, request, batch));
+  const call = await bindCall(project, request);
+  if (options.journal !== undefined) return callMany(project, isGlob, (supplies) => supplies.listedSupply([call]));
+
+  refuseBatchOptions(options);
+  if (options.check) return writeOut(`${(await import("../output/calls.ts")).describeCall(call)}\n`);
+  await loadDotenv(options);
+  await runSingle(call, project.createCaller(true), options);
+}
+
+/** With no function and no `--list`, the command is incomplete: an empty `$TASK` must not pass in CI. */
+async function list(project: Project, { options, module }: Command): Promise<void> {
+  const isAsked = options.list || options.help;
+  await (await import("./listing.ts")).printListing(project, isAsked ? 1 : 2);
+  if (!isAsked) throw new UsageError(`name the function to call: callfn ${module} <function> [arguments…]`);
+}
+
+type Supplies = typeof import("./supplies.ts");
+
+async function callMany(
+  project: Project,
+  isGlob: boolean,
+  supply: (supplies: Supplies) => Supply | Promise<Supply>,
+): Promise<void> {
+  if (isGlob && project.options.batch !== undefined) throw new UsageError("--batch takes one module, not a glob");
+  const chosen = await supply(await import("./supplies.ts"));
+  await loadDotenv(project.options);
+  await (await import("./many.ts")).runMany(project, chosen);
+}
+
+async function loadDotenv({ dotenv }: Options): Promise<void> {
+  if (dotenv) await (await import("../input/dotenv.ts")).loadDotenv(dotenv);
+}
+
+async function firstMatch({ catalog, options }: Project, name: string): Promise<{ index: number; target: Target }> {
+  for (const index of catalog.modules.keys()) {
+    const { value } = await catalog.ask("lookup", index, name, { private: options.private });
+    if (value.kind === "found") return { index, target: value.target };
+  }
+  throw new UsageError(`none of the modules that match exports ${name}. See what they have with --list`);
+}
+
+/** `--help`, `-h` and `--json` may follow the function's name, unless the function has them for itself. */
+function takeTrailingOptions(words: string[], { signatures }: Target, options: Options): string[] {
+  const end = words.includes("--") ? words.indexOf("--") : words.length;
+  return words.filter((word, position) => {
+    const option = word === "--json" ? "json" : word === "--help" || word === "-h" ? "help" : undefined;
+    if (!option || position > end || signatures.some(({ parameters }) => hasFlag(word, parameters))) return true;
+    if (option === "json" && options.format) throw new UsageError("--json can't be used with --format");
+    options[option] = true;
+    return false;
+  });
+}
+
+function refuseBatchOptions({ keepGoing, concurrency, threads, shard }: Options): void {
+  const given = Object.entries({
+    "--keep-going": keepGoing,
+    "--concurrency": concurrency,
+    "--threads": threads,
+    "--shard": shard,
+  });
+  const [flag] = given.find(([, value]) => value !== undefined) ?? [];
+  if (flag) throw new UsageError(`${flag} is for many calls: it needs --batch, or a quoted glob as the module`);
+}

@@ -1,0 +1,51 @@
+import { NO_STORE, openStore } from "../cache/store.ts";
+import { type Caller, createCaller } from "../invoke/caller.ts";
+import { createLoader } from "../invoke/loader.ts";
+import { locate } from "../locate/module.ts";
+import type { Module } from "../model/catalog.ts";
+import type { Options } from "../model/options.ts";
+import { type Catalog, openCatalog } from "../reflect/catalog.ts";
+
+export type Project = Awaited<ReturnType<typeof openProject>>;
+
+/** The modules that a command names, with their catalog, and the others that its run has to load. */
+export async function openProject(modules: Module[], options: Options) {
+  const store = options.cache === false ? NO_STORE : openStore();
+  const preloads = await Promise.all((options.import ?? []).map((word) => locate(word, options)));
+  const catalogs = new Map<string, Catalog>();
+  /** The command's modules, and then those that arguments refer to. */
+  const loadable = [...modules];
+
+  function catalogOf(some: Module[]): Catalog {
+    const key = some.map(({ path }) => path).join("\0");
+    const catalog = catalogs.get(key) ?? openCatalog(some, store);
+    catalogs.set(key, catalog);
+    return catalog;
+  }
+
+  /** Stops the compiler, which must not outlive its use: a backfill may run for days. */
+  function close(): void {
+    for (const catalog of catalogs.values()) catalog.close();
+  }
+
+  const plan = () =>
+    catalogOf([...loadable, ...preloads.filter(({ kind }) => kind === "file")])
+      .ask("plan")
+      .finally(close);
+
+  return {
+    options,
+    preloads,
+    loadable,
+    catalog: catalogOf(modules),
+    catalogOf,
+    close,
+    plan,
+    /** `isSettled` says that no later row can refer to another module, which a replay could not load. */
+    createCaller(isSettled: boolean): Caller {
+      const cache = isSettled && store !== NO_STORE ? { store, key: catalogOf(modules).key } : undefined;
+      const load = createLoader({ modules: loadable, preloads, plan, cache, onReady: close });
+      return createCaller(load, options.retry !== undefined || options.repeat !== undefined);
+    },
+  };
+}

@@ -1,0 +1,67 @@
+import { dirname, resolve } from "node:path";
+import { Refusal } from "../bind/given.ts";
+import { locate, tryLocate } from "../locate/module.ts";
+import type { Call, Need } from "../model/call.ts";
+import type { Module } from "../model/catalog.ts";
+import { UsageError } from "../model/errors.ts";
+import type { Problem } from "../model/problem.ts";
+import type { Follow } from "../reflect/catalog.ts";
+import type { Project } from "./project.ts";
+import { refuseEntryCall } from "./target.ts";
+
+type Reference = Need & { kind: "export" };
+
+/** Checks the exports that a call's arguments name, as `double` or `./other.ts#double`, and finds where they are. */
+export function referenceChecker(
+  project: Project,
+  name: string,
+  follow: Follow | undefined,
+): (call: Call) => Promise<Call | Refusal> {
+  const checked = new Map<string, Promise<Reference["source"] | Problem[]>>();
+
+  async function check({ word, at, shape }: Reference, owner: Module): Promise<Reference["source"] | Problem[]> {
+    const hash = word.lastIndexOf("#");
+    const module = hash < 0 ? owner : await locateOther(word.slice(0, hash), owner);
+    const isOwn = module.path === owner.path;
+    const catalog = isOwn ? project.catalog : project.catalogOf([owner, module]);
+    const index = catalog.modules.indexOf(owner);
+    const reach = { private: project.options.private, follow };
+    const { value: fit } = await catalog.ask(
+      "fit",
+      { module: index, name },
+      shape.id,
+      isOwn ? index : 1,
+      word.slice(hash + 1),
+      reach,
+    );
+    if (fit.kind !== "fits") return [{ kind: "unfit", at, word, expected: shape, fit }];
+    if (!isOwn) refuseEntryCall(module, fit.target, project);
+    if (!project.loadable.some(({ path }) => path === module.path)) project.loadable.push(module);
+    return { module, steps: fit.target.steps };
+  }
+
+  /** A path is from the working directory, as the shell completes it, or failing that from the module. */
+  async function locateOther(word: string, owner: Module): Promise<Module> {
+    const beside = () => tryLocate(resolve(dirname(owner.path), word), project.options);
+    return (await tryLocate(word, project.options)) ?? (await beside()) ?? locate(word, project.options);
+  }
+
+  return async (call) => {
+    const problems: Problem[] = [];
+    for (const { need } of call.placeholders) {
+      if (need.kind !== "export") continue;
+      const key = `${need.shape.id} ${need.word}`;
+      const answer = checked.get(key) ?? check(need, call.module).catch(problemsOf);
+      checked.set(key, answer);
+      const found = await answer;
+      if (Array.isArray(found)) problems.push(...found);
+      else need.source = found;
+    }
+    return problems.length > 0 ? new Refusal(problems) : call;
+  };
+}
+
+function problemsOf(error: unknown): Problem[] {
+  if (error instanceof UsageError) return error.problems;
+  throw error;
+}

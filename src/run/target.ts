@@ -1,0 +1,36 @@
+import { isSource } from "../locate/module.ts";
+import { isFile } from "../locate/project.ts";
+import type { Module, Target } from "../model/catalog.ts";
+import { UsageError } from "../model/errors.ts";
+import type { Follow } from "../reflect/catalog.ts";
+import type { Project } from "./project.ts";
+
+/** What a name means in one of the project's modules. */
+export async function findTarget(
+  { catalog, options }: Project,
+  index: number,
+  name: string,
+  follow?: Follow,
+): Promise<Target> {
+  const { value } = await catalog.ask("lookup", index, name, { private: options.private, follow });
+  if (value.kind === "found") return value.target;
+  const module = (catalog.modules[index] as Module).word;
+  if (isSource(name) && isFile(name)) {
+    throw new UsageError(
+      `${name} is a module, not a function. If the shell expanded a glob, quote it, as in: callfn 'migrations/*.ts' up`,
+    );
+  }
+  throw new UsageError([{ kind: "no-function", module, name, lookup: value }]);
+}
+
+/** Refuses a module whose loading would run its own entry point. */
+export function refuseEntryCall(module: Module, { entryCall }: Target, { options }: Project): void {
+  if (!entryCall || options.allowMain) return;
+  const isModule = module.format === "module" || /\bawait\b/.test(entryCall.text);
+  const guard = isModule ? "process.argv[1] === import.meta.filename" : "require.main === module";
+  throw new UsageError(
+    `loading ${module.word} would run its own entry point:\n\n    ${entryCall.line} | ${entryCall.text}\n\n` +
+      `Put a guard around that, so that it runs only when the file is run directly:\n\n    if (${guard}) { … }\n\n` +
+      "Or load the module anyway with --allow-main.",
+  );
+}
