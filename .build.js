@@ -1,3 +1,4 @@
+import { rmSync } from "node:fs";
 import { build } from "rolldown";
 
 /** TypeScript's client looks for its native server beside its own files, which bundling leaves behind. */
@@ -13,26 +14,45 @@ const keepCompilerLocation = {
   },
 };
 
-// CommonJS in a few chunks: Node starts it without its ESM loader, and a call reads only the chunks that it needs.
-await build({
-  input: {
-    main: "src/main.ts",
-    hooks: "src/invoke/hooks.ts",
-    watchdog: "src/invoke/watchdog.ts",
-    thread: "src/batch/thread.ts",
-    flusher: "src/batch/flusher.ts",
+/** One character beyond ASCII makes V8 hold, and scan, the whole file at two bytes a character. */
+const asciiOnly = {
+  name: "ascii-only",
+  generateBundle(_options, chunks) {
+    const main = chunks["main.cjs"];
+    if (main)
+      main.code = main.code.replace(/[\x80-\uffff]/g, (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, "0")}`);
   },
-  platform: "node",
-  // These find files of their own at run time.
-  external: [/^tsx\b/, "piscina", "typescript/package.json"],
-  plugins: [keepCompilerLocation],
-  transform: { define: { "import.meta.resolve": "undefined" } },
-  output: {
-    dir: "dist",
-    format: "cjs",
-    cleanDir: true,
-    entryFileNames: "[name].cjs",
-    chunkFileNames: "[name]-[hash].cjs",
-    minify: { compress: true, mangle: false, codegen: true },
-  },
-});
+};
+
+/** The command, and the files that Node loads into other threads. */
+const ENTRIES = {
+  main: "src/main.ts",
+  hooks: "src/invoke/hooks.ts",
+  watchdog: "src/invoke/watchdog.ts",
+  thread: "src/batch/thread.ts",
+  flusher: "src/batch/flusher.ts",
+};
+
+rmSync("dist", { recursive: true, force: true });
+
+// CommonJS, which Node starts without its ESM loader. Each entry is built alone, so that all which a plain call
+// needs stays in one file, and each dynamic import becomes a chunk that is read only on its own path.
+for (const [name, input] of Object.entries(ENTRIES)) {
+  await build({
+    input,
+    platform: "node",
+    preserveEntrySignatures: "allow-extension",
+    checks: { ineffectiveDynamicImport: name === "main" },
+    // These find files of their own at run time.
+    external: [/^tsx\b/, "piscina", "typescript/package.json"],
+    plugins: [keepCompilerLocation, asciiOnly],
+    transform: { define: { "import.meta.resolve": "undefined" } },
+    output: {
+      dir: "dist",
+      format: "cjs",
+      entryFileNames: `${name}.cjs`,
+      chunkFileNames: `${name}-[name]-[hash].cjs`,
+      minify: true,
+    },
+  });
+}

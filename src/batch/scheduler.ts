@@ -47,7 +47,10 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
   function start(item: Item): void {
     const position = started++;
     const result = work.run(item);
-    if (!(result instanceof Promise)) return finish(position, item, result);
+    if (!(result instanceof Promise)) {
+      finish(position, item, result);
+      return;
+    }
     running++;
     void result.then((settled) => {
       running--;

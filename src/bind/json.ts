@@ -1,4 +1,5 @@
-import { parse, type ValueNode } from "@humanwhocodes/momoa";
+import { createRequire } from "node:module";
+import type { ValueNode } from "@humanwhocodes/momoa";
 import { NESTING_LIMIT } from "../model/limits.ts";
 import { memberOf, messageOf, setOwn } from "../model/values.ts";
 
@@ -11,6 +12,8 @@ export class BadJson {
     this.line = line;
   }
 }
+
+let momoa: typeof import("@humanwhocodes/momoa") | undefined;
 
 /** A number that `JSON.parse` may round or overflow. */
 const RISKY_NUMBER = /\d{16}|\d[eE][+-]?\d{3}/;
@@ -26,8 +29,10 @@ export function parseJson(text: string, dialect: "json" | "json5" = "json5"): un
   } catch {
     if (dialect === "json") return new BadJson("it is not strict JSON");
   }
+  // Most JSON never gets here, so the larger parser is loaded only now.
+  momoa ??= createRequire(import.meta.url)("@humanwhocodes/momoa") as NonNullable<typeof momoa>;
   try {
-    return evaluate(parse(text, { mode: "json5" }).body, text);
+    return evaluate(momoa.parse(text, { mode: "json5" }).body, text);
   } catch (error) {
     const line = memberOf(error, "line");
     const reason = messageOf(error).replace(/\.? \((\d+):(\d+)\)$/, (_, at, column) =>

@@ -10,8 +10,7 @@ import { entryShape, fieldSlots, findSlots, knownNames, parameterSlots, type Slo
 /** Arguments from a file: a batch's row, an element of a list of records, or the whole of `--args`. */
 export type Row = {
   origin: Origin;
-} & /** A list is by position, an object by name, and anything else is one argument. */
-(
+} /** A list is by position, an object by name, and anything else is one argument. */ & (
   | { kind: "value"; value: unknown }
   /** An object means the parameters by name wherever it can, as the JSON Schema has it. */
   | { kind: "args"; value: unknown }

@@ -14,7 +14,10 @@ const MOST_OVERLOADS = 12;
 /** Shows an error on stderr: a usage error as its problems and the usage line, and any other with its stack. */
 export function report(error: unknown, command: CommandLine | undefined): void {
   const { red, bold } = stylesFor(2);
-  if (!(error instanceof UsageError)) return writeErr(`${red("error:")} ${describeFailure(error)}\n`);
+  if (!(error instanceof UsageError)) {
+    writeErr(`${red("error:")} ${describeFailure(error)}\n`);
+    return;
+  }
 
   const problems = command?.name === undefined ? error.problems : explainMisplaced(error.problems, command);
   const all = [...new Set(problems.map((problem) => safe(describeProblem(problem))))];

@@ -14,8 +14,8 @@ const MOST_FIELDS = 8;
 /** One line for each overload, starting with `callfn`. */
 export function usageLines(module: Module, target: Target): string[] {
   const start = `callfn ${quote(module.word)} ${quote(target.name)}`;
-  const [constructor] = target.constructors ?? [];
-  const construction = constructor ? synopsis(constructor, CONSTRUCTOR_PREFIX) : [];
+  const [builder] = target.constructors ?? [];
+  const construction = builder ? synopsis(builder, CONSTRUCTOR_PREFIX) : [];
   const lines = target.signatures.map((signature) =>
     safeLine([start, ...synopsis(signature), ...construction].join(" ")),
   );

@@ -80,7 +80,7 @@ export function createDecoder(file: string) {
     held = Buffer.alloc(0);
     if (!hasStarted) {
       // A short first line on a pipe must not wait for more, unless it may be the start of a mark.
-      if (bytes.length < 4 && !isLast && !/^[\x01-\x7f]*\n$/.test(bytes.toString("latin1"))) {
+      if (bytes.length < 4 && !isLast && !/^[ -~]*\r?\n$/.test(bytes.toString("latin1"))) {
         held = bytes;
         return "";
       }

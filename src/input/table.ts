@@ -71,7 +71,8 @@ function bodyReader(origin: FileOrigin, { names, delimiter, isPadded }: Header) 
       if (error.code === "INVALID_OPENING_QUOTE" && !relax_quotes) {
         // A quote within an unquoted cell, as in 5" disk, is only text.
         entries.length = before;
-        return addQuoted(entries, text, first, isLast, true);
+        addQuoted(entries, text, first, isLast, true);
+        return;
       }
       if (error.code !== "CSV_QUOTE_NOT_CLOSED")
         throw badFile(origin.file, line, 'text follows a closing quote. Within quotes, write a quote as ""');

@@ -22,7 +22,10 @@ export interface LoadSettings {
 /** Loads through tsx, or from a replay of an earlier load where no code could tell the difference. */
 export function createLoader(settings: LoadSettings): Load {
   let load: Promise<Load> | undefined;
-  return async (module) => (await (load ??= chooseLoader(settings).finally(settings.onReady)))(module);
+  return async (module) => {
+    load ??= chooseLoader(settings).finally(settings.onReady);
+    return (await load)(module);
+  };
 }
 
 async function chooseLoader({ modules, preloads, plan, cache }: LoadSettings): Promise<Load> {

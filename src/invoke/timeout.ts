@@ -61,7 +61,10 @@ let isInterrupting = false;
 /** Ends the run over work that has outlived its time. */
 export function overrun(what: string, ms: number): void {
   const error = new TimeoutError(`${what} timed out after ${duration(ms)}`);
-  if (!isInterrupting) return endNow(error);
+  if (!isInterrupting) {
+    endNow(error);
+    return;
+  }
   endNow(error, (status) => {
     process.exitCode = status;
     process.emit("exit", status);

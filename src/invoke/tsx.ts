@@ -71,7 +71,11 @@ export async function startTsx(plan: LoadPlan, fallbackConfig: string | undefine
   };
 }
 
-function registerTsx(esm: typeof import("tsx/esm/api"), cjs: typeof import("tsx/cjs/api"), tsconfig: string | undefined): void {
+function registerTsx(
+  esm: typeof import("tsx/esm/api"),
+  cjs: typeof import("tsx/cjs/api"),
+  tsconfig: string | undefined,
+): void {
   // The CommonJS half reads its tsconfig only from the environment, which the script's children must not inherit.
   const { TSX_TSCONFIG_PATH: before } = process.env;
   if (tsconfig) process.env.TSX_TSCONFIG_PATH = tsconfig;
@@ -104,7 +108,8 @@ function withConfigFile(
       continue;
     }
     try {
-      return use(join(folder, "tsconfig.json"));
+      use(join(folder, "tsconfig.json"));
+      return;
     } finally {
       rmSync(folder, { recursive: true, force: true });
     }

@@ -1,4 +1,3 @@
-import fs from "node:fs";
 import { createRequire, syncBuiltinESMExports } from "node:module";
 import type { Call } from "../model/call.ts";
 import type { Options } from "../model/options.ts";
@@ -6,6 +5,9 @@ import { isPlainObject } from "../model/values.ts";
 import { writeErr, writeOut } from "./streams.ts";
 
 /* What the user's code writes. While stdout is kept for the result, all of it goes to stderr. */
+
+/** For modules that are patched: an import would give a copy. */
+const require = createRequire(import.meta.url);
 
 let isDiverted = false;
 
@@ -28,7 +30,10 @@ export function captureScriptOutput(onFailure: (error: unknown) => void): void {
     }
   });
   for (const name of ["write", "writeSync", "writev", "writevSync", "writeFileSync", "appendFileSync"] as const) {
-    wrap(fs, name, ([fd, ...rest]) => [fd === 1 && isDiverted ? 2 : fd, ...rest]);
+    wrap(require("node:fs") as typeof import("node:fs"), name, ([fd, ...rest]) => [
+      fd === 1 && isDiverted ? 2 : fd,
+      ...rest,
+    ]);
   }
 }
 
@@ -55,7 +60,7 @@ let areChildrenRouted = false;
 export function routeChildren(): void {
   if (areChildrenRouted) return;
   areChildrenRouted = true;
-  const children = createRequire(import.meta.url)("node:child_process") as typeof import("node:child_process");
+  const children = require("node:child_process") as typeof import("node:child_process");
   for (const name of ["spawn", "spawnSync", "execSync", "execFileSync", "fork"] as const) {
     wrap(children, name, (args) => {
       if (!isDiverted) return args;

@@ -1,0 +1,76 @@
+import { spawn } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+
+// With NODE_EXTRA_CA_CERTS every start of Node is slower by the same amount, which would flatter every ratio.
+const { NODE_EXTRA_CA_CERTS, NODE_OPTIONS, FORCE_COLOR, ...environment } = process.env;
+const GNU_TIME = process.platform === "linux" && existsSync("/usr/bin/time");
+
+/** Runs one whole process with its output in a pipe. */
+function runOnce([command, ...args], cwd, env) {
+  return new Promise((resolve, reject) => {
+    const start = performance.now();
+    const child = spawn(command, args, { cwd, env: { ...environment, ...env }, stdio: ["ignore", "pipe", "pipe"] });
+    const hash = createHash("sha256");
+    let stderr = "";
+    child.stdout.on("data", (chunk) => hash.update(chunk));
+    child.stderr.on("data", (chunk) => {
+      stderr += chunk;
+    });
+    child.on("close", (status) => {
+      if (status === 0) resolve({ ms: performance.now() - start, output: hash.digest("hex") });
+      else reject(new Error(`${[command, ...args].join(" ")} exited with ${status}:\n${stderr}`));
+    });
+  });
+}
+
+const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+
+/**
+ * Times entrants that take turns, after one untimed round, and checks that they all print the same.
+ * An entrant is `{ command, before?, env? }`. Gives `{ ms, mib }` by name; `mib` is the largest process's peak memory.
+ */
+export async function race(entrants, { cwd, env, rounds, sameOutput = true }) {
+  const times = Object.fromEntries(Object.keys(entrants).map((name) => [name, []]));
+  let expected;
+  for (let round = 0; round <= rounds; round++) {
+    for (const [name, { command, before, env: own }] of Object.entries(entrants)) {
+      before?.();
+      const { ms, output } = await runOnce(command, cwd, { ...env, ...own });
+      expected ??= output;
+      if (sameOutput && output !== expected) throw new Error(`${name} printed something other than the first entrant`);
+      if (round > 0) times[name].push(ms);
+    }
+  }
+  const results = {};
+  for (const [name, { command, before, env: own }] of Object.entries(entrants)) {
+    before?.();
+    results[name] = { ms: median(times[name]), mib: await peakMemory(command, cwd, { ...env, ...own }) };
+  }
+  return results;
+}
+
+async function peakMemory(command, cwd, env) {
+  if (!GNU_TIME) return Number.NaN;
+  const report = join(cwd, "peak.txt");
+  await runOnce(["/usr/bin/time", "-f", "%M", "-o", report, ...command], cwd, env);
+  return Number(readFileSync(report, "utf8")) / 1024;
+}
+
+export function printResults(title, results) {
+  console.log(`\n${title}`);
+  for (const [name, { ms, mib }] of Object.entries(results)) {
+    const memory = Number.isNaN(mib) ? "(memory needs GNU time)" : `${mib.toFixed(0).padStart(5)} MiB`;
+    console.log(`  ${name.padEnd(36)}${ms.toFixed(0).padStart(7)} ms ${memory}`);
+  }
+}
+
+/** Prints a ratio beside its limit. A missed limit fails the run, unless it is only a goal. */
+export function printRatio(name, ratio, limit, { isGoal = false } = {}) {
+  if (Number.isNaN(ratio)) return;
+  const verdict =
+    limit === undefined ? "" : `  ${isGoal ? "goal" : "limit"} ${limit}: ${ratio <= limit ? "met" : "MISSED"}`;
+  console.log(`  ${name.padEnd(36)}${ratio.toFixed(2).padStart(7)} x${verdict}`);
+  if (ratio > limit && !isGoal) process.exitCode = 1;
+}

@@ -1,0 +1,41 @@
+import { execSync } from "node:child_process";
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const PEERS = ["tsx@4", "trpc-cli@0.16", "run-func@3", "zod@4", "date-fns@4"];
+
+export const folder = join(tmpdir(), "callfn-bench");
+const cache = join(folder, "cache");
+
+/** The peers live here, so that they are no dependencies of callfn's. */
+export function prepareScratch() {
+  write("package.json", '{"type":"module","private":true}');
+  if (!PEERS.every((peer) => existsSync(join(folder, "node_modules", peer.split("@")[0])))) {
+    execSync(`npm install --silent --no-save ${PEERS.join(" ")}`, { cwd: folder, stdio: "inherit" });
+  }
+  rmSync(cache, { recursive: true, force: true });
+}
+
+export function write(name, text) {
+  mkdirSync(dirname(join(folder, name)), { recursive: true });
+  writeFileSync(join(folder, name), text);
+}
+
+export const place = { cwd: folder, env: { CALLFN_CACHE_DIR: cache } };
+export const bin = fileURLToPath(new URL("../../bin/callfn.js", import.meta.url));
+
+export const node = (...args) => ({ command: [process.execPath, ...args] });
+export const tsx = (...args) => node("node_modules/tsx/dist/cli.mjs", ...args);
+export const callfn = (...args) => node(bin, ...args);
+
+/** An empty cache of callfn's own for each run. tsx keeps its cache, as it does for the wrapper. */
+export function coldCallfn(...args) {
+  const empty = join(folder, "cold-cache");
+  return {
+    ...callfn(...args),
+    env: { CALLFN_CACHE_DIR: empty },
+    before: () => rmSync(empty, { recursive: true, force: true }),
+  };
+}
