@@ -75,17 +75,17 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
   /** True if every item was seen. */
   async function feed(): Promise<boolean> {
     const iterator = work.items[Symbol.asyncIterator]();
-    let lastTurn = performance.now();
+    let lastTurn = Date.now();
     while (!isStopped) {
       const items = await nextItems(iterator);
       if (!items) return true;
       for (const item of items) {
         while (isFull() && !isStopped) await change();
-        if (performance.now() - lastTurn > TURN_MS) {
+        if (Math.abs(Date.now() - lastTurn) > TURN_MS) {
           // Signals are polled for between two of these.
           await nextTurn();
           await nextTurn();
-          lastTurn = performance.now();
+          lastTurn = Date.now();
         }
         const admitted = isStopped || work.admit(item);
         if (!(admitted instanceof Promise ? await admitted : admitted)) continue;

@@ -45,6 +45,10 @@ const CONVERTERS: { [Kind in Shape["kind"]]: Converter<Kind> } = {
   unread,
 };
 
+/** The usual case in a large batch, worth telling before any other work: JSON that is its own value. */
+export const isAlready = (input: unknown, { kind }: Shape): boolean =>
+  kind === "number" ? typeof input === "number" : kind === "string" && typeof input === "string";
+
 /** Turns parsed JSON or a Given into a value of the shape, or a Refusal. */
 export function convert(input: unknown, shape: Shape, place: Place): unknown {
   const converter = CONVERTERS[shape.kind] as Converter<Shape["kind"]>;

@@ -1,7 +1,7 @@
 import type { Parameter, Signature } from "../model/catalog.ts";
 import type { Problem } from "../model/problem.ts";
 import { hasOnlyOptionalFields, isAsked, membersOf, type Shape } from "../model/shape.ts";
-import { convert } from "./convert.ts";
+import { convert, isAlready } from "./convert.ts";
 import { Fields, type FileArgument, type Origin, Pieces, Refusal, whereIs } from "./given.ts";
 import { SIGNAL } from "./kinds/live.ts";
 import { type Place, topPlace } from "./place.ts";
@@ -67,9 +67,13 @@ export function finish(draft: Draft, row: RowInputs | undefined, tally: Place["t
   let problems: Problem[] | undefined;
   for (let index = 0; index < parameters.length; index++) {
     const parameter = parameters[index] as Parameter;
-    const label = draft.labels[index] as string;
     const shared = draft.inputs[index];
     const given = row ? row.inputs[index] : shared;
+    if (isAlready(given, parameter.shape)) {
+      args.push(given);
+      continue;
+    }
+    const label = draft.labels[index] as string;
     const input = given === undefined ? whenLeftOut(parameter) : given;
     let value: unknown;
     if (input !== undefined) {

@@ -15,9 +15,6 @@ export class BadJson {
 
 let momoa: typeof import("@humanwhocodes/momoa") | undefined;
 
-/** A number that `JSON.parse` may round or overflow. */
-const RISKY_NUMBER = /\d{16}|\d[eE][+-]?\d{3}/;
-
 /** Parses JSON or JSON5. An integer too large to be safe as a number comes back as a bigint. */
 export function parseJson(text: string, dialect: "json" | "json5" = "json5"): unknown {
   if (text.length > NESTING_LIMIT && nestsTooDeep(text)) {
@@ -25,7 +22,7 @@ export function parseJson(text: string, dialect: "json" | "json5" = "json5"): un
   }
   try {
     const value: unknown = JSON.parse(text);
-    if (!RISKY_NUMBER.test(text) || !holdsRiskyNumber(value)) return value;
+    if (!holdsRiskyNumber(value)) return value;
   } catch {
     if (dialect === "json") return new BadJson("it is not strict JSON");
   }
@@ -58,9 +55,13 @@ export function asStrictJson(text: string): unknown {
   return value instanceof BadJson ? undefined : value;
 }
 
+/** Whether `JSON.parse` may have rounded a number, or overflowed it. */
 function holdsRiskyNumber(value: unknown): boolean {
   if (typeof value === "number") return Math.abs(value) > Number.MAX_SAFE_INTEGER;
-  return typeof value === "object" && value !== null && Object.values(value).some(holdsRiskyNumber);
+  if (typeof value !== "object" || value === null) return false;
+  if (Array.isArray(value)) return value.some(holdsRiskyNumber);
+  for (const key in value) if (holdsRiskyNumber((value as Record<string, unknown>)[key])) return true;
+  return false;
 }
 
 function nestsTooDeep(text: string): boolean {

@@ -35,6 +35,9 @@ export function rowFiller(draft: Draft) {
     membersOf(slot.shape).some(({ kind }) => kind === "object") || entryShape(slot.shape);
   const sole = only && open.length === 1 && holdsFields(only) ? only : undefined;
   const soleFields = sole ? fieldSlots(sole) : [];
+  const untouched = new Map(
+    open.flatMap(({ name, index }) => (draft.inputs[index] === undefined ? [[name, index]] : [])),
+  );
   const found = new Map<string, Slot[]>();
 
   /** The slots that a column or key could mean. For a sole object parameter, its fields come first. */
@@ -60,7 +63,10 @@ export function rowFiller(draft: Draft) {
     else if (Array.isArray(row.value)) byPosition(filled, row.value);
     else if (!isPlainObject(row.value)) byPosition(filled, [row.value]);
     else if (sole && !namesParameters(row.value, sole, row.kind === "args")) give(filled.inputs, sole, row.value);
-    else byName(filled, Object.keys(row.value), Object.values(row.value), row.kind === "args" ? "argument" : "key");
+    else if (!byExactNames(filled, row.value)) {
+      filled.inputs = draft.inputs.slice();
+      byName(filled, Object.keys(row.value), Object.values(row.value), "key");
+    }
     return filled;
   }
 
@@ -84,11 +90,20 @@ export function rowFiller(draft: Draft) {
     }
   }
 
-  function byName(filled: FilledRow, names: string[], values: unknown[], noun: "column" | "key" | "argument") {
+  /** Most rows name parameters just as they are declared, and then nothing can clash. False for any other row. */
+  function byExactNames({ inputs }: FilledRow, object: Record<string, unknown>): boolean {
+    for (const key in object) {
+      const index = untouched.get(key);
+      if (index === undefined) return false;
+      inputs[index] = object[key];
+    }
+    return true;
+  }
+
+  function byName(filled: FilledRow, names: string[], values: unknown[], noun: "column" | "key") {
     for (let position = 0; position < names.length; position++) {
       const name = names[position] as string;
-      const exact = noun === "argument" ? open.find((slot) => slot.name === name) : undefined;
-      const slots = exact ? [exact] : slotsOf(name);
+      const slots = slotsOf(name);
       const slot = slots[0];
       if (!slot) skip(filled, name, names, noun);
       else if (slots.length > 1)
@@ -105,7 +120,7 @@ export function rowFiller(draft: Draft) {
   let lastSkip: { names: string[]; absent: string[]; misses: Map<string, boolean> } | undefined;
 
   /** An unknown name is passed over, unless it looks like a misspelling of one that the row lacks. */
-  function skip(filled: FilledRow, name: string, names: string[], noun: "column" | "key" | "argument") {
+  function skip(filled: FilledRow, name: string, names: string[], noun: "column" | "key") {
     if (lastSkip?.names.length !== names.length || lastSkip.names.some((one, index) => one !== names[index])) {
       const present = new Set(names.flatMap(slotsOf).map((slot) => slot.name));
       const isAbsent = ({ name: full, index, path }: Slot) =>

@@ -1,6 +1,7 @@
 import { parse } from "csv-parse/sync";
 import type { HeaderVerdict } from "../bind/binder.ts";
 import { UsageError } from "../model/errors.ts";
+import type { Problem } from "../model/problem.ts";
 import { badFile } from "./source.ts";
 
 export interface Header {
@@ -63,16 +64,21 @@ export function findHeader(
     verdict.declared + verdict.problems.filter(({ kind }) => kind === "unknown-name").length;
   const best = candidates.reduce((most, one) => (score(one) > score(most) ? one : most));
   if (best.verdict.isOpen && best.verdict.problems.length === 0) return best;
-  if (score(best) > 0) throw new UsageError(best.verdict.problems);
-  const wanted = best.verdict.problems.flatMap((problem) =>
-    problem.kind === "missing" ? problem.at.replace(/[<>]/g, "") : [],
-  );
+  if (score(best) > 0) throw new UsageError(best.verdict.problems.map(asHeaderProblem));
+  const wanted = best.verdict.problems.flatMap((problem) => (problem.kind === "missing" ? columnName(problem.at) : []));
   const names = wanted.length > 0 ? `, such as ${wanted.join(", ")}` : "";
   throw badFile(
     file,
     first.lines,
     `no header names the function's parameters${names}. The first row has: ${JSON.stringify(first.names.slice(0, 10).join(", ").slice(0, 200))}`,
   );
+}
+
+const columnName = (label: string) => label.replace(/[<>]/g, "");
+
+function asHeaderProblem(problem: Problem): Problem {
+  if (problem.kind !== "missing") return problem;
+  return { kind: "other", where: problem.where, message: `the header has no column for ${columnName(problem.at)}` };
 }
 
 function candidateAt(lines: string[], index: number, delimiters: string[], judge: HeaderJudge): Candidate | undefined {

@@ -53,6 +53,7 @@ export function lineParser(file: string, take: (lines: string[], first: number, 
       checkRowSize(partial, file, next + lines.length);
       return hand(lines, false);
     },
-    end: () => hand(partial === "" ? [] : [partial], true),
+    // Old DOS tools end a file with Ctrl-Z.
+    end: () => hand([partial.endsWith("\x1a") ? partial.slice(0, -1) : partial], true),
   };
 }

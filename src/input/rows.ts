@@ -19,6 +19,9 @@ const EXTENSIONS = new Map<string, InputFormat>([
   [".tab", "tsv"],
 ]);
 
+/** Rows are handed on a few hundred at a time, so that they are garbage before the collector has to move them. */
+const SLICE = 8 * 1024;
+
 export const formatByName = (path: string): InputFormat | undefined => EXTENSIONS.get(extname(path).toLowerCase());
 
 export interface Reading {
@@ -29,7 +32,7 @@ export interface Reading {
   origin: FileOrigin;
 }
 
-/** The one reader of rows: bytes in any encoding and format, to rows, a chunk's worth at a time. */
+/** The one reader of rows: bytes in any encoding and format, to rows, a few at a time. */
 export async function* readRows(
   chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
   reading: Reading,
@@ -50,10 +53,12 @@ export async function* readRows(
         undefined,
         "it holds a NUL character, so it is not text, or is in an unknown encoding",
       );
-    // Old DOS tools end a file with Ctrl-Z.
-    return parser.push(unify(text.endsWith("\x1a") ? text.slice(0, -1) : text));
+    return parser.push(unify(text));
   };
-  for await (const chunk of chunks) yield push(decoder.push(chunk));
+  for await (const chunk of chunks) {
+    const text = decoder.push(chunk);
+    for (let start = 0; start < text.length; start += SLICE) yield push(text.slice(start, start + SLICE));
+  }
   yield [...push(decoder.end()), ...parser.end()];
 }
 

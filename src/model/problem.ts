@@ -11,7 +11,7 @@ export type Problem = { where?: string } & (
   | { kind: "undecided"; at: string; got: string; note: string }
   | { kind: "missing"; at: string; expected: Shape }
   | { kind: "unknown-field"; at: string; name: string; known: string[] }
-  | { kind: "unknown-name"; noun: "column" | "key" | "argument"; name: string; known: string[] }
+  | { kind: "unknown-name"; noun: "column" | "key"; name: string; known: string[] }
   | { kind: "unknown-flag"; flag: string; known: string[] }
   | { kind: "ambiguous-name"; name: string; candidates: string[] }
   | { kind: "surplus"; values: unknown[] }

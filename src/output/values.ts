@@ -22,6 +22,7 @@ export function isSequence(value: unknown): value is Iterable<unknown> | AsyncIt
 /** The single line that stands for a batch row's result. Text that would take several is written as JSON. */
 export function rowLine(value: unknown): string | undefined {
   if (value === undefined) return undefined;
+  if (typeof value === "number") return `${value}\n`;
   const bare = bareText(value) ?? bytesOf(value)?.toString("base64");
   return bare === undefined || /[\r\n]./s.test(bare) ? `${toJson(value)}\n` : asLine(bare);
 }

@@ -26,6 +26,8 @@ export const USUAL_FIELDS = 600;
 const FOLLOWED_FIELDS = 30_000;
 /** Lists and tuples can expand without end, as `type Deep<T> = [T, Deep<T[]>?]` does. */
 const MOST_WRAPPINGS = 32;
+/** So can generic objects. This counts distinct types: an ordinary recursive type is a cycle, and has no limit here. */
+const DEEPEST_OBJECT = 64;
 
 /** Turns the checker's types into Shapes. Objects start as `unread`, and `expand` reads them breadth first. */
 export class ShapeReader {
@@ -72,20 +74,21 @@ export class ShapeReader {
   }
 
   #walk(roots: Shape[], budget: number, isWanted: (field: string) => boolean): void {
-    const queue = new Set(roots);
+    const queue = new Map(roots.map((shape) => [shape, 0]));
     let left = budget;
-    for (const shape of queue) {
+    for (const [shape, depth] of queue) {
       const type = this.#unread.get(shape);
       if (type) {
-        if (left <= 0) continue;
+        if (left <= 0 || depth > DEEPEST_OBJECT) continue;
         this.#unread.delete(shape);
         Object.assign(shape, readObject(this, type));
       }
-      if (shape.kind !== "object") for (const child of childrenOf(shape)) queue.add(child);
+      const add = (child: Shape, step: number) => queue.has(child) || queue.set(child, depth + step);
+      if (shape.kind !== "object") for (const child of childrenOf(shape)) add(child, 0);
       else if (left > 0) {
         left -= shape.fields.length + 1;
-        for (const field of shape.fields) if (isWanted(field.name)) queue.add(field.shape);
-        if (shape.index) queue.add(shape.index.value);
+        for (const field of shape.fields) if (isWanted(field.name)) add(field.shape, 1);
+        if (shape.index) add(shape.index.value, 1);
       }
     }
   }

@@ -1,0 +1,64 @@
+import { spawn } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import { makeFolder, writeFiles } from "./folder.js";
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+export const BIN = join(ROOT, "bin/callfn.js");
+
+const { NO_COLOR, FORCE_COLOR, NODE_EXTRA_CA_CERTS, NODE_OPTIONS, ...inherited } = process.env;
+
+/** A project with these files and a cache of its own, in which the built command is on the PATH. */
+export function project(files, manifest = { type: "module" }) {
+  const cwd = makeFolder({ "package.json": manifest, ...files });
+  const tools = makeFolder();
+  writeFileSync(join(tools, "callfn"), `#!/bin/sh\nexec "${process.execPath}" "${BIN}" "$@"\n`, { mode: 0o755 });
+  const cache = join(tools, "cache");
+  const env = {
+    ...inherited,
+    PATH: `${tools}:${dirname(process.execPath)}:${inherited.PATH}`,
+    CALLFN_CACHE_DIR: cache,
+  };
+
+  function start(command, args) {
+    const child = spawn(command, args, { cwd, env });
+    const seen = { stdout: "", stderr: "" };
+    for (const name of ["stdout", "stderr"]) {
+      child[name].setEncoding("utf8").on("data", (text) => {
+        seen[name] += text;
+      });
+    }
+    child.stdin.on("error", () => {});
+    const ended = new Promise((resolve) =>
+      child.on("close", (status, signal) => resolve({ ...seen, status: status ?? signal })),
+    );
+    return { child, seen, ended };
+  }
+
+  return {
+    cwd,
+    cache,
+    write: (more) => writeFiles(cwd, more),
+    read: (name) => readFileSync(join(cwd, name), "utf8"),
+    /** Runs a line of bash, and gives `{ stdout, stderr, status }`. */
+    sh(line) {
+      const { child, ended } = start("bash", ["-o", "pipefail", "-c", line]);
+      child.stdin.end();
+      return ended;
+    },
+    /** Starts callfn with an open stdin, for tests that talk to it or signal it. */
+    spawn: (...args) => start(process.execPath, [BIN, ...args]),
+  };
+}
+
+/** Waits for something that must happen, however slow the machine. The test's own timeout is the limit. */
+export async function until(condition) {
+  while (!condition()) await sleep(10);
+}
+
+export const lines = (...texts) => texts.map((text) => `${text}\n`).join("");
+
+/** A success with this output and nothing on stderr. */
+export const printed = (...texts) => ({ stdout: lines(...texts), stderr: "", status: 0 });
