@@ -43,7 +43,7 @@ function canonical(value: unknown, nameOf: (module: Module) => string): unknown 
     return ["bytes", Buffer.from(new Uint8Array(value)).toString("base64")];
   if (value instanceof Placeholder) {
     const { need } = value;
-    if (need.kind === "stream") return ["stream", need.elements ? each(need.elements) : need.label];
+    if (need.kind === "stream") return ["stream", need.elements ? each(need.elements) : need.digest?.()];
     const source = need.kind === "export" ? need.source : undefined;
     return source
       ? ["export", nameOf(source.module), ...source.steps.map((step) => ("key" in step ? step.key : ""))]

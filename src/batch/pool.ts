@@ -3,13 +3,13 @@ import { BroadcastChannel } from "node:worker_threads";
 import { Piscina } from "piscina";
 import { modulesOf, needsOnly } from "../invoke/caller.ts";
 import type { Call } from "../model/call.ts";
-import { FalseResult, LoadError, OutputClosed, RunError, ThreadError, UsageError } from "../model/errors.ts";
+import { FalseResult, LoadError, OutputClosed, ThreadError, UsageError } from "../model/errors.ts";
 import { messageOf } from "../model/values.ts";
-import { summarise } from "../output/failures.ts";
+import { describeFailure, summarise } from "../output/failures.ts";
 import { divertsStdout } from "../output/script-output.ts";
 import type { Performer, Rendered } from "./perform.ts";
 import { toPortable } from "./portable.ts";
-import type { Abort, ThreadAnswer, ThreadSettings, ThreadTask } from "./thread.ts";
+import type { Broadcast, ThreadAnswer, ThreadSettings, ThreadTask } from "./thread.ts";
 
 /** Makes calls in worker threads. Order, timeouts, retries and the journal all stay in the main thread. */
 export function threadPerformer(
@@ -18,6 +18,10 @@ export function threadPerformer(
 ): Performer {
   const { threads = 1, concurrency = 1 } = settings.options;
   const channel = new BroadcastChannel(`callfn-${process.pid}`);
+  channel.onmessage = (event) => {
+    const { data } = event as { data: Broadcast };
+    if (data.kind === "stray") onStrayError(new ThreadError(data.name, data.message, data.report));
+  };
   channel.unref();
   const pool = new Piscina<ThreadTask | undefined, ThreadAnswer>({
     filename: fileURLToPath(new URL("./thread.cjs", import.meta.url)),
@@ -37,14 +41,16 @@ export function threadPerformer(
 
   async function send(call: Call, prepares: boolean, signal?: AbortSignal): Promise<Rendered> {
     const id = ++lastId;
-    const abort = () => channel.postMessage({ id, ...summarise(signal?.reason) } satisfies Abort);
+    const abort = () => channel.postMessage({ kind: "abort", id, ...summarise(signal?.reason) } satisfies Broadcast);
     signal?.addEventListener("abort", abort);
     const task = { id, call: toPortable(call), diverts: divertsStdout(call, settings.options), prepares };
     const answer = await pool.run(task).catch((error) => {
-      const how = messageOf(error).replace(/^worker exited with code: (\d+)/, "it called process.exit($1)");
-      if (prepares) throw new LoadError(`${call.module.word} failed to load in a worker thread: ${how}`);
-      throw new RunError(`the worker thread died: ${how}`);
+      const explain = (text: string) => text.replace(/^worker exited with code: (\d+)/, "it called process.exit($1)");
+      const [message, report] = [messageOf(error), describeFailure(error)].map(explain);
+      if (prepares) throw new LoadError(`${call.module.word} failed to load in a worker thread: ${report}`);
+      throw new ThreadError("Error", `the worker thread died: ${message}`, `the worker thread died: ${report}`);
     });
+    if (answer.exitCode) process.exitCode = answer.exitCode;
     return renderedOf(answer);
   }
 

@@ -13,13 +13,13 @@ import type { Counts } from "./progress.ts";
 
 /** An unfinished call was told to stop, and did. It has neither succeeded nor failed. */
 export type Outcome =
-  { kind: "succeeded"; rendered: Rendered } | { kind: "failed"; error: unknown } | { kind: "unfinished" };
+  | { kind: "succeeded"; rendered: Rendered }
+  | { kind: "failed"; error: unknown; isShown?: boolean }
+  | { kind: "unfinished" };
 
 /** After this many, failures get one line each: they tend to share their stack. */
 const FAILURES_IN_FULL = 3;
 const MOST_NAMED_ROWS = 50;
-
-export type Report = Awaited<ReturnType<typeof createReport>>;
 
 /** What a batch says: results on stdout, and failures and the summary on stderr. */
 export async function createReport({ json, format, timeout, journal, keepGoing }: Options, counts: Counts) {
@@ -35,7 +35,7 @@ export async function createReport({ json, format, timeout, journal, keepGoing }
     else if (rendered && table) table.write(rendered);
   }
 
-  function printFailure({ row, origin }: Job, error: unknown): void {
+  function printFailure({ row, origin }: Job, error: unknown, isShown = false): void {
     if (failedRows.length < MOST_NAMED_ROWS) failedRows.push(row);
     const brief = summarise(error);
     const text = ++failuresShown <= FAILURES_IN_FULL ? describeFailure(error) : safeLine(brief.message);
@@ -44,14 +44,14 @@ export async function createReport({ json, format, timeout, journal, keepGoing }
       if (json) write(`${JSON.stringify({ row, ok: false, error: brief })}\n`);
       else if (error instanceof FalseResult) print(error.result as Rendered);
     } finally {
-      writeErr(`${stylesFor(2).red("error:")} row ${row}${where}: ${text}\n`);
+      if (!isShown) writeErr(`${stylesFor(2).red("error:")} row ${row}${where}: ${text}\n`);
     }
   }
 
   return {
     row(job: Job, outcome: Outcome): void {
       if (outcome.kind === "unfinished") return;
-      if (outcome.kind === "failed") printFailure(job, outcome.error);
+      if (outcome.kind === "failed") printFailure(job, outcome.error, outcome.isShown);
       else if (json) write(`{"row":${job.row},"ok":true,"value":${outcome.rendered}}\n`);
       else print(outcome.rendered);
     },

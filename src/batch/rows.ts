@@ -1,57 +1,60 @@
 import type { Binder } from "../bind/binder.ts";
 import { Conventions } from "../bind/conventions.ts";
-import { Refusal, whereIs } from "../bind/given.ts";
+import { Refusal } from "../bind/given.ts";
+import type { Row } from "../bind/rows.ts";
 import { withLookahead } from "../input/lookahead.ts";
 import { atLine, type Entry } from "../input/parser.ts";
 import { formatByName, readRows } from "../input/rows.ts";
 import { openSource } from "../input/source.ts";
 import { warn } from "../input/warnings.ts";
 import type { Call } from "../model/call.ts";
+import { shapesOf } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import type { InputFormat } from "../model/options.ts";
+import { containsKind } from "../model/shape.ts";
 import type { Job, Jobs } from "./job.ts";
 
-/** One function, called for each row of a file. `checkExports` is given where rows may name exports. */
+type Bound = Call | Refusal;
+
+/** One function, called for each row of a file. `bindChecked` is given where rows may name exports. */
 export function rowJobs(
   path: string,
   inputFormat: InputFormat | undefined,
   binder: Binder,
-  checkExports: ((call: Call) => Promise<Call | Refusal>) | undefined,
+  bindChecked: ((row: Row) => Promise<Bound>) | undefined,
 ): Jobs {
   const source = openSource(path);
   const isRepeatable = source.size !== undefined;
   const origin = { file: source.name, conventions: new Conventions(!isRepeatable), trusted: true };
   const judge = (header: string[], line: number) => binder.judgeHeader(header, atLine(origin, line));
+  const keepsSpaces = containsKind(shapesOf(binder.drafts.map(({ signature }) => signature)), "string", "any");
+  const reading = { format: inputFormat ?? formatByName(path), origin, judge, keepsSpaces };
   const bind = (entry: Entry) => (entry.kind === "bad" ? new Refusal([entry.problem]) : binder.bind(entry));
 
   async function* read(): AsyncGenerator<Job[]> {
     let row = 0;
-    const jobOf = ({ origin }: Entry, call: Call | Refusal): Job => ({
+    const jobOf = ({ origin }: Entry, call: Bound): Job => ({
       row: ++row,
       origin,
       call: call instanceof Refusal ? new UsageError(call.problems) : call,
     });
-    const checked = async (jobs: Job[]) => {
-      for (const job of checkExports ? jobs : []) {
-        const result = job.call instanceof UsageError ? undefined : await checkExports?.(job.call);
-        if (result instanceof Refusal)
-          job.call = new UsageError(result.problems.map((problem) => ({ ...problem, where: whereIs(job.origin) })));
+    async function jobsOf(pairs: [Entry, Bound][]): Promise<Job[]> {
+      const jobs: Job[] = [];
+      for (const [entry, call] of pairs) {
+        const mustCheck = bindChecked && entry.kind !== "bad" && !(call instanceof Refusal);
+        jobs.push(jobOf(entry, mustCheck ? await bindChecked(entry) : call));
       }
       return jobs;
-    };
-    const lookahead = isRepeatable ? undefined : withLookahead(bind);
-    for await (const entries of readRows(source.chunks(), {
-      format: inputFormat ?? formatByName(path),
-      origin,
-      table: { judge, warn },
-    })) {
-      yield checked(
-        lookahead
-          ? lookahead.push(entries).map((pair) => jobOf(...pair))
-          : entries.map((entry) => jobOf(entry, bind(entry))),
-      );
     }
-    if (lookahead) yield checked(lookahead.end().map((pair) => jobOf(...pair)));
+
+    const lookahead = withLookahead(bind);
+    for await (const entries of readRows(source.chunks(), reading)) {
+      if (!isRepeatable) yield jobsOf(lookahead.push(entries));
+      else if (bindChecked) yield jobsOf(entries.map((entry) => [entry, bind(entry)]));
+      else yield entries.map((entry) => jobOf(entry, bind(entry)));
+    }
+    yield jobsOf(lookahead.end());
+    if (row === 0) warn(`${source.name} has no rows`);
   }
 
   return { isRepeatable, read, hasLearned: () => origin.conventions.hasLearned, close: source.close };

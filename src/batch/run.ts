@@ -1,27 +1,22 @@
-import { createGuard, onInterrupt } from "../invoke/guard.ts";
+import { createGuard } from "../invoke/guard.ts";
+import { onInterrupt } from "../invoke/interrupts.ts";
 import { exitChecks, reasonForEnding } from "../invoke/process.ts";
-import { type Call, takesSignal } from "../model/call.ts";
 import { BatchFailed, Interrupted, LoadError, OutputClosed, RunError, UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import { describeFailure } from "../output/failures.ts";
-import { divertStdout, divertsStdout } from "../output/script-output.ts";
 import { writeErr } from "../output/streams.ts";
-import { reportTimings, type Timings } from "../output/timing.ts";
+import { reportTimings } from "../output/timing.ts";
+import { type Calling, jobRunner } from "./calls.ts";
 import type { Job, Jobs } from "./job.ts";
-import type { Journal, Ticket } from "./journal.ts";
-import type { Performer, Rendered } from "./perform.ts";
+import type { Performer } from "./perform.ts";
 import { type Counts, showProgress } from "./progress.ts";
 import { createReport, type Outcome } from "./report.ts";
 import { schedule } from "./scheduler.ts";
-import { createSelector, isWanted } from "./selection.ts";
 
-export interface Batch {
+export interface Batch extends Pick<Calling, "journal" | "isGlob"> {
   jobs: Jobs;
   /** How many calls there are to make, if the input could be counted. */
   total: number | undefined;
-  journal: Journal | undefined;
-  /** Whether each row has a module of its own, so that one failing to load fails that row alone. */
-  isGlob: boolean;
   /** `onStrayError` hears of an error in a worker thread that belongs to no call. */
   createPerformer(onStrayError: (error: unknown) => void): Promise<Performer>;
 }
@@ -29,77 +24,24 @@ export interface Batch {
 /** A supervisor that sends SIGTERM won't wait for ever. At a terminal, the user decides with a second Ctrl-C. */
 const SIGTERM_PATIENCE_MS = 10_000;
 
-/** Runs a batch that has been checked as far as it can be. Throws BatchFailed unless every call succeeds. */
+/** Runs a batch that has been checked as far as it can be, and decides how it ends. Throws unless every call succeeds. */
 export async function runBatch(
   { jobs, total, journal, isGlob, createPerformer }: Batch,
   options: Options,
 ): Promise<void> {
   const counts: Counts = { succeeded: 0, failed: 0, skipped: 0, total };
-  const timings: Timings = { load: 0, calls: [] };
   const report = await createReport(options, counts);
   const guard = createGuard(options);
-  const select = createSelector(options.shard, journal);
-  const performer = await createPerformer((error) => {
-    if (hasEnded) throw error;
-    stop(error);
-  });
-  let begun = 0;
   let hasSeenAll = false;
   let hasEnded = false;
   let firstFailure: { error: unknown } | undefined;
   /** Something other than a failed row that ended the run. */
   let fatal: { error: unknown } | undefined;
-  /** What `admit` found out about the job that runs next. */
-  let admitted: { ticket?: Ticket; loadError?: unknown } = {};
 
   function stop(error: unknown): void {
+    if (hasEnded) throw error;
     fatal ??= { error };
     scheduler.stop();
-  }
-
-  function admit(job: Job): boolean | Promise<boolean> {
-    const selection = select(job);
-    if (selection === "done") counts.skipped++;
-    if (!isWanted(selection)) return false;
-    admitted = { ticket: typeof selection === "object" ? selection : undefined };
-    if (job.call instanceof UsageError) return true;
-    divertStdout(divertsStdout(job.call, options));
-    return performer.isPrepared(job.call) || load(job.call);
-  }
-
-  async function load(call: Call): Promise<true> {
-    const start = performance.now();
-    await guard
-      .limitLoading(() => performer.prepare(call))
-      .catch((error) => {
-        if (!isGlob) throw error;
-        admitted.loadError = error;
-      });
-    timings.load += performance.now() - start;
-    return true;
-  }
-
-  function run({ call, row }: Job): Outcome | Promise<Outcome> {
-    begun++;
-    const { ticket, loadError } = admitted;
-    if (call instanceof UsageError || loadError) return failed(loadError ?? call);
-    const start = options.time ? performance.now() : 0;
-    const succeeded = (rendered: Rendered): Outcome => {
-      if (options.time) timings.calls.push(performance.now() - start);
-      counts.succeeded++;
-      if (ticket) orStop(() => journal?.record(ticket, call, row));
-      return { kind: "succeeded", rendered };
-    };
-    try {
-      const listens = takesSignal(call);
-      const result =
-        listens || options.timeout !== undefined || options.retry !== undefined
-          ? guard.run({ attempt: (signal) => performer.perform(call, signal), listens, label: `row ${row}` })
-          : performer.perform(call, undefined);
-      return result instanceof Promise ? result.then(succeeded, failed) : succeeded(result);
-    } catch (error) {
-      return failed(error);
-    }
   }
 
   function failed(error: unknown): Outcome {
@@ -113,56 +55,55 @@ export async function runBatch(
     return { kind: "failed", error };
   }
 
-  function orStop(action: () => void): void {
+  function deliver(job: Job, outcome: Outcome): void {
     try {
-      action();
+      report.row(job, outcome);
     } catch (error) {
       stop(error);
     }
   }
 
-  const scheduler = schedule<Job, Outcome>({
-    items: jobs.read(),
-    concurrency: (options.concurrency ?? 1) * (options.threads ?? 1),
-    admit,
-    run,
-    sizeOf: (outcome) => (outcome.kind === "succeeded" ? (outcome.rendered?.length ?? 0) : 0),
-    deliver: (job, outcome) => orStop(() => report.row(job, outcome)),
-  });
-
   /** Says what there is to say, and gives the error that the run ends with, if any. */
   function conclude(isFatalShown: boolean): BatchFailed | undefined {
     hasEnded = true;
     progress.stop();
-    orStop(report.flush);
-    const isComplete = (hasSeenAll ? begun : total) === counts.succeeded + counts.failed;
-    if (fatal?.error instanceof OutputClosed && !firstFailure)
-      return isComplete ? undefined : new BatchFailed("", { cause: fatal.error });
-    if (fatal?.error instanceof OutputClosed) fatal = undefined;
+    process.exitCode ||= state.exitCode;
+    try {
+      report.flush();
+    } catch (error) {
+      fatal ??= { error };
+    }
+    const isComplete = (hasSeenAll ? state.begun : total) === counts.succeeded + counts.failed;
+    if (fatal?.error instanceof OutputClosed) {
+      if (!firstFailure) return isComplete ? undefined : new BatchFailed("", { cause: fatal.error });
+      fatal = undefined;
+    }
     if (fatal && !isFatalShown && !(fatal.error instanceof Interrupted))
       writeErr(`error: ${describeFailure(fatal.error)}\n`);
-    if (options.time) reportTimings(timings);
+    if (options.time) reportTimings(state.timings);
     report.summary(isComplete ? undefined : (fatal ?? firstFailure));
     const cause = fatal ?? (firstFailure?.error instanceof LoadError ? firstFailure : undefined);
     return cause || firstFailure ? new BatchFailed("", cause && { cause: cause.error }) : undefined;
   }
 
-  /** The script called `process.exit`, or callfn is ending the process over a call that won't. */
+  /** The script called `process.exit`, or callfn is ending the process over a call that won't end. */
   function onExit(status: number): Error | undefined {
     const reason = reasonForEnding();
+    const { begun, overran } = state;
     // With a journal, even the last call is undone if its success was never recorded.
     const isLastCall =
       !reason && !journal && status === 0 && total === begun && counts.succeeded + counts.failed === begun - 1;
     if (isLastCall) counts.succeeded++;
     else
       fatal = { error: reason ?? new RunError(`the script called process.exit(${status}) before all rows were done`) };
-    scheduler.abandon();
+    if (overran) counts.failed++;
+    scheduler.abandon(overran && [overran, { kind: "failed", error: reason, isShown: true }]);
     const failure = conclude(reason !== undefined);
     return status === 0 ? failure : undefined;
   }
 
-  const progress = showProgress(counts);
-  const restoreSignals = onInterrupt((reason) => {
+  const performer = await createPerformer(stop);
+  const interrupts = onInterrupt((reason) => {
     writeErr(
       `${reason.message}: no new call will start. Waiting for those in flight; interrupt again to quit at once\n`,
     );
@@ -170,16 +111,34 @@ export async function runBatch(
     guard.interrupt(reason);
     return reason.signal === "SIGTERM" ? SIGTERM_PATIENCE_MS : undefined;
   });
-  exitChecks.add(onExit);
-  hasSeenAll = await scheduler.run().catch((error) => {
-    stop(error);
-    return false;
+  // Synchronous calls leave nothing in flight to wait for, and SIGTERM must be able to end one that spins.
+  const onAsync = () => interrupts.watch("SIGTERM");
+  const { admit, run, state } = jobRunner(
+    { performer, guard, journal, counts, isGlob, failed, stop, onAsync },
+    options,
+  );
+  const scheduler = schedule<Job, Outcome>({
+    items: jobs.read(),
+    concurrency: (options.concurrency ?? 1) * (options.threads ?? 1),
+    admit,
+    run,
+    sizeOf: (outcome) => (outcome.kind === "succeeded" ? (outcome.rendered?.length ?? 0) : 0),
+    deliver,
   });
+
+  const progress = showProgress(counts);
+  interrupts.watch("SIGINT");
+  exitChecks.add(onExit);
+  try {
+    hasSeenAll = await scheduler.run();
+  } catch (error) {
+    stop(error);
+  }
   exitChecks.delete(onExit);
-  restoreSignals();
+  interrupts.restore();
   jobs.close();
 
-  if (begun === 0 && (fatal?.error instanceof UsageError || fatal?.error instanceof LoadError)) {
+  if (state.begun === 0 && (fatal?.error instanceof UsageError || fatal?.error instanceof LoadError)) {
     progress.stop();
     throw fatal.error;
   }

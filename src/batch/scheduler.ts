@@ -21,14 +21,14 @@ export interface Work<Item, Result> {
 /** Runs items side by side and delivers their results in order, in bounded memory. */
 export function schedule<Item, Result>(work: Work<Item, Result>) {
   const queue = new Map<number, { item: Item; result: Result }>();
+  const unfinished = new Map<number, Item>();
   let started = 0;
   let delivered = 0;
-  let running = 0;
   let waitingSize = 0;
   let isStopped = false;
   let wake = () => {};
   const change = () => new Promise<void>((resolve) => (wake = resolve));
-  const isFull = () => running >= work.concurrency || queue.size >= WAITING_ROWS || waitingSize >= WAITING_SIZE;
+  const isFull = () => unfinished.size >= work.concurrency || queue.size >= WAITING_ROWS || waitingSize >= WAITING_SIZE;
 
   function finish(position: number, item: Item, result: Result): void {
     if (position !== delivered) {
@@ -51,9 +51,9 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
       finish(position, item, result);
       return;
     }
-    running++;
+    unfinished.set(position, item);
     void result.then((settled) => {
-      running--;
+      unfinished.delete(position);
       finish(position, item, settled);
       wake();
     });
@@ -91,6 +91,8 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
         if (!(admitted instanceof Promise ? await admitted : admitted)) continue;
         if (isStopped) return false;
         start(item);
+        // A call that has nothing to wait for is seen to end before the next one, which may never end, starts.
+        if (unfinished.size > 0 && !isFull()) await new Promise((resolve) => process.nextTick(resolve));
       }
     }
     return false;
@@ -101,7 +103,7 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
       try {
         return await feed();
       } finally {
-        while (running > 0) await change();
+        while (unfinished.size > 0) await change();
       }
     },
     /** Starts nothing more. Those that are running end, and are delivered. */
@@ -109,8 +111,13 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
       isStopped = true;
       wake();
     },
-    /** For a process that is exiting: delivers the results that were waiting behind an unfinished one. */
-    abandon(): void {
+    /** For a process that is exiting: delivers the results that were waiting, and with them one for an unfinished item. */
+    abandon(last?: [Item, Result]): void {
+      if (last) {
+        // One that is still in its first, synchronous stretch is the newest, and isn't yet among the unfinished.
+        const position = [...unfinished].find(([, item]) => item === last[0])?.[0] ?? started - 1;
+        queue.set(position, { item: last[0], result: last[1] });
+      }
       for (const [, { item, result }] of [...queue].sort(([a], [b]) => a - b)) work.deliver(item, result);
       queue.clear();
     },

@@ -18,7 +18,7 @@ export interface ThreadSettings {
   preloads: Module[];
   plan: LoadPlan;
   options: Options;
-  /** Where the main thread announces which task is to abort. */
+  /** The name of the channel for Broadcasts. */
   channel: string;
 }
 
@@ -30,15 +30,16 @@ export interface ThreadTask {
   prepares: boolean;
 }
 
-export interface Abort {
-  id: number;
+/** On the channel: the main thread aborts a task, or a worker reports a rejection that belongs to none. */
+export type Broadcast = ({ kind: "abort"; id: number } | { kind: "stray"; report: string }) & {
   name: string;
   message: string;
-}
+};
 
-export type ThreadAnswer =
+export type ThreadAnswer = { exitCode?: typeof process.exitCode } & (
   | { kind: "result" | "false"; rendered: Rendered; message?: string }
-  | { kind: "usage" | "load" | "closed" | "error"; name: string; message: string; report: string };
+  | { kind: "usage" | "load" | "closed" | "error"; name: string; message: string; report: string }
+);
 
 const { modules, preloads, plan, options, channel } = workerData as ThreadSettings;
 const controllers = new Map<number, AbortController>();
@@ -51,12 +52,19 @@ captureScriptOutput((error) => {
   lostOutput ??= error;
 });
 
-const aborts = new BroadcastChannel(channel);
-aborts.onmessage = (event) => {
-  const { id, name, message } = (event as { data: Abort }).data;
-  controllers.get(id)?.abort(Object.assign(new Error(message), { name }));
+const broadcasts = new BroadcastChannel(channel);
+broadcasts.onmessage = (event) => {
+  const { data } = event as { data: Broadcast };
+  if (data.kind === "abort")
+    controllers.get(data.id)?.abort(Object.assign(new Error(data.message), { name: data.name }));
 };
-aborts.unref();
+broadcasts.unref();
+
+// Left to Node, it would kill the thread, and with it some other row.
+process.on("unhandledRejection", (error) => {
+  if (process.listenerCount("unhandledRejection") > 1) return;
+  broadcasts.postMessage({ kind: "stray", ...summarise(error), report: describeFailure(error) } satisfies Broadcast);
+});
 
 let poolPorts: MessagePort[] | undefined;
 let tasks = 0;
@@ -73,11 +81,23 @@ async function asTask<Answer>(work: () => Promise<Answer>): Promise<Answer> {
   }
 }
 
-export const run = (task: ThreadTask): Promise<ThreadAnswer> => asTask(() => answer(task));
+export async function run(task: ThreadTask): Promise<ThreadAnswer> {
+  const given = await asTask(() => answer(task));
+  // A thread's own exit code goes nowhere.
+  const { exitCode } = process;
+  process.exitCode = undefined;
+  return { ...given, exitCode };
+}
 
 /** Ends when the work that calls left pending has. */
 export const idle = (): Promise<void> =>
   asTask(() => unlessStalled(new Promise<void>(() => {}), () => new Error()).catch(() => {}));
+
+const ERROR_KINDS = [
+  [UsageError, "usage"],
+  [LoadError, "load"],
+  [OutputClosed, "closed"],
+] as const;
 
 async function answer(task: ThreadTask): Promise<ThreadAnswer> {
   const controller = new AbortController();
@@ -94,14 +114,7 @@ async function answer(task: ThreadTask): Promise<ThreadAnswer> {
   } catch (error) {
     if (error instanceof FalseResult)
       return { kind: "false", rendered: error.result as Rendered, message: error.message };
-    const kind =
-      error instanceof UsageError
-        ? "usage"
-        : error instanceof LoadError
-          ? "load"
-          : error instanceof OutputClosed
-            ? "closed"
-            : "error";
+    const kind = ERROR_KINDS.find(([type]) => error instanceof type)?.[1] ?? "error";
     return { kind, ...summarise(error), report: describeFailure(error) };
   } finally {
     controllers.delete(task.id);

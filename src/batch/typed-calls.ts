@@ -5,6 +5,7 @@ import { openSource } from "../input/source.ts";
 import { splitLine } from "../input/typed-line.ts";
 import type { Call } from "../model/call.ts";
 import { UsageError } from "../model/errors.ts";
+import { located } from "../model/problem.ts";
 import type { Job, Jobs } from "./job.ts";
 
 /** Makes the call that a line's words spell. `isBuilt` says whether an earlier line constructed the target's class. */
@@ -29,7 +30,9 @@ export function typedCallJobs(path: string, bindLine: BindLine): Jobs {
   async function* read(): AsyncGenerator<Job[]> {
     /** How each class is constructed: by the first line that uses it. */
     const built = new Map<string, Call>();
-    async function callOf([name = "", ...words]: string[]): Promise<Call> {
+    async function callOf(line: string[] | undefined): Promise<Call> {
+      if (!line) throw new UsageError("a quote is left open, or the line ends in a backslash");
+      const [name = "", ...words] = line;
       const call = await bindLine(name, words, (className) => built.has(className));
       const className = classOf(call.target);
       if (className === undefined) return call;
@@ -46,12 +49,10 @@ export function typedCallJobs(path: string, bindLine: BindLine): Jobs {
       for (const entry of entries) {
         const words = entry.kind === "value" ? splitLine((entry.value as Word).text) : [];
         if (words?.length === 0) continue;
-        const call = await (words ? callOf(words) : Promise.reject(new UsageError("a quote is left open"))).catch(
-          (error) => {
-            if (!(error instanceof UsageError)) throw error;
-            return new UsageError(error.problems.map((problem) => ({ where: whereIs(entry.origin), ...problem })));
-          },
-        );
+        const call = await callOf(words).catch((error) => {
+          if (!(error instanceof UsageError)) throw error;
+          return new UsageError(located(error.problems, whereIs(entry.origin)));
+        });
         jobs.push({ row: ++row, origin: entry.origin, call });
       }
       yield jobs;

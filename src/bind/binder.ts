@@ -15,8 +15,8 @@ export interface Binder {
   files: FileArgument[];
   /** The words that were flags for the constructor. */
   constructorFlags: string[];
-  /** The call that the words make, with a row's arguments added to them. */
-  bind(row?: Row): Call | Refusal;
+  /** The call that the words make, with a row's arguments added to them, by any overload but those `ruledOut`. */
+  bind(row?: Row, ruledOut?: Signature[]): Call | Refusal;
   /** What is wrong with the words whatever a row may add. */
   sharedProblems(): Problem[];
   /** How well a table's row would serve as its header. */
@@ -54,8 +54,8 @@ export function createBinder(module: Module, target: Target, words: string[], se
     drafts,
     files: [...drafts, ...(constructors ?? [])].flatMap((draft) => draft.files),
     constructorFlags: flags,
-    bind(row) {
-      const bound = chooseOverload(row);
+    bind(row, ruledOut) {
+      const bound = chooseOverload(row, ruledOut);
       const built = chooseConstructor?.(undefined);
       if (bound instanceof Refusal || built instanceof Refusal)
         return new Refusal([...problemsOf(built), ...problemsOf(bound)]);
@@ -108,7 +108,7 @@ interface Bound {
 }
 
 /** Of the overloads that accept the arguments, the one that leaves the fewest JSON-looking words as strings. */
-export function overloadChooser(drafts: Draft[]): (row: Row | undefined) => Bound | Refusal {
+export function overloadChooser(drafts: Draft[]): (row: Row | undefined, ruledOut?: Signature[]) => Bound | Refusal {
   const fillers: ReturnType<typeof rowFiller>[] = [];
 
   function attempt(index: number, row: Row | undefined, tally?: { strings: number }): Bound | Refusal {
@@ -126,10 +126,11 @@ export function overloadChooser(drafts: Draft[]): (row: Row | undefined) => Boun
   }
 
   if (drafts.length === 1) return (row) => attempt(0, row);
-  return (row) => {
+  return (row, ruledOut) => {
     const refusals: Problem[][] = [];
     let best: { bound: Bound; cost: number } | undefined;
-    for (const index of drafts.keys()) {
+    for (const [index, { signature }] of drafts.entries()) {
+      if (ruledOut?.includes(signature)) continue;
       const tally = { strings: 0 };
       const bound = attempt(index, row, tally);
       if (bound instanceof Refusal) {

@@ -1,25 +1,23 @@
 import { createRequire } from "node:module";
 import type { ValueNode } from "@humanwhocodes/momoa";
 import { NESTING_LIMIT } from "../model/limits.ts";
-import { memberOf, messageOf, setOwn } from "../model/values.ts";
+import { messageOf, setOwn } from "../model/values.ts";
 
 /** Why some text is not JSON. */
 export class BadJson {
   readonly reason: string;
-  readonly line: number | undefined;
-  constructor(reason: string, line?: number) {
+  constructor(reason: string) {
     this.reason = reason;
-    this.line = line;
   }
 }
+
+const TOO_DEEP = new BadJson(`it is nested deeper than the limit of ${NESTING_LIMIT} levels`);
 
 let momoa: typeof import("@humanwhocodes/momoa") | undefined;
 
 /** Parses JSON or JSON5. An integer too large to be safe as a number comes back as a bigint. */
 export function parseJson(text: string, dialect: "json" | "json5" = "json5"): unknown {
-  if (text.length > NESTING_LIMIT && nestsTooDeep(text)) {
-    return new BadJson(`it is nested deeper than the limit of ${NESTING_LIMIT} levels`);
-  }
+  if (text.length > NESTING_LIMIT && nestsTooDeep(text)) return TOO_DEEP;
   try {
     const value: unknown = JSON.parse(text);
     if (!holdsRiskyNumber(value)) return value;
@@ -29,16 +27,13 @@ export function parseJson(text: string, dialect: "json" | "json5" = "json5"): un
   // Most JSON never gets here, so the larger parser is loaded only now.
   momoa ??= createRequire(import.meta.url)("@humanwhocodes/momoa") as NonNullable<typeof momoa>;
   try {
-    return evaluate(momoa.parse(text, { mode: "json5" }).body, text);
+    // The space ends an escape: momoa never returns from a string that is cut off after a backslash.
+    return evaluate(momoa.parse(`${text} `, { mode: "json5" }).body, text);
   } catch (error) {
-    const line = memberOf(error, "line");
     const reason = messageOf(error).replace(/\.? \((\d+):(\d+)\)$/, (_, at, column) =>
       at === "1" ? ` at column ${column}` : ` at line ${at}, column ${column}`,
     );
-    return new BadJson(
-      reason.replace(/^\w/, (first) => first.toLowerCase()),
-      typeof line === "number" ? line : undefined,
-    );
+    return new BadJson(reason.replace(/^\w/, (first) => first.toLowerCase()));
   }
 }
 
@@ -48,11 +43,14 @@ export function isJsonScalar(text: string): boolean {
   return /^-?\d/.test(text) && String(Number(text)) === text;
 }
 
-/** The value of a word that is a scalar as JSON writes it, or a valid JSON list or object; else undefined. */
+/**
+ * The value of a word that is a scalar as JSON writes it, or a valid JSON list or object; else undefined.
+ * BadJson only for nesting beyond the limit, which must not pass for text.
+ */
 export function asStrictJson(text: string): unknown {
   if (!isJsonScalar(text) && !/^\s*[[{]/.test(text)) return undefined;
   const value = parseJson(text, "json");
-  return value instanceof BadJson ? undefined : value;
+  return value instanceof BadJson && value !== TOO_DEEP ? undefined : value;
 }
 
 /** Whether `JSON.parse` may have rounded a number, or overflowed it. */

@@ -69,7 +69,7 @@ function rowsOf({ parameters }: Signature, prefix: string): [string, string][] {
 
   function fieldRows(parent: Slot, depth: number): [string, string][] {
     const declared = membersOf(parent.shape).flatMap((member) => (member.kind === "object" ? member.fields : []));
-    const slots = depth < FIELD_DEPTH ? fieldSlots(parent) : [];
+    const slots = depth < FIELD_DEPTH ? fieldSlots({ ...parent, optional: false }) : [];
     return slots.flatMap((slot) => {
       const field = { ...(declared.find(({ name }) => name === ownName(slot)) as Field), shape: slot.shape };
       const own = row(flag(shortestName(parameters, slot), field), field, !slot.optional);

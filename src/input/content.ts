@@ -14,7 +14,6 @@ import type { Entry, FileOrigin } from "./parser.ts";
 import { formatByName, readRows, sniff } from "./rows.ts";
 import { badFile, openSource, readBytes, type Source } from "./source.ts";
 import { streamArgument } from "./stream.ts";
-import { warn } from "./warnings.ts";
 
 /** Each path is opened and read once, since every overload wants it and a pipe has it only once. */
 const sources = new Map<string, { source: Source; bytes?: Promise<Buffer> }>();
@@ -102,7 +101,8 @@ async function listFrom(
   };
   const read = async (format: InputFormat) => {
     const entries: Entry[][] = [];
-    for await (const some of readRows([bytes], { format, origin, table: { judge, warn } })) entries.push(some);
+    for await (const some of readRows([bytes], { format, origin, judge, keepsSpaces: acceptsText(list.element) }))
+      entries.push(some);
     return convertAll(entries.flat());
   };
   if (given !== undefined && given !== "json") return read(given);

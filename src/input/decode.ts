@@ -1,5 +1,6 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { badFile } from "./source.ts";
+import { warn } from "./warnings.ts";
 
 type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "windows-1252";
 
@@ -67,6 +68,9 @@ export function createDecoder(file: string) {
       );
     }
     encoding = "windows-1252";
+    // Western words are mostly ASCII. Whole words of other bytes are more likely Cyrillic, Greek or East Asian.
+    if (/[\x80-\xff]{4}/.test(latin1))
+      warn(`${file} was read as Windows-1252, but may be in another encoding. If so, save it as UTF-8`);
     return latin1.replace(/[\x80-\x9f]/g, (character, offset) => {
       const decoded = WINDOWS_1252[character.charCodeAt(0) - 0x80] as string;
       if (decoded === "\0")

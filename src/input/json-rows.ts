@@ -60,7 +60,7 @@ export function jsonListParser(origin: FileOrigin): Parser {
         } else elementLine ??= line;
       }
       if (state === "within") element += text.slice(start);
-      checkRowSize(element, origin.file, elementLine ?? line);
+      checkRowSize(element, origin.file, elementLine ?? line, true);
       return entries;
     },
     end() {

@@ -23,11 +23,11 @@ export const atLine = ({ file, conventions, trusted }: FileOrigin, line: number)
   trusted,
 });
 
-export function checkRowSize(text: string, file: string, line: number): void {
-  // Counting bytes is slow, and no character takes more than three for each unit of length.
-  if (text.length * 3 > ROW_LIMIT && Buffer.byteLength(text) > ROW_LIMIT) {
-    throw badFile(file, line, `the row is longer than the limit of ${inMebibytes(ROW_LIMIT)}`);
-  }
+/** A row that is still growing is measured by its length alone: counting its bytes each time would be quadratic. */
+export function checkRowSize(text: string, file: string, line: number, isGrowing = false): void {
+  // No character takes more than three bytes for each unit of length.
+  const size = isGrowing || text.length * 3 <= ROW_LIMIT ? text.length : Buffer.byteLength(text);
+  if (size > ROW_LIMIT) throw badFile(file, line, `the row is longer than the limit of ${inMebibytes(ROW_LIMIT)}`);
 }
 
 /** Cuts text into lines, holding back the last until it ends. `take` gets them with the first one's number. */
@@ -50,7 +50,7 @@ export function lineParser(file: string, take: (lines: string[], first: number, 
       const lines = text.split("\n");
       lines[0] = partial + lines[0];
       partial = lines.pop() as string;
-      checkRowSize(partial, file, next + lines.length);
+      checkRowSize(partial, file, next + lines.length, true);
       return hand(lines, false);
     },
     // Old DOS tools end a file with Ctrl-Z.

@@ -4,10 +4,11 @@ import { BadJson, JsonScanner, parseJson } from "../bind/json.ts";
 import { ROW_LIMIT } from "../model/limits.ts";
 import type { InputFormat } from "../model/options.ts";
 import { createDecoder } from "./decode.ts";
+import type { HeaderJudge } from "./header.ts";
 import { jsonListParser, jsonRow } from "./json-rows.ts";
 import { atLine, type Entry, type FileOrigin, lineParser, type Parser } from "./parser.ts";
 import { badFile } from "./source.ts";
-import type { TableSettings } from "./table.ts";
+import { warn } from "./warnings.ts";
 
 const EXTENSIONS = new Map<string, InputFormat>([
   [".jsonl", "jsonl"],
@@ -26,7 +27,9 @@ export const formatByName = (path: string): InputFormat | undefined => EXTENSION
 
 export interface Reading {
   /** Needed for CSV and TSV. */
-  table?: TableSettings;
+  judge?: HeaderJudge;
+  /** Whether a line may become text, where a space at its end is worth a warning. */
+  keepsSpaces?: boolean;
   /** Without one, the first line decides. */
   format: InputFormat | undefined;
   origin: FileOrigin;
@@ -42,10 +45,10 @@ export async function* readRows(
   const unify = lineEndUnifier();
   const parser =
     format === "csv" || format === "tsv"
-      ? (await import("./table.ts")).tableParser(origin, format === "csv" ? "," : "\t", reading.table as TableSettings)
+      ? (await import("./table.ts")).tableParser(origin, format === "csv" ? "," : "\t", reading.judge as HeaderJudge)
       : format
-        ? plainParser(format, origin)
-        : sniffingParser(origin);
+        ? plainParser(format, reading)
+        : sniffingParser(reading);
   const push = (text: string) => {
     if (text.includes("\0"))
       throw badFile(
@@ -73,7 +76,7 @@ function lineEndUnifier(): (text: string) => string {
   };
 }
 
-function plainParser(format: "json" | "jsonl" | "lines", origin: FileOrigin): Parser {
+function plainParser(format: "json" | "jsonl" | "lines", { origin, keepsSpaces }: Reading): Parser {
   if (format === "json") return jsonListParser(origin);
   return lineParser(origin.file, (lines, first) => {
     const entries: Entry[] = [];
@@ -81,6 +84,9 @@ function plainParser(format: "json" | "jsonl" | "lines", origin: FileOrigin): Pa
       const text = lines[index] as string;
       if (text.trim() === "") continue;
       const line = first + index;
+      if (keepsSpaces && format === "lines" && /[ \t]/.test(text.at(-1) as string)) {
+        warn(`${origin.file}: a line ends in a space, which is kept as part of its text`);
+      }
       entries.push(
         format === "jsonl"
           ? jsonRow(text, origin, line)
@@ -91,11 +97,11 @@ function plainParser(format: "json" | "jsonl" | "lines", origin: FileOrigin): Pa
   });
 }
 
-function sniffingParser(origin: FileOrigin): Parser {
+function sniffingParser(reading: Reading): Parser {
   let parser: Parser | undefined;
   let held = "";
   const decide = () => {
-    parser = plainParser(sniff(held.trimStart().split("\n", 1)[0] ?? ""), origin);
+    parser = plainParser(sniff(held.trimStart().split("\n", 1)[0] ?? ""), reading);
     return parser.push(held);
   };
   return {

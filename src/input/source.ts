@@ -1,4 +1,4 @@
-import { closeSync, createReadStream, fstatSync, openSync, read } from "node:fs";
+import { closeSync, createReadStream, fstatSync, openSync, read, readSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { promisify } from "node:util";
 import { UsageError } from "../model/errors.ts";
@@ -13,6 +13,8 @@ export interface Source {
   size: number | undefined;
   chunks(): AsyncIterable<Buffer>;
   stream(): Readable;
+  /** SHA-256 of a regular file, in hex. */
+  digest?(): string;
   /** Lets the process end although a pipe is still open. */
   close(): void;
 }
@@ -40,13 +42,16 @@ export function openSource(path: string): Source {
     closeSync(fd);
     throw new UsageError(`cannot read ${path}: it is a folder`);
   }
-  // Files under /proc claim to be empty.
-  if (!stats.isFile() || stats.size === 0) return pipeSource(path, () => createReadStream("", { fd }));
+  // Files under /proc claim to be empty, so they too are read as a pipe is.
+  if (!stats.isFile() || (stats.size === 0 && path.startsWith("/proc/")))
+    return pipeSource(path, () => createReadStream("", { fd }));
+  let digest: string | undefined;
   return {
     name: path,
     size: stats.size,
     chunks: () => chunksOf(fd, stats.size),
     stream: () => createReadStream(path),
+    digest: () => (digest ??= digestOf(fd)),
     close() {},
   };
 }
@@ -71,6 +76,16 @@ async function* chunksOf(fd: number, size: number): AsyncGenerator<Buffer> {
     position += bytesRead;
     yield buffer.subarray(0, bytesRead);
   }
+}
+
+function digestOf(fd: number): string {
+  const hash = process.getBuiltinModule("node:crypto").createHash("sha256");
+  const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+  for (let position = 0, size = 1; size > 0; position += size) {
+    size = readSync(fd, buffer, 0, CHUNK_BYTES, position);
+    hash.update(buffer.subarray(0, size));
+  }
+  return hash.digest("hex");
 }
 
 export async function readBytes(source: Source): Promise<Buffer> {

@@ -11,7 +11,6 @@ import { elementReader } from "./elements.ts";
 import { withLookahead } from "./lookahead.ts";
 import { readRows } from "./rows.ts";
 import type { Source } from "./source.ts";
-import { warn } from "./warnings.ts";
 
 /** Stands for a stream that is opened at each call, and read only as fast as the function takes from it. */
 export function streamArgument(
@@ -29,6 +28,7 @@ export function streamArgument(
       return shape.as === "web" ? Readable.toWeb(source.stream()) : source.stream();
     },
     close: source.close,
+    digest: source.digest,
   };
 
   async function* recordingFailure(chunks: AsyncIterable<unknown[]>) {
@@ -62,7 +62,7 @@ async function* elementsOf(
   const { judge, elementOf } = elementReader(name, element, origin);
   // A line of text that happens to be JSON is still a line of text.
   const format = given ?? (element.kind === "string" ? "lines" : undefined);
-  const rows = () => readRows(source.chunks(), { format, origin, table: { judge, warn } });
+  const rows = () => readRows(source.chunks(), { format, origin, judge });
 
   const mayBeAmbiguous = containsKind([element], "date") || format === "csv" || format === "tsv";
   if (source.size !== undefined && mayBeAmbiguous) for await (const entries of rows()) entries.forEach(elementOf);

@@ -6,14 +6,10 @@ import { countLines } from "./decode.ts";
 import { findHeader, type Header, type HeaderJudge } from "./header.ts";
 import { atLine, checkRowSize, type Entry, type FileOrigin, lineParser, type Parser } from "./parser.ts";
 import { badFile } from "./source.ts";
-
-export interface TableSettings {
-  judge: HeaderJudge;
-  warn(message: string): void;
-}
+import { warn } from "./warnings.ts";
 
 /** Reads CSV or TSV as people save it. `usual` is the delimiter to try first. */
-export function tableParser(origin: FileOrigin, usual: "," | "\t", { judge, warn }: TableSettings): Parser {
+export function tableParser(origin: FileOrigin, usual: "," | "\t", judge: HeaderJudge): Parser {
   const above: string[] = [];
   let readBody: ReturnType<typeof bodyReader> | undefined;
 
@@ -105,7 +101,7 @@ function bodyReader(origin: FileOrigin, { names, delimiter, isPadded }: Header) 
       (hasQuote && text.length > Math.min(2 * open.triedAt, open.triedAt ** 2 / 100_000));
     if (isWorthTrying) addQuoted(entries, text, open?.first ?? first, isLast);
     else if (open) open.text = text;
-    if (open) checkRowSize(open.text, origin.file, open.first);
+    if (open) checkRowSize(open.text, origin.file, open.first, true);
     return entries;
   };
 }

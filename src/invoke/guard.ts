@@ -4,8 +4,8 @@ import type { Options } from "../model/options.ts";
 import { summarise } from "../output/failures.ts";
 import { writeErr } from "../output/streams.ts";
 import { duration, safeLine } from "../output/text.ts";
-import { endNow } from "./process.ts";
-import { GRACE_MS, overrun, setDeadline } from "./timeout.ts";
+import { GRACE_MS } from "./interrupts.ts";
+import { overrun, setDeadline } from "./timeout.ts";
 
 export interface Task<Result> {
   attempt(signal: AbortSignal): Result | Promise<Result>;
@@ -15,9 +15,9 @@ export interface Task<Result> {
   label: string;
   /** False once another attempt would repeat output. */
   mayRetry?(): boolean;
+  /** Hears that the task has outlived its time, just before the process ends. */
+  onOverrun?(): void;
 }
-
-export { GRACE_MS };
 
 export type Guard = ReturnType<typeof createGuard>;
 
@@ -33,13 +33,17 @@ export function createGuard({ timeout, retry = 0 }: Options) {
   const stopped = new AbortController();
   let lastBreath = 0;
 
-  async function once<Result>({ attempt, listens, label }: Task<Result>): Promise<Result> {
+  async function once<Result>({ attempt, listens, label, onOverrun }: Task<Result>): Promise<Result> {
     const controller = new AbortController();
     let cancelGrace: (() => void) | undefined;
+    const giveUp = (ms: number) => {
+      onOverrun?.();
+      overrun(label, ms);
+    };
     const expire = (ms: number) => {
-      if (!listens) return overrun(label, ms);
+      if (!listens) return giveUp(ms);
       controller.abort(new TimeoutError(`timed out after ${duration(ms)}`));
-      cancelGrace = setDeadline(GRACE_MS, () => overrun(label, ms));
+      cancelGrace = setDeadline(GRACE_MS, () => giveUp(ms));
     };
     const cancel = timeout === undefined ? undefined : setDeadline(timeout, () => expire(timeout));
     if (listens) listening.add(controller);
@@ -67,7 +71,11 @@ export function createGuard({ timeout, retry = 0 }: Options) {
           const isFinal = [UsageError, BadInput, LoadError, Interrupted, OutputClosed].some(
             (type) => error instanceof type,
           );
-          if (number > retry || isFinal || stopped.signal.aborted || task.mayRetry?.() === false) throw error;
+          if (number > retry || isFinal || stopped.signal.aborted) throw error;
+          if (task.mayRetry?.() === false) {
+            writeErr(`note: ${task.label} is not retried, since part of its result has been printed\n`);
+            throw error;
+          }
           // The jitter keeps concurrent rows from all coming back at once.
           const wait = Math.round(
             Math.min(FIRST_BACKOFF_MS * 2 ** (number - 1), LONGEST_BACKOFF_MS) * (0.75 + Math.random() / 2),
@@ -102,26 +110,5 @@ export function createGuard({ timeout, retry = 0 }: Options) {
     limitPendingWork(): void {
       if (timeout !== undefined) setDeadline(timeout, () => overrun("the wait for pending work", timeout), false);
     },
-  };
-}
-
-/**
- * Turns the first SIGINT or SIGTERM into a call of `listener`, which returns how long to wait before ending the
- * process anyway. A second signal ends it at once. The result restores Node's own handling.
- */
-export function onInterrupt(listener: (reason: Interrupted) => number | undefined): () => void {
-  let isFirst = true;
-  let timer: NodeJS.Timeout | undefined;
-  const handle = (signal: Interrupted["signal"]) => {
-    const reason = new Interrupted(signal);
-    if (!isFirst) return endNow(reason);
-    isFirst = false;
-    const patience = listener(reason);
-    if (patience !== undefined) timer = setTimeout(() => endNow(reason), patience);
-  };
-  process.on("SIGINT", handle).on("SIGTERM", handle);
-  return () => {
-    clearTimeout(timer);
-    process.off("SIGINT", handle).off("SIGTERM", handle);
   };
 }

@@ -4,9 +4,6 @@ import { TimeoutError } from "../model/errors.ts";
 import { duration } from "../output/text.ts";
 import { endNow } from "./process.ts";
 
-/** How long a function that was told to stop has to clean up. */
-export const GRACE_MS = 2000;
-
 interface Deadline {
   due: number;
   expire(): void;

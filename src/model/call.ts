@@ -18,6 +18,7 @@ export type Need =
   /** `source` is filled in once the name has been checked. */
   | { kind: "export"; word: string; at: string; shape: ShapeOf<"export">; source?: { module: Module; steps: Step[] } }
   /** `label` is the file that is streamed, or the parameter that was given `elements`. Stdin opens only `once`.
+   * `digest` is of a file's content.
    * `failure` keeps bad input from passing unnoticed if the function catches it. */
   | {
       kind: "stream";
@@ -26,6 +27,7 @@ export type Need =
       once: boolean;
       open(): unknown;
       close?(): void;
+      digest?(): string;
       failure?: Error;
     };
 

@@ -27,3 +27,7 @@ export type Problem = { where?: string } & (
   /** A mistake that needs no more data than its sentence. */
   | { kind: "other"; message: string }
 );
+
+/** The problems, with this place for those that have none of their own. */
+export const located = (problems: Problem[], where: string): Problem[] =>
+  problems.map((problem) => ({ ...problem, where: problem.where ?? where }));

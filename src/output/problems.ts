@@ -70,7 +70,7 @@ function sentence(problem: Exclude<Problem, { kind: "other" }>): string {
 function whyNoFunction(name: string, module: string, lookup: Exclude<Fit, { kind: "fits" | "mistyped" }>): string {
   switch (lookup.kind) {
     case "unknown":
-      return `${module} has no export ${shown(name)}${didYouMean(name, lookup.known) || offer(lookup.known)}`;
+      return `${module} declares no export ${shown(name)}${didYouMean(name, lookup.known) || offer(lookup.known)}`;
     case "ambiguous":
       return `${shown(name)} is ambiguous: write ${inWords(lookup.matches, "or")}`;
     case "unexported":

@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { isVariableStatement, type Node, SyntaxKind } from "typescript/ast";
 import { type Type, TypeFlags } from "typescript/sync";
 import type { Lookup, Module, Signature, Step, Target } from "../model/catalog.ts";
@@ -6,6 +5,7 @@ import { isForbidden, loosely } from "../model/names.ts";
 import type { Shape } from "../model/shape.ts";
 import type { Reach } from "./catalog.ts";
 import { findEntryCall } from "./entry-call.ts";
+import { hiddenExports } from "./hidden-exports.ts";
 import {
   aliasesOf,
   declarationOf,
@@ -41,7 +41,9 @@ export function lookup(
   const reader = new ShapeReader(session);
   const top = topOf(session, index);
   const segments = name.split(".");
-  const path = segments.some(isForbidden) ? ({ kind: "forbidden" } as const) : walk(session, top, segments, reach, "");
+  const path = segments.some(isForbidden)
+    ? ({ kind: "forbidden" } as const)
+    : walkFromTop(session, top, segments, reach);
   if (!Array.isArray(path))
     return { reader, lookup: path.kind === "unknown" ? explainUnknown(session, index, segments, path) : path };
 
@@ -93,10 +95,6 @@ export function readCallable(
 export const isUntyped = (type: Type): boolean =>
   (type.flags & TypeFlags.AnyOrUnknown) !== 0 || platformName(type) === "Function";
 
-/** The ways in which CommonJS fills its exports where the checker can't follow. */
-const HIDDEN_EXPORTS =
-  /__exportStar\(|__toCommonJS\(|__export\(|_export\(exports|Object\.(assign|defineProperties)\((module\.)?exports\b|\bexports\[[^"']|typeof (module|exports)\b/;
-
 export function topOf(session: Session, index: number): Place {
   const { checker, modules, roots } = session;
   const { kind, path } = modules[index] as Module;
@@ -104,7 +102,11 @@ export function topOf(session: Session, index: number): Place {
   if (!symbol) return { members: [], entry: { type: undefined } };
   const { members, whole } = exportsOf(checker, symbol);
   const isJavaScript = kind !== "builtin" && roots[index] === path && /\.c?js$/.test(path);
-  if (isJavaScript && HIDDEN_EXPORTS.test(readFileSync(path, "utf8"))) return { members, entry: { type: undefined } };
+  const hidden = isJavaScript ? hiddenExports(session, path) : undefined;
+  if (hidden) {
+    const shown = members.filter(({ name }) => !hidden.some((member) => member.name === name));
+    return { members: [...hidden, ...shown], entry: { type: undefined } };
+  }
   return { members, entry: whole && placeOf(session, whole).entry };
 }
 
@@ -112,6 +114,16 @@ function placeOf({ checker }: Session, type: Type | undefined): Place {
   if (!type || isUntyped(type)) return { members: [], entry: { type: undefined } };
   const entry = entryTypeOf(checker, type);
   return { members: membersOf(checker, type), entry: entry && { type: entry } };
+}
+
+/** With `export default { up, down }`, as with a package whose default is its API, `up` means `default.up`. */
+function walkFromTop(session: Session, top: Place, segments: string[], reach: Reach): Member[] | Failure {
+  const path = walk(session, top, segments, reach, "");
+  const main = top.members.find(({ name }) => name === "default");
+  if (Array.isArray(path) || path.kind !== "unknown" || !main) return path;
+  const members = placeOf(session, main.type()).members.filter(({ steps }) => steps.length === 1);
+  const within = walk(session, { members }, segments, reach, "default.");
+  return Array.isArray(within) ? [main, ...within] : path;
 }
 
 /** A name may itself hold dots, as the key "db.reset" does, so the longest run of segments is tried first. */

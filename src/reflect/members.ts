@@ -24,7 +24,7 @@ export function exportsOf(checker: Checker, module: TsSymbol): { members: Member
   const whole = checker.getTypeOfSymbol(assigned);
   const members = propertiesOf(checker, whole, []);
   const isTaken = (name: string) => members.some((member) => member.name === name);
-  for (const symbol of checker.getExportsOfModule(module)) {
+  for (const symbol of [...checker.getExportsOfModule(module), ...module.getExports().values()]) {
     const isValue =
       symbol.flags & (SymbolFlags.Value | SymbolFlags.Alias) && resolved(checker, symbol).flags & SymbolFlags.Value;
     if (isValue && symbol.name !== "export=" && isNameable(symbol.name) && !isTaken(symbol.name))

@@ -69,7 +69,7 @@ export class ShapeReader {
   }
 
   nameOf(type: Type): string {
-    const text = this.session.checker.typeToString(type);
+    const text = this.session.checker.typeToString(type).replace(/import\("[^"]*\/([^"/]+)"[^)]*\)/g, 'import("$1")');
     return text.length > 80 ? `${text.slice(0, 79)}…` : text;
   }
 

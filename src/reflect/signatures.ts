@@ -113,7 +113,14 @@ function parameterOf(
   const isInferred = node !== undefined && node.type === undefined;
   const initial = node?.initializer?.getText();
   const vague = isInferred && (initial === "[]" ? listOf(ANY) : type.flags & TypeFlags.Nullable ? ANY : undefined);
-  const shape = vague || reader.shapeOf(type, node);
+  // Within a generic wrapper, the context makes `label = "x"` unknown, and the default says more.
+  const { checker } = reader.session;
+  const byDefault =
+    isInferred && node.initializer && type.flags & TypeFlags.Unknown
+      ? checker.getTypeAtLocation(node.initializer)
+      : undefined;
+  const shape =
+    vague || reader.shapeOf(byDefault?.isLiteralType() ? checker.getBaseTypeOfLiteralType(byDefault) : type, node);
   const isUntypedJavaScript = isInferred && shape.kind === "any" && /\.[cm]?jsx?$/.test(node.getSourceFile().fileName);
   const optional =
     isOptional ||

@@ -1,6 +1,7 @@
 import { type Binder, createBinder } from "../bind/binder.ts";
 import { isFlag } from "../bind/flags.ts";
 import { Refusal } from "../bind/given.ts";
+import type { Row } from "../bind/rows.ts";
 import type { Call } from "../model/call.ts";
 import { type Module, shapesOfTarget, type Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
@@ -22,8 +23,8 @@ export interface Request {
 
 export interface Binding {
   binder: Binder;
-  /** Present if arguments may name exports. */
-  checkReferences?(call: Call): Promise<Call | Refusal>;
+  /** Present if arguments may name exports, and then to be used in place of `binder.bind`. */
+  bindChecked?(row: Row | undefined): Promise<Call | Refusal>;
 }
 
 export const moduleOf = ({ catalog }: Project, { index }: Request): Module => catalog.modules[index] as Module;
@@ -34,11 +35,10 @@ export async function bindCall(project: Project, request: Request, adjust = (tar
   const readsFiles =
     options.stdin || options.args !== undefined || request.words.some((word) => isFlag(word) && word.includes(":file"));
   const attempt = async (follow: Follow | undefined) => {
-    const { binder, checkReferences } = await openBinding(project, request, follow, adjust);
+    const { binder, bindChecked } = await openBinding(project, request, follow, adjust);
     const row =
       options.args === undefined ? undefined : await (await import("../input/content.ts")).readArguments(options.args);
-    const call = binder.bind(row);
-    return call instanceof Refusal || !checkReferences ? call : checkReferences(call);
+    return bindChecked ? bindChecked(row) : binder.bind(row);
   };
 
   // Of a huge type, only as much is read as the arguments turn out to reach. A stream's can't be known beforehand.
@@ -80,7 +80,10 @@ export async function openBinding(
     await readFileArguments(binder.files, options.batch === undefined ? options.inputFormat : undefined);
   }
   if (!containsKind(shapesOfTarget(target), "export")) return { binder };
-  return { binder, checkReferences: (await import("./references.ts")).referenceChecker(project, request.name, follow) };
+  return {
+    binder,
+    bindChecked: (await import("./references.ts")).referenceChecker(project, request.name, follow, binder),
+  };
 }
 
 /** A second call would find a pipe already drained, and take that for empty input. */

@@ -56,10 +56,10 @@ async function dispatch(project: Project, command: Command, isGlob: boolean): Pr
 }
 
 /** With no function and no `--list`, the command is incomplete: an empty `$TASK` must not pass in CI. */
-async function list(project: Project, { options, module }: Command): Promise<void> {
+async function list(project: Project, { options }: Command): Promise<void> {
   const isAsked = options.list || options.help;
   await (await import("./listing.ts")).printListing(project, isAsked ? 1 : 2);
-  if (!isAsked) throw new UsageError(`name the function to call: callfn ${module} <function> [arguments…]`);
+  if (!isAsked) throw new UsageError("name the function to call, after the module");
 }
 
 type Supplies = typeof import("./supplies.ts");

@@ -1,22 +1,25 @@
 import { dirname, resolve } from "node:path";
-import { Refusal } from "../bind/given.ts";
+import type { Binder } from "../bind/binder.ts";
+import { Refusal, whereIs } from "../bind/given.ts";
+import type { Row } from "../bind/rows.ts";
 import { locate, tryLocate } from "../locate/module.ts";
 import type { Call, Need } from "../model/call.ts";
-import type { Module } from "../model/catalog.ts";
+import type { Module, Signature } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
-import type { Problem } from "../model/problem.ts";
+import { located, type Problem } from "../model/problem.ts";
 import type { Follow } from "../reflect/catalog.ts";
 import type { Project } from "./project.ts";
 import { refuseEntryCall } from "./target.ts";
 
 type Reference = Need & { kind: "export" };
 
-/** Checks the exports that a call's arguments name, as `double` or `./other.ts#double`, and finds where they are. */
+/** Binds a row, or the words alone, and checks the exports that the arguments name: `double`, `./other.ts#double`. */
 export function referenceChecker(
   project: Project,
   name: string,
   follow: Follow | undefined,
-): (call: Call) => Promise<Call | Refusal> {
+  binder: Binder,
+): (row: Row | undefined) => Promise<Call | Refusal> {
   const checked = new Map<string, Promise<Reference["source"] | Problem[]>>();
 
   async function check({ word, at, shape }: Reference, owner: Module): Promise<Reference["source"] | Problem[]> {
@@ -46,7 +49,7 @@ export function referenceChecker(
     return (await tryLocate(word, project.options)) ?? (await beside()) ?? locate(word, project.options);
   }
 
-  return async (call) => {
+  async function problemsWith(call: Call): Promise<Problem[]> {
     const problems: Problem[] = [];
     for (const { need } of call.placeholders) {
       if (need.kind !== "export") continue;
@@ -57,7 +60,22 @@ export function referenceChecker(
       if (Array.isArray(found)) problems.push(...found);
       else need.source = found;
     }
-    return problems.length > 0 ? new Refusal(problems) : call;
+    return problems;
+  }
+
+  // An overload that takes a function doesn't accept a word that names none, and the next one gets its turn.
+  return async (row) => {
+    const ruledOut: Signature[] = [];
+    let first: Refusal | undefined;
+    while (ruledOut.length < binder.drafts.length) {
+      const call = binder.bind(row, ruledOut);
+      if (call instanceof Refusal) return first ?? call;
+      const problems = await problemsWith(call);
+      if (problems.length === 0) return call;
+      first ??= new Refusal(row ? located(problems, whereIs(row.origin)) : problems);
+      ruledOut.push(call.signature);
+    }
+    return first as Refusal;
   };
 }
 

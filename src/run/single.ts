@@ -1,5 +1,6 @@
 import { type Caller, checkResult, checkTruth, settled } from "../invoke/caller.ts";
 import type { Guard } from "../invoke/guard.ts";
+import { GRACE_MS, onInterrupt } from "../invoke/interrupts.ts";
 import { type Call, takesSignal } from "../model/call.ts";
 import { FalseResult } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
@@ -13,8 +14,7 @@ export async function runSingle(call: Call, caller: Caller, options: Options): P
   const printer = await createPrinter(options);
   const listens = takesSignal(call);
   const needsGuard = listens || options.timeout !== undefined || options.retry !== undefined;
-  const guarding = needsGuard ? await import("../invoke/guard.ts") : undefined;
-  const guard = guarding?.createGuard(options);
+  const guard = needsGuard ? (await import("../invoke/guard.ts")).createGuard(options) : undefined;
   const timing = options.time ? await import("../output/timing.ts") : undefined;
   const clock = () => (timing ? performance.now() : 0);
 
@@ -22,13 +22,11 @@ export async function runSingle(call: Call, caller: Caller, options: Options): P
   await (guard ? guard.limitLoading(() => caller.prepare(call)) : caller.prepare(call));
   const timings = { load: clock() - loadStart, calls: [] as number[] };
 
-  // A handler would let a busy loop survive the signal, so there is one only where the function can clean up.
-  const restoreSignals =
-    listens &&
-    guarding?.onInterrupt((reason) => {
-      guard?.interrupt(reason);
-      return guarding.GRACE_MS;
-    });
+  const interrupts = onInterrupt((reason) => {
+    guard?.interrupt(reason);
+    return GRACE_MS;
+  });
+  if (listens) for (const signal of ["SIGINT", "SIGTERM"] as const) interrupts.watch(signal);
   try {
     for (let turn = 0; turn < (options.repeat ?? 1); turn++) {
       const start = clock();
@@ -41,7 +39,7 @@ export async function runSingle(call: Call, caller: Caller, options: Options): P
     if (error instanceof FalseResult) await printer.result(error.result);
     throw error;
   } finally {
-    if (restoreSignals) restoreSignals();
+    interrupts.restore();
     for (const { need } of call.placeholders) if (need.kind === "stream") need.close?.();
     printer.end();
     timing?.reportTimings(timings);

@@ -6,7 +6,7 @@ import { formatByName } from "../input/rows.ts";
 import type { Call } from "../model/call.ts";
 import { type Module, shapesOfTarget, type Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
-import type { Problem } from "../model/problem.ts";
+import { located, type Problem } from "../model/problem.ts";
 import { containsKind } from "../model/shape.ts";
 import { writeErr } from "../output/streams.ts";
 import { safeLine } from "../output/text.ts";
@@ -24,11 +24,11 @@ export interface Supply {
 /** `--batch` with a function: a call for each row. */
 export async function rowSupply(project: Project, request: Request, path: string): Promise<Supply> {
   const isPartial = containsKind(shapesOfTarget(request.target), "unread");
-  const { binder, checkReferences } = await openBinding(project, request, isPartial ? "all" : undefined);
+  const { binder, bindChecked } = await openBinding(project, request, isPartial ? "all" : undefined);
   const problems = binder.sharedProblems();
   if (problems.length > 0)
     throw new UsageError(problems, { module: moduleOf(project, request), target: request.target });
-  return { jobs: rowJobs(path, project.options.inputFormat, binder, checkReferences), isSettled: !checkReferences };
+  return { jobs: rowJobs(path, project.options.inputFormat, binder, bindChecked), isSettled: !bindChecked };
 }
 
 /** `--batch` with no function: each line names its own. */
@@ -74,7 +74,7 @@ export async function globSupply(project: Project, name: string, words: string[]
       calls.push(await bindCall(project, { index, name, target, words }));
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
-      problems.push(...error.problems.map((problem) => ({ where: module.word, ...problem })));
+      problems.push(...located(error.problems, module.word));
     }
   }
   if (problems.length > 0) throw new UsageError(problems);

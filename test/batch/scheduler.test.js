@@ -55,5 +55,5 @@ test("progress shows the rate and the time left", () => {
   expect(progressLine({ succeeded: 95, failed: 5, total: 1000 }, 10_000)).toBe(
     "100/1000 (10%)  5 failed  10/s  1m 30s left",
   );
-  expect(progressLine({ succeeded: 3000, failed: 0 }, 1000)).toBe("3,000 rows  3000/s");
+  expect(progressLine({ succeeded: 3000, failed: 0 }, 1000)).toBe("3000 rows  3000/s");
 });

@@ -65,7 +65,7 @@ test("any words give values of the declared types or a usage error", () => {
 });
 
 test("any text is JSON or a stated reason why not", () => {
-  const text = fc.string({ unit: fc.constantFrom(..."[]{}\",:'\\/*\n 01e-.xa") });
+  const text = fc.string({ unit: fc.constantFrom(..."[]{}\",:'\\/*\n\r 01e-.xau") });
   fc.assert(
     fc.property(text, (given) => {
       const value = parseJson(given);

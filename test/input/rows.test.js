@@ -26,13 +26,13 @@ async function read(content, format, { parameters = INVOICE, size = Infinity } =
   );
   const binder = binderFor(parameters);
   const origin = { file: "f", conventions: new Conventions(true) };
-  const table = { judge: (header, line) => binder.judgeHeader(header, { ...origin, line }), warn() {} };
+  const judge = (header, line) => binder.judgeHeader(header, { ...origin, line });
   const lookahead = withLookahead((entry) =>
     entry.kind === "bad" ? new Refusal([entry.problem]) : binder.bind(entry),
   );
   const rows = [];
   try {
-    for await (const entries of readRows(chunks, { format, origin, table })) rows.push(...lookahead.push(entries));
+    for await (const entries of readRows(chunks, { format, origin, judge })) rows.push(...lookahead.push(entries));
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     return summarise(error).message;
@@ -167,7 +167,7 @@ test("a JSON list gives the same elements however it arrives", async () => {
         1,
       ).replace("[", "/* [ \" */ [ // ] '\n");
       const small = JSON.parse(JSON.stringify(values), (_, value) =>
-        Math.abs(value) > 2 ** 53 ? fc.pre(false) : value,
+        typeof value === "number" && Math.abs(value) >= 2 ** 53 ? fc.pre(false) : value,
       );
       expect(await read(text, "json", { parameters: one("any"), size })).toEqual(small.map((value) => [value]));
     },

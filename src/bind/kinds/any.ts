@@ -1,14 +1,17 @@
 import { isPlainObject, setOwn } from "../../model/values.ts";
 import type { Converter } from "../convert.ts";
 import { refusalAmong } from "../given.ts";
-import { asStrictJson, isJsonScalar } from "../json.ts";
+import { asStrictJson, BadJson, isJsonScalar } from "../json.ts";
 import { within } from "../place.ts";
+import { badJson } from "./list.ts";
 import { exactly } from "./number.ts";
 
 export const any: Converter<"any"> = {
-  word({ text }, shape, place, convert) {
+  word(word, shape, place, convert) {
+    const { text } = word;
     const json = asStrictJson(text);
     if (json === undefined) return text;
+    if (json instanceof BadJson) return badJson(json, word, shape, place);
     const value = convert(json, shape, place);
     // A long run of digits that a number would write differently is an identifier.
     return isJsonScalar(text) && (typeof value === "bigint" || String(value) !== text) ? text : value;

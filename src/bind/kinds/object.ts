@@ -87,7 +87,9 @@ export const map: Converter<"map"> = {
       const at = within(place, typeof key === "string" ? key : index);
       return [convert(key, shape.key, at), convert(inner, shape.value, at)];
     });
-    return refusalAmong(entries.flat()) ?? new Map(entries);
+    const result = refusalAmong(entries.flat()) ?? new Map(entries);
+    const hasClash = result instanceof Map && result.size < entries.length;
+    return hasClash ? mismatch(shape, value, place, "Two of its keys are the same once converted") : result;
   },
 };
 

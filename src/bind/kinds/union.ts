@@ -6,7 +6,7 @@ import { asStrictJson, BadJson, isJsonScalar, parseJson } from "../json.ts";
 import { mismatch, type Place, within } from "../place.ts";
 import { exactChoice, valueOfChoice } from "./choice.ts";
 import { BARE_NUMBER } from "./date.ts";
-import { textListsFirst } from "./list.ts";
+import { badJson, textListsFirst } from "./list.ts";
 import { parseNumber } from "./number.ts";
 import { fieldsByName } from "./object.ts";
 
@@ -58,6 +58,7 @@ const isUnsettled = ({ problems }: Refusal) => problems.some(({ kind }) => kind 
 
 function textOrJson(word: Word, shape: ShapeOf<"union">, place: Place, convert: Convert): unknown {
   const json = asStrictJson(word.text);
+  if (json instanceof BadJson) return badJson(json, word, shape, place);
   if (json !== undefined) {
     const value = convert(json, shape, place);
     const isRespelled = typeof value === "number" && isJsonScalar(word.text) && String(value) !== word.text;
