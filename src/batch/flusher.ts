@@ -3,4 +3,6 @@ import { SharedLines } from "./shared-lines.ts";
 
 /* The entry point of the thread that `outbox.ts` starts. */
 
-new SharedLines(workerData as SharedArrayBuffer).watch(10);
+const FLUSH_MS = 10;
+const lines = new SharedLines(workerData as SharedArrayBuffer);
+setInterval(() => lines.drain(false), FLUSH_MS);

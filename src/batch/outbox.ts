@@ -3,8 +3,8 @@ import { beforeWrite, isTerminal, writeOut } from "../output/streams.ts";
 import { createSharedBuffer, SharedLines } from "./shared-lines.ts";
 
 /** With results coming faster than this, writing each by itself would take longer than making it. */
-const FAST_RESULTS = 2000;
-const FAST_WITHIN_MS = 200;
+const FAST_RESULTS = 1000;
+const FAST_WITHIN_MS = 100;
 
 /**
  * Prints a batch's results. When they come fast, they gather in shared memory, from which a second thread writes
@@ -24,7 +24,7 @@ export function createOutbox(mayGather: boolean) {
       env: {},
     });
     // Without the thread, results are simply written one by one.
-    flusher.on("error", () => {}).unref();
+    flusher.on("error", () => shared?.giveUp()).unref();
     shared = new SharedLines(buffer);
     beforeWrite.add(flush);
   }

@@ -2,7 +2,7 @@ import { asOutputError, writeFully } from "../output/streams.ts";
 
 const CAPACITY = 64 * 1024;
 /** The places of the counters that come before the text. */
-const [END, WRITTEN, LOCK, IS_WATCHED] = [0, 1, 2, 3];
+const [END, WRITTEN, LOCK, IS_DIRECT] = [0, 1, 2, 3];
 const COUNTER_BYTES = 16;
 
 export const createSharedBuffer = (): SharedArrayBuffer => new SharedArrayBuffer(COUNTER_BYTES + CAPACITY);
@@ -20,7 +20,7 @@ export class SharedLines {
 
   /** False if the text must be written directly: it may not fit, or no thread is there to flush it. */
   append(text: string): boolean {
-    if (this.#end + text.length * 3 > CAPACITY || Atomics.load(this.#counters, IS_WATCHED) === 0) return false;
+    if (this.#end + text.length * 3 > CAPACITY || Atomics.load(this.#counters, IS_DIRECT) === 1) return false;
     this.#end += copyAscii(text, this.#bytes, this.#end) ?? this.#bytes.write(text, this.#end);
     Atomics.store(this.#counters, END, this.#end);
     return true;
@@ -36,7 +36,8 @@ export class SharedLines {
       writeFully(1, this.#bytes.subarray(Atomics.load(counters, WRITTEN), end));
       Atomics.store(counters, WRITTEN, end);
     } catch (error) {
-      Atomics.store(counters, IS_WATCHED, 0);
+      // The main thread will then write for itself, and meet the same error.
+      this.giveUp();
       throw asOutputError(error);
     } finally {
       if (rewind) for (const counter of [END, WRITTEN]) Atomics.store(counters, counter, 0);
@@ -46,10 +47,9 @@ export class SharedLines {
     }
   }
 
-  /** Drains until stdout fails. The main thread then writes for itself, and meets the same error. */
-  watch(everyMs: number): void {
-    Atomics.store(this.#counters, IS_WATCHED, 1);
-    setInterval(() => this.drain(false), everyMs);
+  /** From now on, nothing gathers. */
+  giveUp(): void {
+    Atomics.store(this.#counters, IS_DIRECT, 1);
   }
 }
 

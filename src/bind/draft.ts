@@ -63,14 +63,15 @@ export interface RowInputs {
 /** The converted arguments, or a Refusal. */
 export function finish(draft: Draft, row: RowInputs | undefined, tally: Place["tally"]): unknown[] | Refusal {
   const { parameters } = draft.signature;
-  const args: unknown[] = [];
+  // Sized at once: a list that grows by pushing takes several times the room, for every row.
+  let args = Array<unknown>(parameters.length);
   let problems: Problem[] | undefined;
   for (let index = 0; index < parameters.length; index++) {
     const parameter = parameters[index] as Parameter;
     const shared = draft.inputs[index];
     const given = row ? row.inputs[index] : shared;
     if (isAlready(given, parameter.shape)) {
-      args.push(given);
+      args[index] = given;
       continue;
     }
     const label = draft.labels[index] as string;
@@ -86,8 +87,8 @@ export function finish(draft: Draft, row: RowInputs | undefined, tally: Place["t
     }
 
     if (value instanceof Refusal) problems = (problems ?? []).concat(value.problems);
-    else if (!parameter.rest) args.push(value);
-    else if (Array.isArray(value)) for (const element of value) args.push(element);
+    else if (!parameter.rest) args[index] = value;
+    else args = args.slice(0, index).concat(Array.isArray(value) ? value : []);
   }
   if (problems) return new Refusal(problems);
   while (args.length > 0 && args[args.length - 1] === undefined) args.pop();

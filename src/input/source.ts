@@ -19,7 +19,7 @@ export interface Source {
   close(): void;
 }
 
-const CHUNK_BYTES = 256 * 1024;
+const CHUNK_BYTES = 64 * 1024;
 
 /** A mistake in a file, at a line if one is known. */
 export function badFile(file: string, line: number | undefined, message: string): UsageError {

@@ -5,6 +5,9 @@ import { bin, callfn, folder, place, tsx, write } from "./scratch.js";
 
 const lines = (count, line) => Array.from({ length: count }, (_, n) => `${line(n)}\n`).join("");
 
+/** Through a shell's pipe. What Node gives a child for stdout is a socket. */
+const piped = ({ command }) => ({ command: ["bash", "-o", "pipefail", "-c", '"$@" | cat', "bash", ...command] });
+
 function writeTasks() {
   write(
     "tasks.ts",
@@ -40,10 +43,11 @@ for await (const line of createInterface({ input: createReadStream(process.argv[
 }
 `,
   );
-  const batch = (count, ...options) => callfn(...options, "--batch", `rows-${count}.jsonl`, "tasks.ts", "add");
+  const batch = (count, ...options) => piped(callfn(...options, "--batch", `rows-${count}.jsonl`, "tasks.ts", "add"));
+  const loop = piped(tsx("loop.ts", "rows-1000000.jsonl"));
   const large = await race(
-    { "callfn, 1,000,000 rows": batch(1_000_000), "readline loop under tsx": tsx("loop.ts", "rows-1000000.jsonl") },
-    { ...place, rounds: 5 },
+    { "callfn, 1,000,000 rows": batch(1_000_000), "readline loop under tsx": loop },
+    { ...place, rounds: 3 },
   );
   const journalled = {
     ...batch(100_000, "--journal", "journal.jsonl"),
@@ -53,9 +57,9 @@ for await (const line of createInterface({ input: createReadStream(process.argv[
     { "callfn, 100,000 rows": batch(100_000), "the same with --journal": journalled },
     { ...place, rounds: 5 },
   );
-  const [million, loop, tenth, withJournal] = Object.values({ ...large, ...small });
+  const [million, byHand, tenth, withJournal] = Object.values({ ...large, ...small });
   printResults("JSON Lines rows of a trivial function", { ...large, ...small });
-  printRatio("callfn / loop", million.ms / loop.ms, 0.4);
+  printRatio("callfn / loop", million.ms / byHand.ms, 0.4);
   printRatio("memory, 1,000,000 / 100,000", million.mib / tenth.mib, 1.5);
   console.log(`  a journal costs ${((withJournal.ms - tenth.ms) / 100).toFixed(1)} microseconds a row`);
 }

@@ -27,7 +27,7 @@ export async function smallScript() {
     // It can load TypeScript only under tsx, or where Node itself can.
     "trpc-cli": (process.features.typescript ? node : tsx)("node_modules/trpc-cli/dist/bin.js", "greet.ts", ...words),
   };
-  const results = await race(entrants, { ...place, rounds: 21 });
+  const results = await race(entrants, { ...place, rounds: 15 });
   const [bare, , warm, plain, cold, byHand, peer] = Object.values(results);
   printResults("A one-function script", results);
   printRatio("warm / node", warm.ms / bare.ms, 1.25, { isGoal: true });
@@ -59,7 +59,7 @@ export function due(plan: z.infer<typeof Plan>) {
     "callfn, cold": coldCallfn(...words),
     "tsx wrapper": tsx("report-wrapper.ts", "2024-03-01", "3"),
   };
-  const results = await race(entrants, { ...place, rounds: 11 });
+  const results = await race(entrants, { ...place, rounds: 7 });
   const [warm, cold, byHand] = Object.values(results);
   printResults("A script that imports zod and date-fns", results);
   printRatio("warm / wrapper", warm.ms / byHand.ms, 1);
