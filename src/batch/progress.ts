@@ -30,21 +30,27 @@ export function showProgress(counts: Counts): { stop(): void } {
   const started = performance.now();
   const sharesScreen = isTerminal(1);
   let isShown = false;
-  const erase = (fd: 1 | 2) => {
-    if (!isShown || (fd === 1 && !sharesScreen)) return;
-    writeFully(2, "\r\x1b[K");
+  /** A line that the script has begun and not ended must not be drawn over. */
+  let isMidLine = false;
+  const erase = () => {
+    if (isShown) writeFully(2, "\r\x1b[K");
     isShown = false;
   };
   // The cursor goes back to the start of the line, so that whatever bypasses `erase` overwrites it.
   const timer = setInterval(() => {
+    if (isMidLine) return;
     writeFully(2, `\r\x1b[K${progressLine(counts, performance.now() - started).slice(0, widthOf(2) - 1)}\r`);
     isShown = true;
   }, REDRAW_MS).unref();
-  beforeWrite.add(erase);
+  beforeWrite.add((fd, data) => {
+    if ((fd === 1 && !sharesScreen) || data.length === 0) return;
+    erase();
+    isMidLine = data.at(-1) !== "\n" && data.at(-1) !== 0x0a;
+  });
   return {
     stop() {
       clearInterval(timer);
-      erase(2);
+      erase();
     },
   };
 }

@@ -2,7 +2,7 @@ import { BroadcastChannel, MessagePort } from "node:worker_threads";
 import { workerData } from "piscina";
 import { createCaller } from "../invoke/caller.ts";
 import { createLoader } from "../invoke/loader.ts";
-import { unlessStalled } from "../invoke/process.ts";
+import { unlessStalled } from "../invoke/stalls.ts";
 import type { LoadPlan, Module } from "../model/catalog.ts";
 import { FalseResult, LoadError, OutputClosed, UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
@@ -62,7 +62,6 @@ broadcasts.unref();
 
 // Left to Node, it would kill the thread, and with it some other row.
 process.on("unhandledRejection", (error) => {
-  if (process.listenerCount("unhandledRejection") > 1) return;
   broadcasts.postMessage({ kind: "stray", ...summarise(error), report: describeFailure(error) } satisfies Broadcast);
 });
 

@@ -105,6 +105,8 @@ export class Refusal extends Given {
   }
 }
 
+export const problemsOf = (result: unknown): Problem[] => (result instanceof Refusal ? result.problems : []);
+
 /** The refusal that sums up some results, if any of them is one. */
 export function refusalAmong(results: unknown[]): Refusal | undefined {
   let problems: Problem[] | undefined;

@@ -15,12 +15,12 @@ import { formatByName, readRows, sniff } from "./rows.ts";
 import { badFile, openSource, readBytes, type Source } from "./source.ts";
 import { streamArgument } from "./stream.ts";
 
-/** Each path is opened and read once, since every overload wants it and a pipe has it only once. */
-const sources = new Map<string, { source: Source; bytes?: Promise<Buffer> }>();
+/** Every overload wants a file's content, and a pipe has it only once. */
+const pipes = new Map<string, { source: Source; bytes?: Promise<Buffer> }>();
 
 function sourceAt(path: string) {
-  const entry = sources.get(path) ?? { source: openSource(path) };
-  sources.set(path, entry);
+  const entry = pipes.get(path) ?? { source: openSource(path) };
+  if (entry.source.size === undefined) pipes.set(path, entry);
   return { source: entry.source, bytes: () => (entry.bytes ??= readBytes(entry.source)) };
 }
 

@@ -1,7 +1,8 @@
-import { judgeHeader, overloadChooser } from "../bind/binder.ts";
+import { judgeHeader } from "../bind/binder.ts";
 import { convert } from "../bind/convert.ts";
 import { emptyDraft } from "../bind/draft.ts";
 import { Refusal, Word } from "../bind/given.ts";
+import { overloadChooser } from "../bind/overloads.ts";
 import { topPlace } from "../bind/place.ts";
 import { entryShape } from "../bind/slots.ts";
 import type { Signature } from "../model/catalog.ts";

@@ -1,6 +1,6 @@
-import { closeSync, createReadStream, fstatSync, openSync, read, readSync } from "node:fs";
+import { closeSync, createReadStream, fstatSync, openSync, readSync } from "node:fs";
+import { resolve } from "node:path";
 import type { Readable } from "node:stream";
-import { promisify } from "node:util";
 import { UsageError } from "../model/errors.ts";
 import { inMebibytes, VALUE_LIMIT } from "../model/limits.ts";
 import { errorCode, messageOf } from "../model/values.ts";
@@ -19,39 +19,37 @@ export interface Source {
   close(): void;
 }
 
-const CHUNK_BYTES = 64 * 1024;
-
 /** A mistake in a file, at a line if one is known. */
 export function badFile(file: string, line: number | undefined, message: string): UsageError {
   return new UsageError([{ kind: "other", message, where: line === undefined ? file : `${file}, line ${line}` }]);
 }
 
 /** `-` is stdin. */
-export function openSource(path: string): Source {
-  if (path === "-" || path === "/dev/stdin") return pipeSource("stdin", openStdin);
+export function openSource(word: string): Source {
+  if (word === "-" || word === "/dev/stdin") return pipeSource("stdin", openStdin);
   let fd: number;
   try {
-    fd = openSync(path, "r");
+    fd = openSync(word, "r");
   } catch (error) {
-    throw new UsageError(
-      `cannot read ${path || '""'}: ${errorCode(error) === "ENOENT" ? "there is no such file" : messageOf(error)}`,
-    );
+    const why = errorCode(error) === "ENOENT" ? "there is no such file" : messageOf(error);
+    throw new UsageError(`cannot read ${word || '""'}: ${why}`);
   }
   const stats = fstatSync(fd);
-  if (stats.isDirectory()) {
-    closeSync(fd);
-    throw new UsageError(`cannot read ${path}: it is a folder`);
-  }
   // Files under /proc claim to be empty, so they too are read as a pipe is.
-  if (!stats.isFile() || (stats.size === 0 && path.startsWith("/proc/")))
-    return pipeSource(path, () => createReadStream("", { fd }));
+  const isPipe = stats.isFile() ? word.startsWith("/proc/") : !stats.isDirectory();
+  if (isPipe) return pipeSource(word, () => createReadStream("", { fd }));
+  closeSync(fd);
+  if (stats.isDirectory()) throw new UsageError(`cannot read ${word}: it is a folder`);
+
+  // The script may change the working directory.
+  const path = resolve(word);
   let digest: string | undefined;
   return {
-    name: path,
+    name: word,
     size: stats.size,
-    chunks: () => chunksOf(fd, stats.size),
+    chunks: () => chunksOf(path, word, stats.size),
     stream: () => createReadStream(path),
-    digest: () => (digest ??= digestOf(fd)),
+    digest: () => (digest ??= digestOf(path)),
     close() {},
   };
 }
@@ -68,33 +66,31 @@ function pipeSource(name: string, open: () => Readable): Source {
 }
 
 /** Only as far as the file went when it was opened: rows that a call appends to it were never checked. */
-async function* chunksOf(fd: number, size: number): AsyncGenerator<Buffer> {
-  for (let position = 0; position < size; ) {
-    const length = Math.min(CHUNK_BYTES, size - position);
-    const { buffer, bytesRead } = await promisify(read)(fd, Buffer.allocUnsafe(length), 0, length, position);
-    if (bytesRead === 0) throw new UsageError("the input file was cut short while it was being read");
-    position += bytesRead;
-    yield buffer.subarray(0, bytesRead);
-  }
+async function* chunksOf(path: string, name: string, size: number): AsyncGenerator<Buffer> {
+  if (size === 0) return;
+  const stream = createReadStream(path, { end: size - 1 });
+  yield* stream;
+  if (stream.bytesRead < size) throw badFile(name, undefined, "it was cut short while it was being read");
 }
 
-function digestOf(fd: number): string {
+function digestOf(path: string): string {
   const hash = process.getBuiltinModule("node:crypto").createHash("sha256");
-  const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
-  for (let position = 0, size = 1; size > 0; position += size) {
-    size = readSync(fd, buffer, 0, CHUNK_BYTES, position);
-    hash.update(buffer.subarray(0, size));
-  }
+  const buffer = Buffer.allocUnsafe(1024 * 1024);
+  const fd = openSync(path, "r");
+  for (let size = readSync(fd, buffer); size > 0; size = readSync(fd, buffer)) hash.update(buffer.subarray(0, size));
+  closeSync(fd);
   return hash.digest("hex");
 }
 
 export async function readBytes(source: Source): Promise<Buffer> {
-  const tooLarge = () =>
-    badFile(
+  const tooLarge = () => {
+    const instead = "A Readable or AsyncIterable parameter, or --batch, has no such limit";
+    return badFile(
       source.name,
       undefined,
-      `it is larger than the limit of ${inMebibytes(VALUE_LIMIT)} for one value. A Readable or AsyncIterable parameter, or --batch, has no such limit`,
+      `it is larger than the limit of ${inMebibytes(VALUE_LIMIT)} for one value. ${instead}`,
     );
+  };
   if ((source.size ?? 0) > VALUE_LIMIT) throw tooLarge();
   const chunks: Buffer[] = [];
   let size = 0;

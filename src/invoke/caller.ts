@@ -4,7 +4,7 @@ import { FalseResult, RunError, UsageError } from "../model/errors.ts";
 import { mapValue, memberOf } from "../model/values.ts";
 import { isError } from "../output/json.ts";
 import type { Load } from "./loader.ts";
-import { unlessStalled } from "./process.ts";
+import { unlessStalled } from "./stalls.ts";
 import { type Reached, walk } from "./walk.ts";
 
 export interface Caller {

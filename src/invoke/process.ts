@@ -1,8 +1,11 @@
-import { LoadError, OutputClosed } from "../model/errors.ts";
+import { LoadError, OutputClosed, RunError } from "../model/errors.ts";
+import { messageOf } from "../model/values.ts";
 import { captureScriptOutput } from "../output/script-output.ts";
 import { writeErr } from "../output/streams.ts";
+import { safe } from "../output/text.ts";
+import { unlessStalled } from "./stalls.ts";
 
-/* The ways in which user code can end or stall the process, each turned into an error. */
+/* The ways in which user code can end the process, each turned into an error. */
 
 export interface Ending {
   /** Reports an error in full and ends the process. */
@@ -13,7 +16,8 @@ export interface Ending {
 
 let ending: Ending | undefined;
 let loading: string | undefined;
-let lostOutput: Error | undefined;
+/** A failure that doesn't stop the run, but must keep it from ending with 0. */
+let lateFailure: Error | undefined;
 
 /** Each is asked, as the process exits, whether that is a failure. */
 export const exitChecks = new Set<(status: number) => Error | undefined>();
@@ -23,9 +27,10 @@ export function superviseProcess(given: Ending): void {
   ending = given;
   for (const event of ["uncaughtException", "unhandledRejection"] as const) {
     process.on(event as "uncaughtException", (error) => {
-      // A script with a handler of its own has chosen what such an error means.
-      if (process.listenerCount(event) > 1) return;
-      given.crash(loading === undefined ? error : new LoadError(`${loading} failed to load`, { cause: error }));
+      // A script with a handler of its own decides whether to go on. Some handlers only log, and leave the rest to Node.
+      if (process.listenerCount(event) > 1)
+        lateFailure ??= new RunError(`nothing caught an error: ${safe(messageOf(error))}`);
+      else given.crash(loading === undefined ? error : new LoadError(`${loading} failed to load`, { cause: error }));
     });
   }
   process.on("exit", (status) => {
@@ -33,12 +38,12 @@ export function superviseProcess(given: Ending): void {
       loading !== undefined &&
       !isEnding &&
       new LoadError(`${loading} called process.exit(${status}) while it was being loaded`);
-    const error = early || [...exitChecks].map((check) => check(status)).find(Boolean) || (status === 0 && lostOutput);
+    const error = early || [...exitChecks].map((check) => check(status)).find(Boolean) || (status === 0 && lateFailure);
     if (error) process.exitCode = given.statusNow(error);
   });
   captureScriptOutput((error) => {
     if (error instanceof OutputClosed) endNow(error);
-    lostOutput ??= error as Error;
+    lateFailure ??= error as Error;
   });
 }
 
@@ -73,38 +78,6 @@ export async function whileLoading<Loaded>(word: string, load: () => Loaded | Pr
   } finally {
     loading = undefined;
   }
-}
-
-const waits = new Set<() => void>();
-let watchesForStalls = false;
-
-/** The promise's outcome, or an error once Node has nothing left to do that could settle it. */
-export function unlessStalled<Value>(promise: PromiseLike<Value>, error: () => Error): Promise<Value> {
-  if (!watchesForStalls) process.on("beforeExit", rejectStalled);
-  watchesForStalls = true;
-  return new Promise<Value>((resolve, reject) => {
-    const giveUp = () => reject(error());
-    waits.add(giveUp);
-    const settle =
-      <Outcome>(how: (outcome: Outcome) => void) =>
-      (outcome: Outcome) => {
-        waits.delete(giveUp);
-        how(outcome);
-      };
-    Promise.resolve(promise).then(settle(resolve), settle(reject));
-  });
-}
-
-let hasHadLastChance = false;
-
-function rejectStalled(): void {
-  if (waits.size === 0) return;
-  // The script's own beforeExit listener gets one turn to settle things. The empty turn makes Node ask again.
-  setImmediate(() => {});
-  hasHadLastChance = !hasHadLastChance && process.listenerCount("beforeExit") > 1;
-  if (hasHadLastChance) return;
-  for (const giveUp of waits) giveUp();
-  waits.clear();
 }
 
 const PATIENCE_MS = 2000;

@@ -1,15 +1,12 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire, register } from "node:module";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { MessageChannel, receiveMessageOnPort } from "node:worker_threads";
-import { cacheFolder } from "../cache/store.ts";
 import type { LoadPlan, Module } from "../model/catalog.ts";
 import { nodeHas } from "../model/node.ts";
 import { commonJs } from "./commonjs.ts";
 import * as hooks from "./hooks.ts";
 import type { Observation } from "./record.ts";
+import { withConfigFile } from "./tsx-config.ts";
 
 const require = createRequire(import.meta.url);
 const urlOf = (path: string) => pathToFileURL(path).href;
@@ -58,13 +55,8 @@ export async function startTsx(plan: LoadPlan, fallbackConfig: string | undefine
     stopRecording(): Observation[] | undefined {
       const seen = observations;
       observations = undefined;
-      for (
-        let received = channel && receiveMessageOnPort(channel.port1);
-        channel && received;
-        received = receiveMessageOnPort(channel.port1)
-      ) {
-        seen?.push(received.message);
-      }
+      const next = () => channel && receiveMessageOnPort(channel.port1);
+      for (let received = next(); received; received = next()) seen?.push(received.message);
       channel?.port1.close();
       return seen;
     },
@@ -83,36 +75,4 @@ function registerTsx(
   if (before === undefined) delete process.env.TSX_TSCONFIG_PATH;
   else process.env.TSX_TSCONFIG_PATH = before;
   esm.register({ tsconfig: tsconfig ?? false });
-}
-
-/**
- * tsx gets the options as the checker read them, in a file that covers all of the project's sources: it ignores a
- * tsconfig for files outside its `include`. With nowhere to write, it gets the project's own.
- */
-function withConfigFile(
-  { compilerOptions, files }: LoadPlan,
-  fallback: string | undefined,
-  use: (tsconfig: string | undefined) => void,
-): void {
-  const include = [
-    ...new Set([...(fallback ? [fallback] : []), ...files].map((file) => join(dirname(file), "**", "*"))),
-  ];
-  const text = JSON.stringify({ compilerOptions, files, include });
-  for (const parent of [tmpdir(), cacheFolder()]) {
-    let folder: string | undefined;
-    try {
-      folder = mkdtempSync(join(parent ?? tmpdir(), "callfn-"));
-      writeFileSync(join(folder, "tsconfig.json"), text);
-    } catch {
-      if (folder) rmSync(folder, { recursive: true, force: true });
-      continue;
-    }
-    try {
-      use(join(folder, "tsconfig.json"));
-      return;
-    } finally {
-      rmSync(folder, { recursive: true, force: true });
-    }
-  }
-  use(fallback);
 }

@@ -10,7 +10,7 @@ const write = writeSync;
 const pause = new Int32Array(new SharedArrayBuffer(4));
 
 /** What must happen before anything else is written: buffered results go out, and a progress line is erased. */
-export const beforeWrite = new Set<(fd: 1 | 2) => void>();
+export const beforeWrite = new Set<(fd: 1 | 2, data: string | Uint8Array) => void>();
 
 export function writeFully(fd: number, data: string | Uint8Array): void {
   const bytes = typeof data === "string" ? Buffer.from(data) : data;
@@ -26,7 +26,7 @@ export function writeFully(fd: number, data: string | Uint8Array): void {
 
 /** Writes results. Throws OutputClosed if the reader has gone. */
 export function writeOut(data: string | Uint8Array): void {
-  for (const prepare of beforeWrite) prepare(1);
+  for (const prepare of beforeWrite) prepare(1, data);
   try {
     writeTo(1, data);
   } catch (error) {
@@ -44,7 +44,7 @@ export function asOutputError(error: unknown): RunError {
 /** Writes everything else. With stderr gone there is nowhere to complain, and the exit status still tells. */
 export function writeErr(data: string | Uint8Array): void {
   try {
-    for (const prepare of beforeWrite) prepare(2);
+    for (const prepare of beforeWrite) prepare(2, data);
     writeTo(2, data);
   } catch {}
 }

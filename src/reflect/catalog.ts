@@ -1,6 +1,7 @@
 import type { Stamped, Store } from "../cache/store.ts";
 import { nodeConditions } from "../locate/project.ts";
 import type { Fit, Listing, LoadPlan, Lookup, Module } from "../model/catalog.ts";
+import { LoadError } from "../model/errors.ts";
 import type { Oracle } from "./oracle.ts";
 
 /** Which part of a huge type to read beyond the usual amount: the fields with these names, or as much as is bearable. */
@@ -46,8 +47,11 @@ export function openCatalog(modules: Module[], store: Store): Catalog {
     async ask(name, ...args) {
       const cached = store.get<never>([key, name, args]);
       if (cached) return cached;
-      oracle ??= (await import("./oracle.ts")).createOracle(modules);
-      const { isComplete, ...answer } = oracle.answer(name, args);
+      const { createOracle } = await import("./oracle.ts");
+      const { isComplete, ...answer } = asLoadFailure(modules, () => {
+        oracle ??= createOracle(modules);
+        return oracle.answer(name, args);
+      });
       if (isComplete) store.set([key, name, args], answer);
       return answer;
     },
@@ -56,4 +60,15 @@ export function openCatalog(modules: Module[], store: Store): Catalog {
       oracle = undefined;
     },
   };
+}
+
+/** If the compiler can't start or gives up, nothing has been called, and the exit status must say so. */
+function asLoadFailure<Answer>(modules: Module[], ask: () => Answer): Answer {
+  try {
+    return ask();
+  } catch (error) {
+    throw error instanceof LoadError
+      ? error
+      : new LoadError(`the types of ${modules[0]?.word} could not be read`, { cause: error });
+  }
 }

@@ -1,8 +1,9 @@
 import { type Checker, SymbolFlags, type Type, TypeFlags } from "typescript/sync";
 import type { Fit } from "../model/catalog.ts";
 import type { Reach } from "./catalog.ts";
-import { isUntyped, lookup } from "./lookup.ts";
+import { lookup } from "./lookup.ts";
 import { isCallable } from "./members.ts";
+import { isUntyped } from "./paths.ts";
 import type { Session } from "./session.ts";
 
 /** Whether an export may be passed where a function or an instance is wanted. */

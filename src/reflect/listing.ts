@@ -11,7 +11,7 @@ import type { Listing, Module } from "../model/catalog.ts";
 import type { Shape } from "../model/shape.ts";
 import type { Reach } from "./catalog.ts";
 import { isPlatformFile } from "./compiler.ts";
-import { isUntyped, readCallable, topOf } from "./lookup.ts";
+import { readCallable } from "./lookup.ts";
 import {
   aliasesOf,
   declarationOf,
@@ -22,6 +22,7 @@ import {
   membersOf,
   ownName,
 } from "./members.ts";
+import { isUntyped, topOf } from "./paths.ts";
 import type { Session } from "./session.ts";
 import { ShapeReader, USUAL_FIELDS } from "./shapes.ts";
 

@@ -29,6 +29,7 @@ const { sh, read } = project({
     export const throwsText = () => { throw "just text"; };
     export const returnsError = () => new Error("handed back");
     export const stray = () => { void Promise.reject(new Error("stray")); return "done"; };
+    export const logged = () => { process.on("unhandledRejection", () => {}); void Promise.reject(new Error("logged")); };
     export const never = () => new Promise(() => {});
     export const setsCode = () => { process.exitCode = 7; };
     export const unawaited = () => { setTimeout(() => writeFileSync("late", "saved"), 100); };
@@ -165,6 +166,7 @@ describe("exit status", () => {
     ["r.ts returnsError", 1, "handed back"],
     ["r.ts stray", 1, "stray"],
     ["--exit r.ts stray", 1, "stray"],
+    ["r.ts logged", 1, "logged"],
     ["r.ts never", 1, "can never settle"],
     ["r.ts leaks true", 1, "oops"],
     ["r.ts echo 1 > /dev/full", 1, "could not be written"],

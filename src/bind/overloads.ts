@@ -1,0 +1,62 @@
+import type { Signature } from "../model/catalog.ts";
+import type { Problem } from "../model/problem.ts";
+import { type Draft, finish } from "./draft.ts";
+import { problemsOf, Refusal } from "./given.ts";
+import { type FilledRow, type Row, rowFiller } from "./rows.ts";
+
+interface Bound {
+  signature: Signature;
+  args: unknown[];
+  skipped: string[] | undefined;
+}
+
+/** Of the overloads that accept the arguments, the one that leaves the fewest JSON-looking words as strings. */
+export function overloadChooser(drafts: Draft[]): (row: Row | undefined, ruledOut?: Signature[]) => Bound | Refusal {
+  const fillers: ReturnType<typeof rowFiller>[] = [];
+
+  function attempt(index: number, row: Row | undefined, tally?: { strings: number }): Bound | Refusal {
+    const draft = drafts[index] as Draft;
+    let filled: FilledRow | undefined;
+    if (row) {
+      fillers[index] ??= rowFiller(draft);
+      filled = fillers[index].fill(row);
+    }
+    const args = finish(draft, filled, tally);
+    if (args instanceof Refusal || draft.problems.length > 0 || filled?.problems) {
+      return new Refusal(inReadingOrder([...problemsOf(args), ...draft.problems, ...(filled?.problems ?? [])]));
+    }
+    return { signature: draft.signature, args, skipped: filled?.skipped };
+  }
+
+  if (drafts.length === 1) return (row) => attempt(0, row);
+  return (row, ruledOut) => {
+    const refusals: Problem[][] = [];
+    let best: { bound: Bound; cost: number } | undefined;
+    for (const [index, { signature }] of drafts.entries()) {
+      if (ruledOut?.includes(signature)) continue;
+      const tally = { strings: 0 };
+      const bound = attempt(index, row, tally);
+      if (bound instanceof Refusal) {
+        if (bound.problems.every(({ kind }) => kind === "unread" || kind === "undecided")) return bound;
+        refusals.push(bound.problems);
+        continue;
+      }
+      const cost = (bound.skipped?.length ?? 0) * 1000 + tally.strings;
+      if (cost === 0) return bound;
+      if (!best || cost < best.cost) best = { bound, cost };
+    }
+    return best?.bound ?? new Refusal(closest(refusals));
+  };
+}
+
+/** Missing arguments come last: they are often the effect of a mistake before them. */
+const inReadingOrder = (problems: Problem[]) =>
+  problems.sort((a, b) => Number(a.kind === "missing") - Number(b.kind === "missing"));
+
+/** The problems of the overload that came nearest: the right number of words counts for more than their types. */
+export function closest(byOverload: Problem[][]): Problem[] {
+  const weigh = (problem: Problem) =>
+    problem.kind === "surplus" ? 3 * problem.values.length : problem.kind === "mismatch" ? 1 : 3;
+  const cost = (problems: Problem[]) => problems.reduce((sum, problem) => sum + weigh(problem), 0);
+  return byOverload.reduce((best, problems) => (cost(problems) < cost(best) ? problems : best));
+}
