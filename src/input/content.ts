@@ -28,7 +28,7 @@ function sourceAt(path: string) {
 export async function readFileArguments(files: FileArgument[], format: InputFormat | undefined): Promise<void> {
   for (const file of files) {
     try {
-      file.content = await contentOf(file, format ?? formatByName(file.path));
+      file.content = await contentOf(file, format);
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
       file.content = new Refusal(error.problems);
@@ -36,10 +36,14 @@ export async function readFileArguments(files: FileArgument[], format: InputForm
   }
 }
 
-async function contentOf({ path, name, shape }: FileArgument, format: InputFormat | undefined): Promise<unknown> {
+async function contentOf({ path, name, shape }: FileArgument, stated: InputFormat | undefined): Promise<unknown> {
+  const format = stated ?? formatByName(path);
   const { source, bytes } = sourceAt(path);
   const main = acceptsText(shape) ? shape : preferred(withoutNull(shape));
-  if (main.kind === "stream") return new Ready(streamArgument(source, name, main, format));
+  if (main.kind === "stream") {
+    // A stream of strings wants the file's lines, whatever they hold.
+    return new Ready(streamArgument(source, name, main, main.element.kind === "string" ? (stated ?? "lines") : format));
+  }
   if (main.kind === "bytes") return new Ready(bytesAs(await bytes(), main.as));
 
   const origin = { file: source.name, conventions: new Conventions() };

@@ -52,7 +52,7 @@ async function* elementsOf(
   source: Source,
   name: string,
   { element }: ShapeOf<"stream">,
-  given: InputFormat | undefined,
+  format: InputFormat | undefined,
 ) {
   if (element.kind === "bytes") {
     for await (const chunk of source.chunks()) yield [bytesAs(chunk, element.as)];
@@ -60,8 +60,6 @@ async function* elementsOf(
   }
   const origin = { file: source.name, conventions: new Conventions(source.size === undefined) };
   const { judge, elementOf } = elementReader(name, element, origin);
-  // A line of text that happens to be JSON is still a line of text.
-  const format = given ?? (element.kind === "string" ? "lines" : undefined);
   const rows = () => readRows(source.chunks(), { format, origin, judge });
 
   const mayBeAmbiguous = containsKind([element], "date") || format === "csv" || format === "tsv";
