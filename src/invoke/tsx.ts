@@ -1,4 +1,5 @@
 import { createRequire, register } from "node:module";
+import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import { MessageChannel, receiveMessageOnPort } from "node:worker_threads";
 import type { LoadPlan, Module } from "../model/catalog.ts";
@@ -20,10 +21,10 @@ export async function startTsx(plan: LoadPlan, fallbackConfig: string | undefine
   const channel = record && !nodeHas("inThreadHooks") ? new MessageChannel() : undefined;
   const observer = { postMessage: (observation: Observation) => observations?.push(observation) };
   const hasEmitted = Object.keys(plan.emitted).length > 0;
-  if (record || hasEmitted) {
+  if (record || hasEmitted || plan.files.some((file) => file.endsWith(".cts"))) {
     const compile = commonJs.prototype._compile;
     commonJs.prototype._compile = function (given, path, format) {
-      const code = format === "module" ? given : (plan.emitted[path] ?? given);
+      const code = format === "module" ? given : (plan.emitted[path] ?? withImportMeta(given, path));
       if (format !== "module") observer.postMessage({ kind: "commonjs", path, code });
       return compile.call(this, code, path, format);
     };
@@ -61,6 +62,15 @@ export async function startTsx(plan: LoadPlan, fallbackConfig: string | undefine
       return seen;
     },
   };
+}
+
+/** tsx fills in `import.meta` for all CommonJS but a .cts file. The edit moves no column, so the source map holds. */
+function withImportMeta(code: string, path: string): string {
+  if (!path.endsWith(".cts") || !code.includes("import_meta={}")) return code;
+  const meta = JSON.stringify({ url: urlOf(path), filename: path, dirname: dirname(path) });
+  return code
+    .replace("__filename=", () => `const $$=${meta};__filename=`)
+    .replace("import_meta={}", () => "import_meta=$$");
 }
 
 function registerTsx(

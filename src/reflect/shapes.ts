@@ -134,7 +134,9 @@ export class ShapeReader {
     if (name === "ReadableStream") return readableStream(typeArguments.length > 0);
     if (container) return this.#container(type, container, typeArguments, usedAt);
     if (/^(Callable|Newable)?Function$/.test(name) || isCallable(type)) return this.exportShape(type, true);
-    if ((type.getSymbol()?.flags ?? 0) & SymbolFlags.Class) return this.exportShape(type, false);
+    // The platform declares its classes, such as Error, as an interface and a variable.
+    const classFlags = SymbolFlags.Class | (name === "" ? 0 : SymbolFlags.Variable);
+    if ((type.getSymbol()?.flags ?? 0) & classFlags) return this.exportShape(type, false);
     const element = type.getNumberIndexType();
     if (element && checker.isArrayLikeType(type)) return this.#container(type, "array", [element], usedAt);
     const shape: Shape = { kind: "unread" };

@@ -240,6 +240,12 @@ const TABLES = {
     ["[9007199254740993]", [9007199254740993n]],
   ],
   "(n: number) => number": [["n => n", refused("never evaluates code")]],
+  Error: [['{"name":"Error","message":"x"}', refused("an exported Error")]],
+  "{ [index: number]: Date } | null": [
+    ['["2024-03-01"]', [day("2024-03-01")]],
+    ['{"a":"2024-03-01"}', refused("a number")],
+  ],
+  "Map<number, string>": [['{"1":"a","01":"b"}', refused("Two of its keys")]],
   symbol: [["a", refused("can't be written")]],
   Gone: [["5", refused('the import "not-installed" is missing')]],
   "Indirect[]": [["5", refused('the import "not-installed" is missing')]],

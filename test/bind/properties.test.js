@@ -75,6 +75,10 @@ test("any text is JSON or a stated reason why not", () => {
   );
 });
 
+test("a string that is cut off after a backslash is refused, not looped over", () => {
+  expect(parseJson('["a\\')).toBeInstanceOf(BadJson);
+});
+
 test("nesting is limited to 256 levels", () => {
   const nested = (depth) => "[".repeat(depth) + "]".repeat(depth);
   expect(parseJson(nested(256))).toBeInstanceOf(Array);

@@ -141,6 +141,14 @@ describe("failures", () => {
     expect(await sh(command)).toEqual({ stdout: lines(...output), stderr: expect.stringContaining(message), status });
   });
 
+  test("SIGTERM ends a synchronous call that spins", async () => {
+    write({ "spin.ts": 'export const f = (_: number) => { console.error("started"); for (;;); };', one: "1" });
+    const { child, seen, ended } = spawn("--batch", "one", "spin.ts", "f");
+    await until(() => seen.stderr.includes("started"));
+    child.kill("SIGTERM");
+    expect((await ended).status).toBe("SIGTERM");
+  });
+
   test("a closed pipe that leaves rows undone is 141", async () => {
     expect(await sh("seq 300000 > big; callfn --batch big m.ts add 0 | head -1")).toEqual({
       ...printed("1"),

@@ -70,6 +70,7 @@ describe("kinds of module", () => {
         'export const here = () => import.meta.dirname === __dirname;\nexport default (n: number) => n + 1;\nif (require.main === module) console.log("MAIN");',
       "await.ts":
         'import base from "./base";\nconst n = await Promise.resolve(base);\nexport const plus = (more: number) => n + more;',
+      "meta.cts": "export const here = () => import.meta.dirname === __dirname;",
       "base.ts": "export default 40;",
       "assigned.cts": "function add(a: number, b: number) { return a + b; }\nexport = add;",
       "both.js":
@@ -97,6 +98,7 @@ describe("kinds of module", () => {
 
   eachTwice(sh, [
     ["common here", "true"],
+    ["meta.cts here", "true"],
     ["common.ts default 1", "2"],
     ["await.ts plus 2", "42"],
     ["assigned.cts add 01 2", "3"],

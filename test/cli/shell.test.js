@@ -15,6 +15,7 @@ const { sh, spawn, read } = project({
     export const anything = (value: unknown) => value;
     export const unchecked = (thing: Gone) => thing;
     export async function first(values: AsyncIterable<number>) { for await (const value of values) return value; }
+    export async function count(lines: AsyncIterable<string>) { let n = 0; for await (const _ of lines) n++; return n; }
     export async function swallow(values: AsyncIterable<number>) { try { for await (const _ of values); } catch {} return "fine"; }
     export async function size(input: Readable) { let n = 0; for await (const chunk of input) n += chunk.length; return n; }
     export const records = () => [{ name: "=1", n: -1 }, { name: "東京", n: 20 }];
@@ -62,6 +63,7 @@ describe("files and stdin", () => {
       'printf \'{"name":"a"}\\n{"name":"b","x":1}\\n\' | callfn -i --json m.ts jobs',
       '[{"name":"a"},{"name":"b","x":1}]',
     ],
+    ["callfn m.ts count --lines:file jobs.csv", "3"],
     ["callfn m.ts sum --amounts:file amounts.csv", "3.5"],
     ["echo ' 007 ' | callfn -i --json m.ts anything", '" 007 "'],
     ['echo \'{"more":"b","value":"a"}\' | callfn --args - m.ts text', '"ab"'],
@@ -70,6 +72,16 @@ describe("files and stdin", () => {
     ["head -c 300000000 /dev/zero | callfn -i m.ts size", "300000000"],
   ])("%s", async (command, output) => {
     expect(await sh(command)).toEqual(printed(output));
+  });
+
+  test.each([
+    ["printf '\\xcf\\xe8\\xe2\\xf3\\n'", "may be in another encoding"],
+    ["echo '007 '", "ends in a space"],
+  ])("%s is read, with a warning", async (input, warning) => {
+    expect(await sh(`${input} | callfn -i m.ts words`)).toMatchObject({
+      stderr: expect.stringContaining(warning),
+      status: 0,
+    });
   });
 
   test("a list of records reads a spreadsheet, and warns once of a spare column", async () => {

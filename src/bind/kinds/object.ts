@@ -27,6 +27,8 @@ export const object: Converter<"object"> = {
       ? convert(word, shape.instance, place)
       : fromJsonWord(word, shape, place, convert),
   json(value, shape, place, convert) {
+    const element = Array.isArray(value) ? elementByNumber(shape) : undefined;
+    if (element) return convert(value, { kind: "list", as: "array", element }, place);
     if (!isPlainObject(value)) return mismatch(shape, value, place);
     const result = {};
     const outcomes: unknown[] = [];
@@ -46,6 +48,12 @@ export const object: Converter<"object"> = {
     return refusalAmong(outcomes) ?? result;
   },
 };
+
+/** For a type that is only `{ [index: number]: T }`, its T: a list is a value of such a type too. */
+export function elementByNumber(shape: Shape): Shape | undefined {
+  const isByNumber = shape.kind === "object" && shape.fields.length === 0 && shape.index?.key.kind === "number";
+  return isByNumber ? shape.index?.value : undefined;
+}
 
 const indexes = new WeakMap<Shape, Map<string, Field>>();
 

@@ -8,7 +8,7 @@ import { exactChoice, valueOfChoice } from "./choice.ts";
 import { BARE_NUMBER } from "./date.ts";
 import { badJson, textListsFirst } from "./list.ts";
 import { parseNumber } from "./number.ts";
-import { fieldsByName } from "./object.ts";
+import { elementByNumber, fieldsByName } from "./object.ts";
 
 /** The order in which members are tried: the choosiest first, and last those that take nearly any word. */
 const ORDER: Shape["kind"][] = [
@@ -51,7 +51,9 @@ export const union: Converter<"union"> = {
 };
 
 const takesObject = ({ kind }: Shape) => ["object", "map", "any", "unread", "unresolved"].includes(kind);
-const takesList = ({ kind }: Shape) => ["list", "tuple", "map", "stream", "any", "unread", "unresolved"].includes(kind);
+const takesList = (shape: Shape) =>
+  ["list", "tuple", "map", "stream", "any", "unread", "unresolved"].includes(shape.kind) ||
+  elementByNumber(shape) !== undefined;
 
 /** A refusal that says "not yet known" must not let a later member have the value. */
 const isUnsettled = ({ problems }: Refusal) => problems.some(({ kind }) => kind === "unread" || kind === "undecided");
