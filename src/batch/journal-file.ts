@@ -44,7 +44,7 @@ export function readJournal(fd: number, word: string, onEntry: (call: string, re
       return false;
     }
     const [format, version, call, repeat] = ["format", "version", "call", "repeat"].map((key) => memberOf(value, key));
-    if (format === "callfn-journal") {
+    if (format === "callfn-journal" && typeof version === "number") {
       // The journals of several shards may have been joined, each with its header.
       if (version !== VERSION)
         throw new UsageError(`the journal ${word} has format version ${version}, which needs a newer callfn`);

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, relative } from "node:path";
 import type { SourceFile } from "typescript/ast";
@@ -76,6 +77,10 @@ const HARMLESS_SYNTAX = new Set([1121, 1487, 1488, 1489, 2880]);
 
 /** A file that doesn't parse would otherwise be reported as having no such function. */
 function refuseSyntaxErrors({ program }: Session, file: string): void {
+  // The checker reads UTF-16, but the loader can't.
+  if (/^(\xff\xfe|\xfe\xff)/.test(readFileSync(file, "latin1"))) {
+    throw new LoadError(`${relative("", file)} is UTF-16, which Node can't run. Save it as UTF-8`);
+  }
   const error = program.getSyntacticDiagnostics(file).find(({ code }) => !HARMLESS_SYNTAX.has(code));
   const source = error && program.getSourceFile(file);
   if (!source) return;
