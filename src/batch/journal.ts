@@ -18,6 +18,8 @@ export interface Journal {
   /** Gives each call its ticket. Repeats are counted from the start of the batch, so each pass needs its own. */
   ticketer(): (call: Call) => Ticket;
   isDone(ticket: Ticket): boolean;
+  /** Whether it holds calls, and yet none of those that it has been asked about. */
+  matchesNothing(): boolean;
   /** Makes the file ready to add to. Until then it is only read, and need not exist. */
   begin(): void;
   record(ticket: Ticket, call: Call, row: number): void;
@@ -27,6 +29,8 @@ export interface Journal {
 const SYNC_MS = 1000;
 
 export async function openJournal(word: string, isReadOnly: boolean): Promise<Journal> {
+  if (!statOf(dirname(word)))
+    throw new UsageError(`cannot use the journal ${word}: there is no folder ${dirname(word)}`);
   const path = usable(word, () => realPath(word));
   if (statOf(path)?.isFile() === false) throw new UsageError(`the journal ${word} must be a regular file`);
   const lock = isReadOnly
@@ -44,6 +48,7 @@ export async function openJournal(word: string, isReadOnly: boolean): Promise<Jo
   });
 
   const done = new DigestCounts();
+  let hasMatched = false;
   const keyOf = (call: string, repeat: number) => (repeat === 1 ? compact(call) : `${compact(call)}${repeat}`);
   const ending = usable(word, () => {
     const reading = openSync(statOf(path) ? path : devNull, "r");
@@ -68,7 +73,12 @@ export async function openJournal(word: string, isReadOnly: boolean): Promise<Jo
         return { call, repeat: seen.add(compact(call)) };
       };
     },
-    isDone: ({ call, repeat }) => done.has(keyOf(call, repeat)),
+    isDone({ call, repeat }) {
+      const isDone = done.has(keyOf(call, repeat));
+      hasMatched ||= isDone;
+      return isDone;
+    },
+    matchesNothing: () => !hasMatched && !done.isEmpty(),
     begin() {
       usable(word, () => {
         fd = openSync(path, "a");
@@ -129,6 +139,10 @@ class DigestCounts {
     const count = (part.get(key) ?? 0) + 1;
     part.set(key, count);
     return count;
+  }
+
+  isEmpty(): boolean {
+    return this.#parts.every((part) => part.size === 0);
   }
 
   has(key: string): boolean {

@@ -126,6 +126,9 @@ async function listFrom(
   }
   const lines = trimmed.split(/\s*[\r\n]\s*/);
   if (json instanceof BadJson && sniff(lines[0] ?? "") === "json") jsonIn(text, origin);
+  if (list.element.kind === "object" && !list.element.instance && /^[^{[/].*[,;\t]/.test(lines[0] ?? "")) {
+    throw badFile(origin.file, undefined, "it looks like a table, not JSON. To read it as one, add --input-format csv");
+  }
   const isQuoted = (line: string) => line.startsWith('"') && typeof parseJson(line, "json") === "string";
   return read(lines.every(isQuoted) ? "jsonl" : "lines");
 }

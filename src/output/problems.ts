@@ -21,8 +21,12 @@ function sentence(problem: Exclude<Problem, { kind: "other" }>): string {
     }
     case "undecided":
       return `${problem.at} is ambiguous: ${shown(problem.got)}. ${problem.note}`;
-    case "missing":
-      return `missing ${problem.at}, which expects ${expectation(problem.expected)}`;
+    case "missing": {
+      const { at, expected, where } = problem;
+      const mayBePiped =
+        where === undefined && at.startsWith("<") && (expected.kind === "list" || expected.kind === "stream");
+      return `missing ${at}, which expects ${expectation(expected)}${mayBePiped ? `. To read it from stdin, write --${at.slice(1, -1)}:file -` : ""}`;
+    }
     case "unknown-field":
       return `${problem.at} has no field ${shown(problem.name)}${didYouMean(problem.name, problem.known)}`;
     case "unknown-name":

@@ -4,6 +4,7 @@ import { localPerformer } from "../batch/perform.ts";
 import { toPortable } from "../batch/portable.ts";
 import { type Batch, runBatch } from "../batch/run.ts";
 import { createSelector, isWanted } from "../batch/selection.ts";
+import { warn } from "../input/warnings.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Problem } from "../model/problem.ts";
 import { describeCall } from "../output/calls.ts";
@@ -31,6 +32,11 @@ export async function runMany(project: Project, supply: Supply): Promise<void> {
     if (options.threads !== undefined) toPortable(call);
   };
   const total = jobs.isRepeatable ? await checkAll(jobs, selector, vet) : undefined;
+  if (total && options.batch !== undefined && journal?.matchesNothing()) {
+    warn(
+      `${options.journal} holds calls, but none of these, so every row runs. To resume, give the same arguments as before`,
+    );
+  }
   if (options.check) return printCalls(jobs, selector());
 
   journal?.begin();

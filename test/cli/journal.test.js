@@ -46,6 +46,20 @@ test("a call that sets an exit code, or whose streamed file has changed, runs ag
   expect((await sh(`echo a > in; ${cat}; ${cat}; echo b > in; ${cat}`)).stdout).toBe("a\nb\n");
 });
 
+test("a run that matches nothing in the journal says so before its first call", async () => {
+  const { sh } = fresh();
+  expect((await sh(`${RUN} echo`)).stderr).toBe("");
+  expect((await sh(`seq 4 5 > rows; ${RUN} echo 2>&1`)).stdout).toMatch(
+    /^warning: j holds calls, but none of these.*\n4\n5\n$/,
+  );
+  expect((await sh(`seq 5 6 > rows; ${RUN} echo`)).stderr).not.toContain("warning");
+});
+
+test("a journal in a missing folder is refused", async () => {
+  const outcome = await fresh().sh("callfn --journal state/j --batch rows m.ts echo");
+  expect(outcome).toEqual({ stdout: "", stderr: expect.stringContaining("there is no folder state"), status: 2 });
+});
+
 test("the journals of shards can be joined", async () => {
   const { sh } = fresh(5);
   const shards = "for i in 1 2; do callfn --shard $i/3 --journal j$i --batch rows m.ts echo; done";

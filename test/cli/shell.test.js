@@ -92,6 +92,8 @@ describe("files and stdin", () => {
   });
 
   test.each([
+    ["echo a | callfn m.ts words", 2, "write --values:file -"],
+    ["cat jobs.csv | callfn -i m.ts jobs", 2, "add --input-format csv"],
     ["callfn m.ts text --value:file absent", 2, "cannot read absent"],
     ["printf '1\\nx\\n' | callfn -i m.ts sum", 2, "stdin, line 2"],
     ['echo \'{"nmae":1,"siez":1,"sixe":1}\' | callfn -i m.ts job', 2, "Did you mean size?"],
