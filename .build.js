@@ -27,10 +27,10 @@ const asciiOnly = {
 /** The command, and the files that Node loads into other threads. */
 const ENTRIES = {
   main: "src/main.ts",
-  hooks: "src/invoke/hooks.ts",
-  watchdog: "src/invoke/watchdog.ts",
-  thread: "src/batch/thread.ts",
-  flusher: "src/batch/flusher.ts",
+  hooks: "src/load/hooks.ts",
+  watchdog: "src/process/watchdog.ts",
+  thread: "src/batch/threads/thread.ts",
+  flusher: "src/output/flusher.ts",
 };
 
 rmSync("dist", { recursive: true, force: true });

@@ -1,5 +1,4 @@
 import { type Command, parseCommand } from "./cli/command.ts";
-import { awaitPendingWork, exit, exitSoon, failWith, superviseProcess } from "./invoke/process.ts";
 import {
   BatchFailed,
   FalseResult,
@@ -11,6 +10,7 @@ import {
 } from "./model/errors.ts";
 import { VERSION } from "./model/version.ts";
 import { writeErr, writeOut } from "./output/streams.ts";
+import { awaitPendingWork, exit, exitSoon, failWith, superviseProcess } from "./process/lifetime.ts";
 import { runCommand } from "./run/pipeline.ts";
 
 /** Runs one command line. This file is the only place where errors become exit statuses. */

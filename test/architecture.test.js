@@ -7,18 +7,20 @@ import { ROOT } from "./support/shell.js";
 const LAYERS = [
   "model",
   "cache",
-  "locate",
+  "project",
   "output",
   "bind",
   "reflect",
   "input",
-  "invoke",
+  "process",
+  "load",
+  "call",
   "batch",
   "cli",
   "run",
   "main.ts",
 ];
-const SOLE_IMPORTERS = { typescript: "reflect", tsx: "invoke", commander: "cli", chalk: "output" };
+const SOLE_IMPORTERS = { typescript: "reflect", tsx: "load", commander: "cli", chalk: "output" };
 
 const source = join(ROOT, "src");
 const files = readdirSync(source, { recursive: true })

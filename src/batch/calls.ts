@@ -1,11 +1,11 @@
-import type { Guard } from "../invoke/guard.ts";
+import type { Guard } from "../call/guard.ts";
 import { type Call, takesSignal } from "../model/call.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import { divertStdout, divertsStdout } from "../output/script-output.ts";
 import type { Timings } from "../output/timing.ts";
 import type { Job } from "./job.ts";
-import type { Journal, Ticket } from "./journal.ts";
+import type { Journal, Ticket } from "./journal/journal.ts";
 import type { Performer, Rendered } from "./perform.ts";
 import type { Counts } from "./progress.ts";
 import type { Outcome } from "./report.ts";

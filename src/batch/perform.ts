@@ -1,4 +1,4 @@
-import { type Caller, checkResult, checkTruth, settled } from "../invoke/caller.ts";
+import { type Caller, checkResult, checkTruth, settled } from "../call/caller.ts";
 import type { Call } from "../model/call.ts";
 import type { Options } from "../model/options.ts";
 import { isThenable, memberOf } from "../model/values.ts";

@@ -1,13 +1,13 @@
 import { whereIs } from "../bind/given.ts";
-import { whilePaused } from "../invoke/timeout.ts";
 import { FalseResult, Interrupted, UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import { stylesFor } from "../output/colour.ts";
 import { describeFailure, summarise } from "../output/failures.ts";
+import { createOutbox } from "../output/outbox.ts";
 import { writeErr } from "../output/streams.ts";
 import { count, safe, safeLine } from "../output/text.ts";
+import { whilePaused } from "../process/deadlines.ts";
 import type { Job } from "./job.ts";
-import { createOutbox } from "./outbox.ts";
 import type { Rendered } from "./perform.ts";
 import type { Counts } from "./progress.ts";
 
@@ -26,7 +26,7 @@ export async function createReport({ json, format, timeout, journal, keepGoing }
   // With a journal, a result is out before the next call starts: a rerun would never print it.
   const outbox = createOutbox(journal === undefined);
   const write = timeout === undefined ? outbox.write : (text: string) => whilePaused(() => outbox.write(text));
-  const table = format && (await import("../output/rows.ts")).createRowWriter(format, write);
+  const table = format && (await import("../output/record-writer.ts")).createRowWriter(format, write);
   const failedRows: number[] = [];
   let failuresShown = 0;
 

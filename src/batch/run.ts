@@ -1,11 +1,11 @@
-import { createGuard } from "../invoke/guard.ts";
-import { onInterrupt } from "../invoke/interrupts.ts";
-import { exitChecks, reasonForEnding } from "../invoke/process.ts";
+import { createGuard } from "../call/guard.ts";
 import { BatchFailed, Interrupted, LoadError, OutputClosed, RunError, UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import { describeFailure } from "../output/failures.ts";
 import { writeErr } from "../output/streams.ts";
 import { reportTimings } from "../output/timing.ts";
+import { onInterrupt } from "../process/interrupts.ts";
+import { exitChecks, reasonForEnding } from "../process/lifetime.ts";
 import { type Calling, jobRunner } from "./calls.ts";
 import type { Job, Jobs } from "./job.ts";
 import type { Performer } from "./perform.ts";

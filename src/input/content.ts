@@ -10,9 +10,9 @@ import type { InputFormat } from "../model/options.ts";
 import { acceptsText, membersOf, type Shape, type ShapeOf, withoutNull } from "../model/shape.ts";
 import { decodeAll } from "./decode.ts";
 import { elementReader } from "./elements.ts";
+import { badFile, openSource, readBytes, type Source } from "./file.ts";
 import type { Entry, FileOrigin } from "./parser.ts";
-import { formatByName, readRows, sniff } from "./rows.ts";
-import { badFile, openSource, readBytes, type Source } from "./source.ts";
+import { formatByName, readRows, sniff } from "./reader.ts";
 import { streamArgument } from "./stream.ts";
 
 /** Every overload wants a file's content, and a pipe has it only once. */

@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from "node:buffer";
-import { badFile } from "./source.ts";
+import { badFile } from "./file.ts";
 import { warn } from "./warnings.ts";
 
 type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "windows-1252";

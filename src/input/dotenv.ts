@@ -1,6 +1,6 @@
 import { parse } from "dotenv";
 import { decodeAll } from "./decode.ts";
-import { openSource, readBytes } from "./source.ts";
+import { openSource, readBytes } from "./file.ts";
 
 /** Adds the files' variables to the environment. A later file wins over an earlier one, and the real environment over all. */
 export async function loadDotenv(paths: string[]): Promise<void> {

@@ -2,7 +2,7 @@ import { parse } from "csv-parse/sync";
 import type { HeaderVerdict } from "../bind/binder.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Problem } from "../model/problem.ts";
-import { badFile } from "./source.ts";
+import { badFile } from "./file.ts";
 
 export interface Header {
   names: string[];

@@ -1,7 +1,7 @@
 import { whereIs } from "../bind/given.ts";
 import { BadJson, JsonScanner, parseJson } from "../bind/json.ts";
+import { badFile } from "./file.ts";
 import { atLine, checkRowSize, type Entry, type FileOrigin, type Parser } from "./parser.ts";
-import { badFile } from "./source.ts";
 
 export function jsonRow(text: string, file: FileOrigin, line: number): Entry {
   const origin = atLine(file, line);

@@ -2,7 +2,7 @@ import type { Origin } from "../bind/given.ts";
 import type { Row } from "../bind/rows.ts";
 import { inMebibytes, ROW_LIMIT } from "../model/limits.ts";
 import type { Problem } from "../model/problem.ts";
-import { badFile } from "./source.ts";
+import { badFile } from "./file.ts";
 
 /** A row, or a piece of input that should have been one. */
 export type Entry = Row | { kind: "bad"; origin: Origin; problem: Problem };

@@ -8,9 +8,9 @@ import type { InputFormat } from "../model/options.ts";
 import { containsKind, type ShapeOf } from "../model/shape.ts";
 import { describeProblem } from "../output/problems.ts";
 import { elementReader } from "./elements.ts";
+import type { Source } from "./file.ts";
 import { withLookahead } from "./lookahead.ts";
-import { readRows } from "./rows.ts";
-import type { Source } from "./source.ts";
+import { readRows } from "./reader.ts";
 
 /** Stands for a stream that is opened at each call, and read only as fast as the function takes from it. */
 export function streamArgument(

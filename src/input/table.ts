@@ -3,9 +3,9 @@ import { whereIs } from "../bind/given.ts";
 import { ROW_LIMIT } from "../model/limits.ts";
 import { count } from "../output/text.ts";
 import { countLines } from "./decode.ts";
+import { badFile } from "./file.ts";
 import { findHeader, type Header, type HeaderJudge } from "./header.ts";
 import { atLine, checkRowSize, type Entry, type FileOrigin, lineParser, type Parser } from "./parser.ts";
-import { badFile } from "./source.ts";
 import { warn } from "./warnings.ts";
 
 /** Reads CSV or TSV as people save it. `usual` is the delimiter to try first. */

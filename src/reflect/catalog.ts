@@ -1,8 +1,8 @@
 import type { Stamped, Store } from "../cache/store.ts";
-import { nodeConditions } from "../locate/project.ts";
 import type { Fit, Listing, LoadPlan, Lookup, Module } from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
-import type { Oracle } from "./oracle.ts";
+import { nodeConditions } from "../project/files.ts";
+import type { Oracle } from "./checker.ts";
 
 /** Which part of a huge type to read beyond the usual amount: the fields with these names, or as much as is bearable. */
 export type Follow = string[] | "all";
@@ -47,7 +47,7 @@ export function openCatalog(modules: Module[], store: Store): Catalog {
     async ask(name, ...args) {
       const cached = store.get<never>([key, name, args]);
       if (cached) return cached;
-      const { createOracle } = await import("./oracle.ts");
+      const { createOracle } = await import("./checker.ts");
       const { isComplete, ...answer } = asLoadFailure(modules, () => {
         oracle ??= createOracle(modules);
         return oracle.answer(name, args);

@@ -8,9 +8,9 @@ import {
   ModuleResolutionKind,
   ScriptTarget,
 } from "typescript/sync";
-import { foldersAbove, nodeConditions } from "../locate/project.ts";
 import type { Module } from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
+import { foldersAbove, nodeConditions } from "../project/files.ts";
 import type { Compiler } from "./compiler.ts";
 
 export type CompilerOptions = Parameters<API["createProgram"]>[1];

@@ -6,9 +6,9 @@ import {
   type Node,
 } from "typescript/ast";
 import { SymbolFlags, type Type, TypeFlags } from "typescript/sync";
-import { isInstalled } from "../locate/project.ts";
 import type { Listing, Module } from "../model/catalog.ts";
 import type { Shape } from "../model/shape.ts";
+import { isInstalled } from "../project/files.ts";
 import type { Reach } from "./catalog.ts";
 import { isPlatformFile } from "./compiler.ts";
 import { readCallable } from "./lookup.ts";

@@ -9,7 +9,7 @@ import { loosely } from "../model/names.ts";
 import type { Options } from "../model/options.ts";
 import { containsKind } from "../model/shape.ts";
 import type { Follow } from "../reflect/catalog.ts";
-import type { Project } from "./project.ts";
+import type { Project } from "./context.ts";
 import { findTarget } from "./target.ts";
 
 /** A function as a command names it, and the words for it. */

@@ -10,11 +10,11 @@ import { type CommandLine, splitCommand } from "../cli/command.ts";
 import { OPTIONS, optionFor, takesNextWord } from "../cli/options.ts";
 import { shortestName } from "../cli/usage.ts";
 import { splitLine } from "../input/typed-line.ts";
-import { isSource, locate } from "../locate/module.ts";
 import type { Parameter, Signature, Target } from "../model/catalog.ts";
 import { membersOf, type Shape } from "../model/shape.ts";
 import { writeOut } from "../output/streams.ts";
 import { safeLine } from "../output/text.ts";
+import { isSource, locate } from "../project/module.ts";
 import { openCatalog } from "../reflect/catalog.ts";
 
 /** Answers a completion script. `line` runs up to the cursor; bash also says how much of its end it will replace. */

@@ -1,7 +1,7 @@
 import { describeListing } from "../cli/listing.ts";
 import type { Module } from "../model/catalog.ts";
 import { writeErr, writeOut } from "../output/streams.ts";
-import type { Project } from "./project.ts";
+import type { Project } from "./context.ts";
 
 /** Lists what each of the project's modules can call, for people or with `--json` for programs. */
 export async function printListing({ catalog, options }: Project, fd: 1 | 2): Promise<void> {

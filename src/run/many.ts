@@ -1,9 +1,9 @@
 import { checkAll } from "../batch/check.ts";
 import type { Job, Jobs } from "../batch/job.ts";
 import { localPerformer } from "../batch/perform.ts";
-import { toPortable } from "../batch/portable.ts";
 import { type Batch, runBatch } from "../batch/run.ts";
 import { createSelector, isWanted } from "../batch/selection.ts";
+import { toPortable } from "../batch/threads/portable.ts";
 import { warn } from "../input/warnings.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Problem } from "../model/problem.ts";
@@ -11,7 +11,7 @@ import { describeCall } from "../output/calls.ts";
 import { writeOut } from "../output/streams.ts";
 import { safeLine } from "../output/text.ts";
 import { refuseRereading } from "./binding.ts";
-import type { Project } from "./project.ts";
+import type { Project } from "./context.ts";
 import type { Supply } from "./supplies.ts";
 
 /** Checks all that can be checked, and then runs the calls, or with `--check` prints them. */
@@ -21,7 +21,7 @@ export async function runMany(project: Project, supply: Supply): Promise<void> {
   const journal =
     options.journal === undefined
       ? undefined
-      : await (await import("../batch/journal.ts")).openJournal(options.journal, options.check === true);
+      : await (await import("../batch/journal/journal.ts")).openJournal(options.journal, options.check === true);
   const selector = () => {
     const select = createSelector(options.shard, journal);
     return (job: Job) => isWanted(select(job));
@@ -42,7 +42,7 @@ export async function runMany(project: Project, supply: Supply): Promise<void> {
   journal?.begin();
   const createPerformer: Batch["createPerformer"] = async (onStrayError) => {
     if (options.threads === undefined) return localPerformer(project.createCaller(supply.isSettled), options);
-    const { threadPerformer } = await import("../batch/pool.ts");
+    const { threadPerformer } = await import("../batch/threads/pool.ts");
     const { loadable: modules, preloads } = project;
     return threadPerformer({ modules, preloads, plan: (await project.plan()).value, options }, onStrayError);
   };

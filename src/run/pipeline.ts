@@ -1,12 +1,12 @@
 import { hasFlag } from "../bind/flags.ts";
 import type { Command } from "../cli/command.ts";
-import { locate, tryLocate } from "../locate/module.ts";
 import type { Module, Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import { writeOut } from "../output/streams.ts";
+import { locate, tryLocate } from "../project/module.ts";
 import { bindCall } from "./binding.ts";
-import { openProject, type Project } from "./project.ts";
+import { openProject, type Project } from "./context.ts";
 import { runSingle } from "./single.ts";
 import type { Supply } from "./supplies.ts";
 import { findTarget, refuseEntryCall } from "./target.ts";
@@ -15,7 +15,9 @@ import { findTarget, refuseEntryCall } from "./target.ts";
 export async function runCommand(command: Command, word: string): Promise<void> {
   const { options } = command;
   const isGlob = /[*?[{]/.test(word) && !(await tryLocate(word, options));
-  const modules = isGlob ? (await import("../locate/glob.ts")).locateAll(word, options) : [await locate(word, options)];
+  const modules = isGlob
+    ? (await import("../project/glob.ts")).locateAll(word, options)
+    : [await locate(word, options)];
   const project = await openProject(modules, options);
   try {
     await dispatch(project, command, isGlob);

@@ -2,13 +2,13 @@ import { dirname, resolve } from "node:path";
 import type { Binder } from "../bind/binder.ts";
 import { Refusal, whereIs } from "../bind/given.ts";
 import type { Row } from "../bind/rows.ts";
-import { locate, tryLocate } from "../locate/module.ts";
 import type { Call, Need } from "../model/call.ts";
 import type { Module, Signature } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import { located, type Problem } from "../model/problem.ts";
+import { locate, tryLocate } from "../project/module.ts";
 import type { Follow } from "../reflect/catalog.ts";
-import type { Project } from "./project.ts";
+import type { Project } from "./context.ts";
 import { refuseEntryCall } from "./target.ts";
 
 type Reference = Need & { kind: "export" };

@@ -1,12 +1,12 @@
-import { type Caller, checkResult, checkTruth, settled } from "../invoke/caller.ts";
-import type { Guard } from "../invoke/guard.ts";
-import { GRACE_MS, onInterrupt } from "../invoke/interrupts.ts";
+import { type Caller, checkResult, checkTruth, settled } from "../call/caller.ts";
+import type { Guard } from "../call/guard.ts";
 import { type Call, takesSignal } from "../model/call.ts";
 import { FalseResult } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import { createPrinter, type Printer } from "../output/results.ts";
 import { divertStdout, divertsStdout } from "../output/script-output.ts";
 import { isSequence } from "../output/values.ts";
+import { GRACE_MS, onInterrupt } from "../process/interrupts.ts";
 
 /** Loads, calls and prints. */
 export async function runSingle(call: Call, caller: Caller, options: Options): Promise<void> {
@@ -14,7 +14,7 @@ export async function runSingle(call: Call, caller: Caller, options: Options): P
   const printer = await createPrinter(options);
   const listens = takesSignal(call);
   const needsGuard = listens || options.timeout !== undefined || options.retry !== undefined;
-  const guard = needsGuard ? (await import("../invoke/guard.ts")).createGuard(options) : undefined;
+  const guard = needsGuard ? (await import("../call/guard.ts")).createGuard(options) : undefined;
   const timing = options.time ? await import("../output/timing.ts") : undefined;
   const clock = () => (timing ? performance.now() : 0);
 

@@ -1,8 +1,6 @@
 import type { Job, Jobs } from "../batch/job.ts";
-import { rowJobs } from "../batch/rows.ts";
-import { classOf, typedCallJobs } from "../batch/typed-calls.ts";
 import { splitConstructorFlags } from "../bind/words.ts";
-import { formatByName } from "../input/rows.ts";
+import { formatByName } from "../input/reader.ts";
 import type { Call } from "../model/call.ts";
 import { type Module, shapesOfTarget, type Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
@@ -11,7 +9,9 @@ import { containsKind } from "../model/shape.ts";
 import { writeErr } from "../output/streams.ts";
 import { safeLine } from "../output/text.ts";
 import { bindCall, moduleOf, openBinding, type Request } from "./binding.ts";
-import type { Project } from "./project.ts";
+import type { Project } from "./context.ts";
+import { rowJobs } from "./sources/file.ts";
+import { classOf, typedCallJobs } from "./sources/typed-calls.ts";
 import { findTarget, refuseEntryCall } from "./target.ts";
 
 /** Where a batch's calls come from. `isSettled` says that no row can refer to a module that isn't yet known. */

@@ -1,9 +1,9 @@
-import { isSource } from "../locate/module.ts";
-import { isFile } from "../locate/project.ts";
 import type { Module, Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
+import { isFile } from "../project/files.ts";
+import { isSource } from "../project/module.ts";
 import type { Follow } from "../reflect/catalog.ts";
-import type { Project } from "./project.ts";
+import type { Project } from "./context.ts";
 
 /** What a name means in one of the project's modules. */
 export async function findTarget(

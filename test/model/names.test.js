@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { naturally } from "../../src/locate/glob.ts";
 import { kebab, nearMiss } from "../../src/model/names.ts";
 import { nodeHas } from "../../src/model/node.ts";
+import { naturally } from "../../src/project/glob.ts";
 
 test.each([
   ["dataSetID", "data-set-id"],

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { toJson } from "../../src/output/json.ts";
+import { createRowWriter } from "../../src/output/record-writer.ts";
 import { recordsOf } from "../../src/output/records.ts";
-import { createRowWriter } from "../../src/output/rows.ts";
 import { drawTable } from "../../src/output/table.ts";
 import { duration, safeLine } from "../../src/output/text.ts";
 import { rowLine } from "../../src/output/values.ts";

@@ -2,9 +2,9 @@ import { join } from "node:path";
 import { afterAll } from "vitest";
 import { createBinder } from "../../src/bind/binder.ts";
 import { Refusal } from "../../src/bind/given.ts";
-import { moduleAt } from "../../src/locate/module.ts";
 import { describeProblem } from "../../src/output/problems.ts";
-import { createOracle } from "../../src/reflect/oracle.ts";
+import { moduleAt } from "../../src/project/module.ts";
+import { createOracle } from "../../src/reflect/checker.ts";
 import { makeFolder } from "./folder.js";
 
 const oracles = [];

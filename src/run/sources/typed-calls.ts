@@ -1,12 +1,12 @@
-import { Conventions } from "../bind/conventions.ts";
-import { type Word, whereIs } from "../bind/given.ts";
-import { readRows } from "../input/rows.ts";
-import { openSource } from "../input/source.ts";
-import { splitLine } from "../input/typed-line.ts";
-import type { Call } from "../model/call.ts";
-import { UsageError } from "../model/errors.ts";
-import { located } from "../model/problem.ts";
-import type { Job, Jobs } from "./job.ts";
+import type { Job, Jobs } from "../../batch/job.ts";
+import { Conventions } from "../../bind/conventions.ts";
+import { type Word, whereIs } from "../../bind/given.ts";
+import { openSource } from "../../input/file.ts";
+import { readRows } from "../../input/reader.ts";
+import { splitLine } from "../../input/typed-line.ts";
+import type { Call } from "../../model/call.ts";
+import { UsageError } from "../../model/errors.ts";
+import { located } from "../../model/problem.ts";
 
 /** Makes the call that a line's words spell. `isBuilt` says whether an earlier line constructed the target's class. */
 export type BindLine = (name: string, words: string[], isBuilt: (className: string) => boolean) => Promise<Call>;

@@ -6,7 +6,7 @@ import { statOf } from "../cache/stamps.ts";
 import type { Module } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import { suggest } from "../model/names.ts";
-import { formatOf, isFile, isInstalled, nearestFile } from "./project.ts";
+import { formatOf, isFile, isInstalled, nearestFile } from "./files.ts";
 
 export const EXTENSIONS = [".ts", ".mts", ".cts", ".tsx", ".js", ".mjs", ".cjs", ".jsx"];
 

@@ -1,6 +1,6 @@
 import { Worker } from "node:worker_threads";
-import { beforeWrite, isTerminal, writeOut } from "../output/streams.ts";
 import { createSharedBuffer, SharedLines } from "./shared-lines.ts";
+import { beforeWrite, isTerminal, writeOut } from "./streams.ts";
 
 /** With results coming faster than this, writing each by itself would take longer than making it. */
 const FAST_RESULTS = 1000;

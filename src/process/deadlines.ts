@@ -2,7 +2,7 @@ import { closeSync } from "node:fs";
 import { Worker } from "node:worker_threads";
 import { TimeoutError } from "../model/errors.ts";
 import { duration } from "../output/text.ts";
-import { endNow } from "./process.ts";
+import { endNow } from "./lifetime.ts";
 
 interface Deadline {
   due: number;

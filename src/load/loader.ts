@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import type { Stamped, Store } from "../cache/store.ts";
 import type { LoadPlan, Module } from "../model/catalog.ts";
 import { routeChildren } from "../output/script-output.ts";
-import { whileLoading } from "./process.ts";
+import { whileLoading } from "../process/lifetime.ts";
 import { type Replay, runReplay } from "./replay.ts";
 
 /** Runs a module's top level. Its exports come wrapped, or a promise would take an export named `then` for its own. */

@@ -2,10 +2,10 @@ import { readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "no
 import { hostname } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { digest } from "../cache/digest.ts";
-import { statOf } from "../cache/stamps.ts";
-import { UsageError } from "../model/errors.ts";
-import { errorCode } from "../model/values.ts";
+import { digest } from "../../cache/digest.ts";
+import { statOf } from "../../cache/stamps.ts";
+import { UsageError } from "../../model/errors.ts";
+import { errorCode } from "../../model/values.ts";
 
 /*
  * Node has no file locks. Each run leaves an empty claim beside the journal, named for its process, and then looks

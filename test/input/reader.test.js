@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { Conventions } from "../../src/bind/conventions.ts";
 import { Refusal } from "../../src/bind/given.ts";
 import { withLookahead } from "../../src/input/lookahead.ts";
-import { readRows, sniff } from "../../src/input/rows.ts";
+import { readRows, sniff } from "../../src/input/reader.ts";
 import { splitLine } from "../../src/input/typed-line.ts";
 import { UsageError } from "../../src/model/errors.ts";
 import { summarise } from "../../src/output/failures.ts";

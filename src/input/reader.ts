@@ -4,10 +4,10 @@ import { BadJson, JsonScanner, parseJson } from "../bind/json.ts";
 import { ROW_LIMIT } from "../model/limits.ts";
 import type { InputFormat } from "../model/options.ts";
 import { createDecoder } from "./decode.ts";
+import { badFile } from "./file.ts";
 import type { HeaderJudge } from "./header.ts";
 import { jsonListParser, jsonRow } from "./json-rows.ts";
 import { atLine, type Entry, type FileOrigin, lineParser, type Parser } from "./parser.ts";
-import { badFile } from "./source.ts";
 import { warn } from "./warnings.ts";
 
 const EXTENSIONS = new Map<string, InputFormat>([

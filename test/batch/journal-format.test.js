@@ -2,7 +2,7 @@ import { closeSync, openSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { HEADER, readJournal } from "../../src/batch/journal-file.ts";
+import { HEADER, readJournal } from "../../src/batch/journal/format.ts";
 import { UsageError } from "../../src/model/errors.ts";
 import { seeded } from "../support/arbitraries.js";
 import { makeFolder, writeFiles } from "../support/folder.js";

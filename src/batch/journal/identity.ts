@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import { relative } from "node:path";
-import { type Call, Placeholder } from "../model/call.ts";
-import type { Module } from "../model/catalog.ts";
+import { type Call, Placeholder } from "../../model/call.ts";
+import type { Module } from "../../model/catalog.ts";
 
 /* How a journal knows a call. This is part of its format: any change to what is hashed needs a new version. */
 

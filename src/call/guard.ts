@@ -4,8 +4,8 @@ import type { Options } from "../model/options.ts";
 import { summarise } from "../output/failures.ts";
 import { writeErr } from "../output/streams.ts";
 import { duration, safeLine } from "../output/text.ts";
-import { GRACE_MS } from "./interrupts.ts";
-import { overrun, setDeadline } from "./timeout.ts";
+import { overrun, setDeadline } from "../process/deadlines.ts";
+import { GRACE_MS } from "../process/interrupts.ts";
 
 export interface Task<Result> {
   attempt(signal: AbortSignal): Result | Promise<Result>;

@@ -1,9 +1,9 @@
 import { NO_STORE, openStore } from "../cache/store.ts";
-import { type Caller, createCaller } from "../invoke/caller.ts";
-import { createLoader } from "../invoke/loader.ts";
-import { locate } from "../locate/module.ts";
+import { type Caller, createCaller } from "../call/caller.ts";
+import { createLoader } from "../load/loader.ts";
 import type { Module } from "../model/catalog.ts";
 import type { Options } from "../model/options.ts";
+import { locate } from "../project/module.ts";
 import { type Catalog, openCatalog } from "../reflect/catalog.ts";
 
 export type Project = Awaited<ReturnType<typeof openProject>>;

@@ -1,6 +1,6 @@
 import { readSync } from "node:fs";
-import { UsageError } from "../model/errors.ts";
-import { memberOf } from "../model/values.ts";
+import { UsageError } from "../../model/errors.ts";
+import { memberOf } from "../../model/values.ts";
 
 /* The journal's format, which docs/journal.md sets out. Users keep these files: every version must stay readable. */
 

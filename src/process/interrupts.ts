@@ -1,5 +1,5 @@
 import { Interrupted } from "../model/errors.ts";
-import { endNow } from "./process.ts";
+import { endNow } from "./lifetime.ts";
 
 /** How long a function that was told to stop has to clean up. */
 export const GRACE_MS = 2000;

@@ -1,18 +1,18 @@
-import type { Binder } from "../bind/binder.ts";
-import { Conventions } from "../bind/conventions.ts";
-import { Refusal } from "../bind/given.ts";
-import type { Row } from "../bind/rows.ts";
-import { withLookahead } from "../input/lookahead.ts";
-import { atLine, type Entry } from "../input/parser.ts";
-import { formatByName, readRows } from "../input/rows.ts";
-import { openSource } from "../input/source.ts";
-import { warn } from "../input/warnings.ts";
-import type { Call } from "../model/call.ts";
-import { shapesOf } from "../model/catalog.ts";
-import { UsageError } from "../model/errors.ts";
-import type { InputFormat } from "../model/options.ts";
-import { containsKind } from "../model/shape.ts";
-import type { Job, Jobs } from "./job.ts";
+import type { Job, Jobs } from "../../batch/job.ts";
+import type { Binder } from "../../bind/binder.ts";
+import { Conventions } from "../../bind/conventions.ts";
+import { Refusal } from "../../bind/given.ts";
+import type { Row } from "../../bind/rows.ts";
+import { openSource } from "../../input/file.ts";
+import { withLookahead } from "../../input/lookahead.ts";
+import { atLine, type Entry } from "../../input/parser.ts";
+import { formatByName, readRows } from "../../input/reader.ts";
+import { warn } from "../../input/warnings.ts";
+import type { Call } from "../../model/call.ts";
+import { shapesOf } from "../../model/catalog.ts";
+import { UsageError } from "../../model/errors.ts";
+import type { InputFormat } from "../../model/options.ts";
+import { containsKind } from "../../model/shape.ts";
 
 type Bound = Call | Refusal;
 

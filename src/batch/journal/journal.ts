@@ -1,14 +1,14 @@
 import { closeSync, fdatasyncSync, openSync, realpathSync, truncateSync } from "node:fs";
 import { devNull } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
-import { statOf } from "../cache/stamps.ts";
-import type { Call } from "../model/call.ts";
-import type { Module } from "../model/catalog.ts";
-import { RunError, UsageError } from "../model/errors.ts";
-import { messageOf } from "../model/values.ts";
-import { writeFully } from "../output/streams.ts";
+import { statOf } from "../../cache/stamps.ts";
+import type { Call } from "../../model/call.ts";
+import type { Module } from "../../model/catalog.ts";
+import { RunError, UsageError } from "../../model/errors.ts";
+import { messageOf } from "../../model/values.ts";
+import { writeFully } from "../../output/streams.ts";
+import { type JournalEntry, readJournal } from "./format.ts";
 import { callDigest, moduleName } from "./identity.ts";
-import { type JournalEntry, readJournal } from "./journal-file.ts";
 import { lockJournal } from "./lock.ts";
 
 /** Which call this is: its digest, and which repeat of the same call within the batch. */

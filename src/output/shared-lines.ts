@@ -1,4 +1,4 @@
-import { asOutputError, writeFully } from "../output/streams.ts";
+import { asOutputError, writeFully } from "./streams.ts";
 
 const CAPACITY = 64 * 1024;
 /** The places of the counters that come before the text. */
