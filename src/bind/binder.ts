@@ -6,7 +6,7 @@ import { mapValue } from "../model/values.ts";
 import { type Draft, finish } from "./draft.ts";
 import { type FileArgument, type Origin, problemsOf, Refusal } from "./given.ts";
 import { closest, overloadChooser } from "./overloads.ts";
-import { type Row, rowFiller } from "./rows.ts";
+import { type RawRow, rowFiller } from "./rows.ts";
 import { CONSTRUCTOR_PREFIX, draftWords, splitConstructorFlags } from "./words.ts";
 
 export interface Binder {
@@ -17,7 +17,7 @@ export interface Binder {
   /** The words that were flags for the constructor. */
   constructorFlags: string[];
   /** The call that the words make, with a row's arguments added to them, by any overload but those `ruledOut`. */
-  bind(row?: Row, ruledOut?: Signature[]): Call | Refusal;
+  bind(row?: RawRow, ruledOut?: Signature[]): Call | Refusal;
   /** What is wrong with the words whatever a row may add. */
   sharedProblems(): Problem[];
   /** How well a table's row would serve as its header. */
@@ -35,7 +35,7 @@ export interface HeaderVerdict {
 export interface BinderSettings {
   stdin?: boolean;
   /** Hears of each column or key that was passed over, on every row. */
-  onSkipped?(name: string, row: Row): void;
+  onSkipped?(name: string, row: RawRow): void;
 }
 
 /** Words + Target → arguments. */

@@ -2,7 +2,7 @@ import type { Signature } from "../model/catalog.ts";
 import type { Problem } from "../model/problem.ts";
 import { type Draft, finish } from "./draft.ts";
 import { problemsOf, Refusal } from "./given.ts";
-import { type FilledRow, type Row, rowFiller } from "./rows.ts";
+import { type FilledRow, type RawRow, rowFiller } from "./rows.ts";
 
 interface Bound {
   signature: Signature;
@@ -11,10 +11,10 @@ interface Bound {
 }
 
 /** Of the overloads that accept the arguments, the one that leaves the fewest JSON-looking words as strings. */
-export function overloadChooser(drafts: Draft[]): (row: Row | undefined, ruledOut?: Signature[]) => Bound | Refusal {
+export function overloadChooser(drafts: Draft[]): (row: RawRow | undefined, ruledOut?: Signature[]) => Bound | Refusal {
   const fillers: ReturnType<typeof rowFiller>[] = [];
 
-  function attempt(index: number, row: Row | undefined, tally?: { strings: number }): Bound | Refusal {
+  function attempt(index: number, row: RawRow | undefined, tally?: { strings: number }): Bound | Refusal {
     const draft = drafts[index] as Draft;
     let filled: FilledRow | undefined;
     if (row) {

@@ -8,7 +8,7 @@ import { type Origin, Pieces, Word, whereIs } from "./given.ts";
 import { entryShape, fieldSlots, findSlots, knownNames, parameterSlots, type Slot } from "./slots.ts";
 
 /** Arguments from a file: a batch's row, an element of a list of records, or the whole of `--args`. */
-export type Row = {
+export type RawRow = {
   origin: Origin;
 } /** A list is by position, an object by name, and anything else is one argument. */ & (
   | { kind: "value"; value: unknown }
@@ -52,7 +52,7 @@ export function rowFiller(draft: Draft) {
     return slots;
   }
 
-  function fill(row: Row): FilledRow {
+  function fill(row: RawRow): FilledRow {
     const filled: FilledRow = {
       inputs: draft.inputs.slice(),
       origin: row.origin,

@@ -4,22 +4,22 @@ import { type FileArgument, FromFile, Ready, Refusal, refusalAmong, Word } from 
 import { BadJson, parseJson } from "../bind/json.ts";
 import { bytesAs } from "../bind/kinds/scalar.ts";
 import { topPlace } from "../bind/place.ts";
-import type { Row } from "../bind/rows.ts";
+import type { RawRow } from "../bind/rows.ts";
 import { UsageError } from "../model/errors.ts";
 import type { InputFormat } from "../model/options.ts";
 import { acceptsText, membersOf, type Shape, type ShapeOf, withoutNull } from "../model/shape.ts";
 import { decodeAll } from "./decode.ts";
 import { elementReader } from "./elements.ts";
-import { badFile, openSource, readBytes, type Source } from "./file.ts";
+import { badFile, type InputFile, openFile, readBytes } from "./file.ts";
 import type { Entry, FileOrigin } from "./parser.ts";
 import { formatByName, readRows, sniff } from "./reader.ts";
 import { streamArgument } from "./stream.ts";
 
 /** Every overload wants a file's content, and a pipe has it only once. */
-const pipes = new Map<string, { source: Source; bytes?: Promise<Buffer> }>();
+const pipes = new Map<string, { source: InputFile; bytes?: Promise<Buffer> }>();
 
 function sourceAt(path: string) {
-  const entry = pipes.get(path) ?? { source: openSource(path) };
+  const entry = pipes.get(path) ?? { source: openFile(path) };
   if (entry.source.size === undefined) pipes.set(path, entry);
   return { source: entry.source, bytes: () => (entry.bytes ??= readBytes(entry.source)) };
 }
@@ -134,7 +134,7 @@ async function listFrom(
 }
 
 /** The whole of `--args`. */
-export async function readArguments(path: string): Promise<Row> {
+export async function readArguments(path: string): Promise<RawRow> {
   const { source, bytes } = sourceAt(path);
   const origin = { file: source.name, conventions: new Conventions(), trusted: true };
   const value = jsonIn(decodeAll(await bytes(), source.name), origin);

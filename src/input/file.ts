@@ -7,7 +7,7 @@ import { errorCode, messageOf } from "../model/values.ts";
 import { isTerminal, writeErr } from "../output/streams.ts";
 
 /** A file or stdin. */
-export interface Source {
+export interface InputFile {
   name: string;
   /** The size of a regular file, which can be read again. A pipe has none, and is read once. */
   size: number | undefined;
@@ -25,8 +25,8 @@ export function badFile(file: string, line: number | undefined, message: string)
 }
 
 /** `-` is stdin. */
-export function openSource(word: string): Source {
-  if (word === "-" || word === "/dev/stdin") return pipeSource("stdin", openStdin);
+export function openFile(word: string): InputFile {
+  if (word === "-" || word === "/dev/stdin") return pipeFile("stdin", openStdin);
   let fd: number;
   try {
     fd = openSync(word, "r");
@@ -37,7 +37,7 @@ export function openSource(word: string): Source {
   const stats = fstatSync(fd);
   // Files under /proc claim to be empty, so they too are read as a pipe is.
   const isPipe = stats.isFile() ? word.startsWith("/proc/") : !stats.isDirectory();
-  if (isPipe) return pipeSource(word, () => createReadStream("", { fd }));
+  if (isPipe) return pipeFile(word, () => createReadStream("", { fd }));
   closeSync(fd);
   if (stats.isDirectory()) throw new UsageError(`cannot read ${word}: it is a folder`);
 
@@ -59,7 +59,7 @@ function openStdin(): Readable {
   return process.stdin;
 }
 
-function pipeSource(name: string, open: () => Readable): Source {
+function pipeFile(name: string, open: () => Readable): InputFile {
   let opened: Readable | undefined;
   const stream = () => (opened ??= open());
   return { name, size: undefined, chunks: stream, stream, close: () => opened?.destroy() };
@@ -82,7 +82,7 @@ function digestOf(path: string): string {
   return hash.digest("hex");
 }
 
-export async function readBytes(source: Source): Promise<Buffer> {
+export async function readBytes(source: InputFile): Promise<Buffer> {
   const tooLarge = () => {
     const instead = "A Readable or AsyncIterable parameter, or --batch, has no such limit";
     return badFile(

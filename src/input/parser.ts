@@ -1,11 +1,11 @@
 import type { Origin } from "../bind/given.ts";
-import type { Row } from "../bind/rows.ts";
+import type { RawRow } from "../bind/rows.ts";
 import { inMebibytes, ROW_LIMIT } from "../model/limits.ts";
 import type { Problem } from "../model/problem.ts";
 import { badFile } from "./file.ts";
 
 /** A row, or a piece of input that should have been one. */
-export type Entry = Row | { kind: "bad"; origin: Origin; problem: Problem };
+export type Entry = RawRow | { kind: "bad"; origin: Origin; problem: Problem };
 
 /** Takes text with `\n` line ends as it arrives, and gives the rows that are complete so far. */
 export interface Parser {

@@ -8,13 +8,13 @@ import type { InputFormat } from "../model/options.ts";
 import { containsKind, type ShapeOf } from "../model/shape.ts";
 import { describeProblem } from "../output/problems.ts";
 import { elementReader } from "./elements.ts";
-import type { Source } from "./file.ts";
+import type { InputFile } from "./file.ts";
 import { withLookahead } from "./lookahead.ts";
 import { readRows } from "./reader.ts";
 
 /** Stands for a stream that is opened at each call, and read only as fast as the function takes from it. */
 export function streamArgument(
-  source: Source,
+  source: InputFile,
   name: string,
   shape: ShapeOf<"stream">,
   format: InputFormat | undefined,
@@ -49,7 +49,7 @@ export function streamArgument(
 }
 
 async function* elementsOf(
-  source: Source,
+  source: InputFile,
   name: string,
   { element }: ShapeOf<"stream">,
   format: InputFormat | undefined,

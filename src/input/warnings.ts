@@ -1,4 +1,4 @@
-import type { Row } from "../bind/rows.ts";
+import type { RawRow } from "../bind/rows.ts";
 import { writeErr } from "../output/streams.ts";
 import { safeLine, shorten } from "../output/text.ts";
 
@@ -12,7 +12,7 @@ export function warn(message: string): void {
   writeErr(`warning: ${safeLine(message)}\n`);
 }
 
-export function warnSkipped(name: string, row: Row): void {
+export function warnSkipped(name: string, row: RawRow): void {
   warn(
     `${row.origin.file}: skipped the ${row.kind === "cells" ? "column" : "key"} "${shorten(name, 80)}", which names no parameter or field`,
   );

@@ -2,7 +2,7 @@ import type { Stamped, Store } from "../cache/store.ts";
 import type { Fit, Listing, LoadPlan, Lookup, Module } from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
 import { nodeConditions } from "../project/files.ts";
-import type { Oracle } from "./checker.ts";
+import type { OpenChecker } from "./checker.ts";
 
 /** Which part of a huge type to read beyond the usual amount: the fields with these names, or as much as is bearable. */
 export type Follow = string[] | "all";
@@ -39,7 +39,7 @@ export function openCatalog(modules: Module[], store: Store): Catalog {
   const identify = ({ kind, word, path, format, tsconfig }: Module) =>
     kind === "file" ? [path, format, tsconfig] : [path, format, tsconfig, word, process.cwd()];
   const key = [modules.map(identify), nodeConditions()];
-  let oracle: Oracle | undefined;
+  let checker: OpenChecker | undefined;
 
   return {
     modules,
@@ -47,17 +47,17 @@ export function openCatalog(modules: Module[], store: Store): Catalog {
     async ask(name, ...args) {
       const cached = store.get<never>([key, name, args]);
       if (cached) return cached;
-      const { createOracle } = await import("./checker.ts");
+      const { openChecker } = await import("./checker.ts");
       const { isComplete, ...answer } = asLoadFailure(modules, () => {
-        oracle ??= createOracle(modules);
-        return oracle.answer(name, args);
+        checker ??= openChecker(modules);
+        return checker.answer(name, args);
       });
       if (isComplete) store.set([key, name, args], answer);
       return answer;
     },
     close() {
-      oracle?.close();
-      oracle = undefined;
+      checker?.close();
+      checker = undefined;
     },
   };
 }

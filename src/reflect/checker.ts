@@ -8,7 +8,7 @@ import { lookup } from "./lookup.ts";
 import { planLoad } from "./plan.ts";
 import { openSession, type Session } from "./session.ts";
 
-export type Oracle = ReturnType<typeof createOracle>;
+export type OpenChecker = ReturnType<typeof openChecker>;
 
 const questionsFor = (session: Session): Questions => ({
   lookup: (module, name, reach) => lookup(session, module, name, reach).lookup,
@@ -18,7 +18,7 @@ const questionsFor = (session: Session): Questions => ({
 });
 
 /** Answers a catalog's questions with the real checker. */
-export function createOracle(modules: Module[]) {
+export function openChecker(modules: Module[]) {
   const compiler = startCompiler();
   let session = openSession(compiler, modules, false);
 

@@ -1,7 +1,7 @@
 import { type Binder, createBinder } from "../bind/binder.ts";
 import { isFlag } from "../bind/flags.ts";
 import { Refusal } from "../bind/given.ts";
-import type { Row } from "../bind/rows.ts";
+import type { RawRow } from "../bind/rows.ts";
 import type { Call } from "../model/call.ts";
 import { type Module, shapesOfTarget, type Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
@@ -9,12 +9,12 @@ import { loosely } from "../model/names.ts";
 import type { Options } from "../model/options.ts";
 import { containsKind } from "../model/shape.ts";
 import type { Follow } from "../reflect/catalog.ts";
-import type { Project } from "./context.ts";
+import type { Context } from "./context.ts";
 import { findTarget } from "./target.ts";
 
 /** A function as a command names it, and the words for it. */
 export interface Request {
-  /** The module's index in the project. */
+  /** The module's index in the context. */
   index: number;
   name: string;
   target: Target;
@@ -24,18 +24,18 @@ export interface Request {
 export interface Binding {
   binder: Binder;
   /** Present if arguments may name exports, and then to be used in place of `binder.bind`. */
-  bindChecked?(row: Row | undefined): Promise<Call | Refusal>;
+  bindChecked?(row: RawRow | undefined): Promise<Call | Refusal>;
 }
 
-export const moduleOf = ({ catalog }: Project, { index }: Request): Module => catalog.modules[index] as Module;
+export const moduleOf = ({ catalog }: Context, { index }: Request): Module => catalog.modules[index] as Module;
 
 /** The call that a request's words make, with every argument checked. */
-export async function bindCall(project: Project, request: Request, adjust = (target: Target) => target): Promise<Call> {
-  const { options } = project;
+export async function bindCall(context: Context, request: Request, adjust = (target: Target) => target): Promise<Call> {
+  const { options } = context;
   const readsFiles =
     options.stdin || options.args !== undefined || request.words.some((word) => isFlag(word) && word.includes(":file"));
   const attempt = async (follow: Follow | undefined) => {
-    const { binder, bindChecked } = await openBinding(project, request, follow, adjust);
+    const { binder, bindChecked } = await openBinding(context, request, follow, adjust);
     const row =
       options.args === undefined ? undefined : await (await import("../input/content.ts")).readArguments(options.args);
     return bindChecked ? bindChecked(row) : binder.bind(row);
@@ -50,7 +50,7 @@ export async function bindCall(project: Project, request: Request, adjust = (tar
     call = await attempt(readsFiles ? "all" : namesIn(request.words));
   }
   if (call instanceof Refusal)
-    throw new UsageError(call.problems, { module: moduleOf(project, request), target: request.target });
+    throw new UsageError(call.problems, { module: moduleOf(context, request), target: request.target });
   refuseRereading(call, options);
   return call;
 }
@@ -60,16 +60,16 @@ const namesIn = (words: string[]) =>
 
 /** Hands out the words and reads the files that they name. */
 export async function openBinding(
-  project: Project,
+  context: Context,
   request: Request,
   follow: Follow | undefined,
   adjust = (target: Target) => target,
 ): Promise<Binding> {
-  const { options } = project;
-  const target = adjust(follow ? await findTarget(project, request.index, request.name, follow) : request.target);
+  const { options } = context;
+  const target = adjust(follow ? await findTarget(context, request.index, request.name, follow) : request.target);
   const hasRows = options.batch !== undefined || options.args !== undefined;
   const onSkipped = hasRows ? (await import("../input/warnings.ts")).warnSkipped : undefined;
-  const binder = createBinder(moduleOf(project, request), target, request.words, { stdin: options.stdin, onSkipped });
+  const binder = createBinder(moduleOf(context, request), target, request.words, { stdin: options.stdin, onSkipped });
 
   const stdinFlags = Math.max(...binder.drafts.map(({ files }) => files.filter(({ path }) => path === "-").length));
   if (stdinFlags + Number(options.args === "-") + Number(options.batch === "-") > 1) {
@@ -82,7 +82,7 @@ export async function openBinding(
   if (!containsKind(shapesOfTarget(target), "export")) return { binder };
   return {
     binder,
-    bindChecked: (await import("./references.ts")).referenceChecker(project, request.name, follow, binder),
+    bindChecked: (await import("./references.ts")).referenceChecker(context, request.name, follow, binder),
   };
 }
 

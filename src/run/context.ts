@@ -6,10 +6,10 @@ import type { Options } from "../model/options.ts";
 import { locate } from "../project/module.ts";
 import { type Catalog, openCatalog } from "../reflect/catalog.ts";
 
-export type Project = Awaited<ReturnType<typeof openProject>>;
+export type Context = Awaited<ReturnType<typeof openContext>>;
 
 /** The modules that a command names, with their catalog, and the others that its run has to load. */
-export async function openProject(modules: Module[], options: Options) {
+export async function openContext(modules: Module[], options: Options) {
   const store = options.cache === false ? NO_STORE : openStore();
   const preloads = await Promise.all((options.import ?? []).map((word) => locate(word, options)));
   const catalogs = new Map<string, Catalog>();

@@ -1,10 +1,10 @@
 import { describeListing } from "../cli/listing.ts";
 import type { Module } from "../model/catalog.ts";
 import { writeErr, writeOut } from "../output/streams.ts";
-import type { Project } from "./context.ts";
+import type { Context } from "./context.ts";
 
 /** Lists what each of the project's modules can call, for people or with `--json` for programs. */
-export async function printListing({ catalog, options }: Project, fd: 1 | 2): Promise<void> {
+export async function printListing({ catalog, options }: Context, fd: 1 | 2): Promise<void> {
   const asJson = options.json === true && fd === 1;
   const texts: string[] = [];
   for (const index of catalog.modules.keys()) {

@@ -11,12 +11,12 @@ import { describeCall } from "../output/calls.ts";
 import { writeOut } from "../output/streams.ts";
 import { safeLine } from "../output/text.ts";
 import { refuseRereading } from "./binding.ts";
-import type { Project } from "./context.ts";
+import type { Context } from "./context.ts";
 import type { Supply } from "./supplies.ts";
 
 /** Checks all that can be checked, and then runs the calls, or with `--check` prints them. */
-export async function runMany(project: Project, supply: Supply): Promise<void> {
-  const { options } = project;
+export async function runMany(context: Context, supply: Supply): Promise<void> {
+  const { options } = context;
   const jobs = repeated(supply.jobs, options.repeat);
   const journal =
     options.journal === undefined
@@ -41,10 +41,10 @@ export async function runMany(project: Project, supply: Supply): Promise<void> {
 
   journal?.begin();
   const createPerformer: Batch["createPerformer"] = async (onStrayError) => {
-    if (options.threads === undefined) return localPerformer(project.createCaller(supply.isSettled), options);
+    if (options.threads === undefined) return localPerformer(context.createCaller(supply.isSettled), options);
     const { threadPerformer } = await import("../batch/threads/pool.ts");
-    const { loadable: modules, preloads } = project;
-    return threadPerformer({ modules, preloads, plan: (await project.plan()).value, options }, onStrayError);
+    const { loadable: modules, preloads } = context;
+    return threadPerformer({ modules, preloads, plan: (await context.plan()).value, options }, onStrayError);
   };
   await runBatch({ jobs, total, journal, isGlob: supply.isGlob ?? false, createPerformer }, options);
 }

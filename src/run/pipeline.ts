@@ -6,7 +6,7 @@ import type { Options } from "../model/options.ts";
 import { writeOut } from "../output/streams.ts";
 import { locate, tryLocate } from "../project/module.ts";
 import { bindCall } from "./binding.ts";
-import { openProject, type Project } from "./context.ts";
+import { type Context, openContext } from "./context.ts";
 import { runSingle } from "./single.ts";
 import type { Supply } from "./supplies.ts";
 import { findTarget, refuseEntryCall } from "./target.ts";
@@ -18,70 +18,70 @@ export async function runCommand(command: Command, word: string): Promise<void> 
   const modules = isGlob
     ? (await import("../project/glob.ts")).locateAll(word, options)
     : [await locate(word, options)];
-  const project = await openProject(modules, options);
+  const context = await openContext(modules, options);
   try {
-    await dispatch(project, command, isGlob);
+    await dispatch(context, command, isGlob);
   } finally {
-    project.close();
+    context.close();
   }
 }
 
-async function dispatch(project: Project, command: Command, isGlob: boolean): Promise<void> {
+async function dispatch(context: Context, command: Command, isGlob: boolean): Promise<void> {
   const { name, options } = command;
-  if (name === undefined && (options.batch === undefined || options.help)) return list(project, command);
+  if (name === undefined && (options.batch === undefined || options.help)) return list(context, command);
   if (name === undefined)
-    return callMany(project, isGlob, (supplies) => supplies.typedSupply(project, options.batch as string));
+    return callMany(context, isGlob, (supplies) => supplies.typedSupply(context, options.batch as string));
   if (options.list)
     throw new UsageError(
       `--list takes a module alone. For one function, write: callfn ${command.module} ${name} --help`,
     );
 
   const { index, target } = isGlob
-    ? await firstMatch(project, name)
-    : { index: 0, target: await findTarget(project, 0, name) };
-  const module = project.catalog.modules[index] as Module;
+    ? await firstMatch(context, name)
+    : { index: 0, target: await findTarget(context, 0, name) };
+  const module = context.catalog.modules[index] as Module;
   const words = takeTrailingOptions(command.words, target, options);
   if (options.help) return writeOut((await import("../cli/function-help.ts")).functionHelp(module, target));
-  if (isGlob) return callMany(project, isGlob, (supplies) => supplies.globSupply(project, name, words));
+  if (isGlob) return callMany(context, isGlob, (supplies) => supplies.globSupply(context, name, words));
 
   const request = { index, name, target, words };
-  refuseEntryCall(module, target, project);
+  refuseEntryCall(module, target, context);
   const { batch } = options;
-  if (batch !== undefined) return callMany(project, isGlob, (supplies) => supplies.rowSupply(project, request, batch));
-  const call = await bindCall(project, request);
-  if (options.journal !== undefined) return callMany(project, isGlob, (supplies) => supplies.listedSupply([call]));
+  if (batch !== undefined) return callMany(context, isGlob, (supplies) => supplies.rowSupply(context, request, batch));
+  const call = await bindCall(context, request);
+  if (options.journal !== undefined) return callMany(context, isGlob, (supplies) => supplies.listedSupply([call]));
 
   refuseBatchOptions(options);
   if (options.check) return writeOut(`${(await import("../output/calls.ts")).describeCall(call)}\n`);
   await loadDotenv(options);
-  await runSingle(call, project.createCaller(true), options);
+  await runSingle(call, context.createCaller(true), options);
 }
 
 /** With no function and no `--list`, the command is incomplete: an empty `$TASK` must not pass in CI. */
-async function list(project: Project, { options }: Command): Promise<void> {
+async function list(context: Context, { options }: Command): Promise<void> {
   const isAsked = options.list || options.help;
-  await (await import("./listing.ts")).printListing(project, isAsked ? 1 : 2);
+  await (await import("./listing.ts")).printListing(context, isAsked ? 1 : 2);
   if (!isAsked) throw new UsageError("name the function to call, after the module");
 }
 
 type Supplies = typeof import("./supplies.ts");
 
 async function callMany(
-  project: Project,
+  context: Context,
   isGlob: boolean,
   supply: (supplies: Supplies) => Supply | Promise<Supply>,
 ): Promise<void> {
-  if (isGlob && project.options.batch !== undefined) throw new UsageError("--batch takes one module, not a glob");
+  if (isGlob && context.options.batch !== undefined) throw new UsageError("--batch takes one module, not a glob");
   const chosen = await supply(await import("./supplies.ts"));
-  await loadDotenv(project.options);
-  await (await import("./many.ts")).runMany(project, chosen);
+  await loadDotenv(context.options);
+  await (await import("./many.ts")).runMany(context, chosen);
 }
 
 async function loadDotenv({ dotenv }: Options): Promise<void> {
   if (dotenv) await (await import("../input/dotenv.ts")).loadDotenv(dotenv);
 }
 
-async function firstMatch({ catalog, options }: Project, name: string): Promise<{ index: number; target: Target }> {
+async function firstMatch({ catalog, options }: Context, name: string): Promise<{ index: number; target: Target }> {
   for (const index of catalog.modules.keys()) {
     const { value } = await catalog.ask("lookup", index, name, { private: options.private });
     if (value.kind === "found") return { index, target: value.target };

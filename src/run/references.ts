@@ -1,34 +1,34 @@
 import { dirname, resolve } from "node:path";
 import type { Binder } from "../bind/binder.ts";
 import { Refusal, whereIs } from "../bind/given.ts";
-import type { Row } from "../bind/rows.ts";
+import type { RawRow } from "../bind/rows.ts";
 import type { Call, Need } from "../model/call.ts";
 import type { Module, Signature } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import { located, type Problem } from "../model/problem.ts";
 import { locate, tryLocate } from "../project/module.ts";
 import type { Follow } from "../reflect/catalog.ts";
-import type { Project } from "./context.ts";
+import type { Context } from "./context.ts";
 import { refuseEntryCall } from "./target.ts";
 
 type Reference = Need & { kind: "export" };
 
 /** Binds a row, or the words alone, and checks the exports that the arguments name: `double`, `./other.ts#double`. */
 export function referenceChecker(
-  project: Project,
+  context: Context,
   name: string,
   follow: Follow | undefined,
   binder: Binder,
-): (row: Row | undefined) => Promise<Call | Refusal> {
+): (row: RawRow | undefined) => Promise<Call | Refusal> {
   const checked = new Map<string, Promise<Reference["source"] | Problem[]>>();
 
   async function check({ word, at, shape }: Reference, owner: Module): Promise<Reference["source"] | Problem[]> {
     const hash = word.lastIndexOf("#");
     const module = hash < 0 ? owner : await locateOther(word.slice(0, hash), owner);
     const isOwn = module.path === owner.path;
-    const catalog = isOwn ? project.catalog : project.catalogOf([owner, module]);
+    const catalog = isOwn ? context.catalog : context.catalogOf([owner, module]);
     const index = catalog.modules.indexOf(owner);
-    const reach = { private: project.options.private, follow };
+    const reach = { private: context.options.private, follow };
     const { value: fit } = await catalog.ask(
       "fit",
       { module: index, name },
@@ -38,15 +38,15 @@ export function referenceChecker(
       reach,
     );
     if (fit.kind !== "fits") return [{ kind: "unfit", at, word, expected: shape, fit }];
-    if (!isOwn) refuseEntryCall(module, fit.target, project);
-    if (!project.loadable.some(({ path }) => path === module.path)) project.loadable.push(module);
+    if (!isOwn) refuseEntryCall(module, fit.target, context);
+    if (!context.loadable.some(({ path }) => path === module.path)) context.loadable.push(module);
     return { module, steps: fit.target.steps };
   }
 
   /** A path is from the working directory, as the shell completes it, or failing that from the module. */
   async function locateOther(word: string, owner: Module): Promise<Module> {
-    const beside = () => tryLocate(resolve(dirname(owner.path), word), project.options);
-    return (await tryLocate(word, project.options)) ?? (await beside()) ?? locate(word, project.options);
+    const beside = () => tryLocate(resolve(dirname(owner.path), word), context.options);
+    return (await tryLocate(word, context.options)) ?? (await beside()) ?? locate(word, context.options);
   }
 
   async function problemsWith(call: Call): Promise<Problem[]> {

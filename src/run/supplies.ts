@@ -9,7 +9,7 @@ import { containsKind } from "../model/shape.ts";
 import { writeErr } from "../output/streams.ts";
 import { safeLine } from "../output/text.ts";
 import { bindCall, moduleOf, openBinding, type Request } from "./binding.ts";
-import type { Project } from "./context.ts";
+import type { Context } from "./context.ts";
 import { rowJobs } from "./sources/file.ts";
 import { classOf, typedCallJobs } from "./sources/typed-calls.ts";
 import { findTarget, refuseEntryCall } from "./target.ts";
@@ -22,18 +22,18 @@ export interface Supply {
 }
 
 /** `--batch` with a function: a call for each row. */
-export async function rowSupply(project: Project, request: Request, path: string): Promise<Supply> {
+export async function rowSupply(context: Context, request: Request, path: string): Promise<Supply> {
   const isPartial = containsKind(shapesOfTarget(request.target), "unread");
-  const { binder, bindChecked } = await openBinding(project, request, isPartial ? "all" : undefined);
+  const { binder, bindChecked } = await openBinding(context, request, isPartial ? "all" : undefined);
   const problems = binder.sharedProblems();
   if (problems.length > 0)
-    throw new UsageError(problems, { module: moduleOf(project, request), target: request.target });
-  return { jobs: rowJobs(path, project.options.inputFormat, binder, bindChecked), isSettled: !bindChecked };
+    throw new UsageError(problems, { module: moduleOf(context, request), target: request.target });
+  return { jobs: rowJobs(path, context.options.inputFormat, binder, bindChecked), isSettled: !bindChecked };
 }
 
 /** `--batch` with no function: each line names its own. */
-export function typedSupply(project: Project, path: string): Supply {
-  const { inputFormat, threads } = project.options;
+export function typedSupply(context: Context, path: string): Supply {
+  const { inputFormat, threads } = context.options;
   if ((inputFormat ?? formatByName(path) ?? "lines") !== "lines") {
     throw new UsageError(
       `name the function to call for each row of ${path}, after the module. Without one, each line must be a call`,
@@ -41,24 +41,24 @@ export function typedSupply(project: Project, path: string): Supply {
   }
   const targets = new Map<string, Target>();
   const jobs = typedCallJobs(path, async (name, words, isBuilt) => {
-    const target = targets.get(name) ?? (await findTarget(project, 0, name));
+    const target = targets.get(name) ?? (await findTarget(context, 0, name));
     targets.set(name, target);
-    refuseEntryCall(project.catalog.modules[0] as Module, target, project);
+    refuseEntryCall(context.catalog.modules[0] as Module, target, context);
     const className = classOf(target);
     if (className !== undefined && threads !== undefined)
       throw new UsageError(`calls in different threads can't share one ${className}. Leave out --threads`);
-    if (className === undefined || !isBuilt(className)) return bindCall(project, { index: 0, name, target, words });
+    if (className === undefined || !isBuilt(className)) return bindCall(context, { index: 0, name, target, words });
     if (splitConstructorFlags(words, target.constructors ?? []).flags.length > 0) {
       throw new UsageError(`${className} was constructed by an earlier line, so --new. flags can't be given again`);
     }
-    return bindCall(project, { index: 0, name, target, words }, (found) => ({ ...found, constructors: undefined }));
+    return bindCall(context, { index: 0, name, target, words }, (found) => ({ ...found, constructors: undefined }));
   });
   return { jobs, isSettled: false };
 }
 
 /** A glob: the same call in each module that has the function. */
-export async function globSupply(project: Project, name: string, words: string[]): Promise<Supply> {
-  const { catalog, options } = project;
+export async function globSupply(context: Context, name: string, words: string[]): Promise<Supply> {
+  const { catalog, options } = context;
   const calls: Call[] = [];
   const problems: Problem[] = [];
   const skipped: string[] = [];
@@ -69,9 +69,9 @@ export async function globSupply(project: Project, name: string, words: string[]
       continue;
     }
     try {
-      const target = await findTarget(project, index, name);
-      refuseEntryCall(module, target, project);
-      calls.push(await bindCall(project, { index, name, target, words }));
+      const target = await findTarget(context, index, name);
+      refuseEntryCall(module, target, context);
+      calls.push(await bindCall(context, { index, name, target, words }));
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
       problems.push(...located(error.problems, module.word));

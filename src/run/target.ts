@@ -3,11 +3,11 @@ import { UsageError } from "../model/errors.ts";
 import { isFile } from "../project/files.ts";
 import { isSource } from "../project/module.ts";
 import type { Follow } from "../reflect/catalog.ts";
-import type { Project } from "./context.ts";
+import type { Context } from "./context.ts";
 
 /** What a name means in one of the project's modules. */
 export async function findTarget(
-  { catalog, options }: Project,
+  { catalog, options }: Context,
   index: number,
   name: string,
   follow?: Follow,
@@ -24,7 +24,7 @@ export async function findTarget(
 }
 
 /** Refuses a module whose loading would run its own entry point. */
-export function refuseEntryCall(module: Module, { entryCall }: Target, { options }: Project): void {
+export function refuseEntryCall(module: Module, { entryCall }: Target, { options }: Context): void {
   if (!entryCall || options.allowMain) return;
   const isModule = module.format === "module" || /\bawait\b/.test(entryCall.text);
   const guard = isModule ? "process.argv[1] === import.meta.filename" : "require.main === module";

@@ -121,7 +121,7 @@ describe("JavaScript", () => {
     { name: "m.cjs" },
   );
   test.each([
-    ["documented", "zip: string, row?: Row"],
+    ["documented", "zip: string, row?: RawRow"],
     ["defaults", "count?: number, label?: any, items?: any[]"],
     ["untyped", "a?: any, b?: any"],
   ])("%s(%s)", (name, parameters) => {

@@ -4,22 +4,22 @@ import { createBinder } from "../../src/bind/binder.ts";
 import { Refusal } from "../../src/bind/given.ts";
 import { describeProblem } from "../../src/output/problems.ts";
 import { moduleAt } from "../../src/project/module.ts";
-import { createOracle } from "../../src/reflect/checker.ts";
+import { openChecker } from "../../src/reflect/checker.ts";
 import { makeFolder } from "./folder.js";
 
-const oracles = [];
+const checkers = [];
 
 afterAll(() => {
-  for (const oracle of oracles) oracle.close();
+  for (const checker of checkers) checker.close();
 });
 
 /** A module as the real checker reads it, in this process. */
 export function reflected(source, { name = "m.ts", files = {} } = {}) {
   const folder = makeFolder({ "package.json": { type: "module" }, [name]: source, ...files });
   const module = moduleAt(join(folder, name), name, "file", {});
-  const oracle = createOracle([module]);
-  oracles.push(oracle);
-  const ask = (question, ...args) => oracle.answer(question, args).value;
+  const checker = openChecker([module]);
+  checkers.push(checker);
+  const ask = (question, ...args) => checker.answer(question, args).value;
   const lookup = (path, reach = {}) => ask("lookup", 0, path, reach);
   const binder = (path, words = []) => createBinder(module, lookup(path).target, words);
   return { module, ask, lookup, binder, bind: (path, ...words) => outcomeOf(binder(path, words).bind()) };

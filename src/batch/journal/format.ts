@@ -19,7 +19,7 @@ export interface JournalEntry {
 }
 
 /** How a journal ends: the length of its whole lines, and what must be written to go on from there. */
-export interface Ending {
+export interface Tail {
   length: number;
   needs: string;
 }
@@ -27,7 +27,7 @@ export interface Ending {
 const LONGEST_LINE = 1024 * 1024;
 
 /** Reads a journal, changing nothing. A last line that a crash cut short is left out. */
-export function readJournal(fd: number, word: string, onEntry: (call: string, repeat: number) => void): Ending {
+export function readJournal(fd: number, word: string, onEntry: (call: string, repeat: number) => void): Tail {
   const notJournal = () =>
     new UsageError(`${word} is not a callfn journal, so it was left untouched. Name a new file for --journal`);
   let hasHeader = false;

@@ -30,7 +30,7 @@ export const union: Converter<"union"> = {
     if (date) {
       if (parseNumber(word.text) !== undefined) return mismatch(shape, word, place, BARE_NUMBER);
       const value = convert(word, date, place);
-      if (!(value instanceof Refusal) || isUnsettled(value)) return value;
+      if (!(value instanceof Refusal) || isPending(value)) return value;
     }
     if (acceptsText(shape)) return textOrJson(word, shape, place, convert);
 
@@ -56,7 +56,7 @@ const takesList = (shape: Shape) =>
   elementByNumber(shape) !== undefined;
 
 /** A refusal that says "not yet known" must not let a later member have the value. */
-const isUnsettled = ({ problems }: Refusal) => problems.some(({ kind }) => kind === "unread" || kind === "undecided");
+const isPending = ({ problems }: Refusal) => problems.some(({ kind }) => kind === "unread" || kind === "undecided");
 
 function textOrJson(word: Word, shape: ShapeOf<"union">, place: Place, convert: Convert): unknown {
   const json = asStrictJson(word.text);
@@ -64,7 +64,7 @@ function textOrJson(word: Word, shape: ShapeOf<"union">, place: Place, convert: 
   if (json !== undefined) {
     const value = convert(json, shape, place);
     const isRespelled = typeof value === "number" && isJsonScalar(word.text) && String(value) !== word.text;
-    if (value instanceof Refusal ? isUnsettled(value) : !isRespelled) return value;
+    if (value instanceof Refusal ? isPending(value) : !isRespelled) return value;
   }
   return convert(word, { kind: "string" }, place);
 }
@@ -73,7 +73,7 @@ function firstAccepting(input: unknown, members: Shape[], shape: Shape, place: P
   const refusals: Refusal[] = [];
   for (const member of members) {
     const value = convert(input, member, place);
-    if (!(value instanceof Refusal) || isUnsettled(value)) return value;
+    if (!(value instanceof Refusal) || isPending(value)) return value;
     if (member.kind !== "null") refusals.push(value);
   }
   // With one real candidate, its own account of what is wrong says more than a list of the members.

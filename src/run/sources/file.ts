@@ -2,8 +2,8 @@ import type { Job, Jobs } from "../../batch/job.ts";
 import type { Binder } from "../../bind/binder.ts";
 import { Conventions } from "../../bind/conventions.ts";
 import { Refusal } from "../../bind/given.ts";
-import type { Row } from "../../bind/rows.ts";
-import { openSource } from "../../input/file.ts";
+import type { RawRow } from "../../bind/rows.ts";
+import { openFile } from "../../input/file.ts";
 import { withLookahead } from "../../input/lookahead.ts";
 import { atLine, type Entry } from "../../input/parser.ts";
 import { formatByName, readRows } from "../../input/reader.ts";
@@ -21,9 +21,9 @@ export function rowJobs(
   path: string,
   inputFormat: InputFormat | undefined,
   binder: Binder,
-  bindChecked: ((row: Row) => Promise<Bound>) | undefined,
+  bindChecked: ((row: RawRow) => Promise<Bound>) | undefined,
 ): Jobs {
-  const source = openSource(path);
+  const source = openFile(path);
   const isRepeatable = source.size !== undefined;
   const origin = { file: source.name, conventions: new Conventions(!isRepeatable), trusted: true };
   const judge = (header: string[], line: number) => binder.judgeHeader(header, atLine(origin, line));

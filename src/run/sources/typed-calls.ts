@@ -1,7 +1,7 @@
 import type { Job, Jobs } from "../../batch/job.ts";
 import { Conventions } from "../../bind/conventions.ts";
 import { type Word, whereIs } from "../../bind/given.ts";
-import { openSource } from "../../input/file.ts";
+import { openFile } from "../../input/file.ts";
 import { readRows } from "../../input/reader.ts";
 import { splitLine } from "../../input/typed-line.ts";
 import type { Call } from "../../model/call.ts";
@@ -24,7 +24,7 @@ export function classOf({ steps }: Call["target"]): string | undefined {
 
 /** A file in which each line is a call as one would type it. */
 export function typedCallJobs(path: string, bindLine: BindLine): Jobs {
-  const source = openSource(path);
+  const source = openFile(path);
   const origin = { file: source.name, conventions: new Conventions() };
 
   async function* read(): AsyncGenerator<Job[]> {
