@@ -1,18 +1,6 @@
-import { rmSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { build } from "rolldown";
-
-/** TypeScript's client looks for its native server beside its own files, which bundling leaves behind. */
-const keepCompilerLocation = {
-  name: "keep-compiler-location",
-  transform: {
-    filter: { id: /node_modules[\\/]typescript[\\/]/, code: "import.meta.url" },
-    handler: (code) =>
-      code.replaceAll(
-        "import.meta.url",
-        'new URL("lib/getExePath.js", require("node:url").pathToFileURL(require.resolve("typescript/package.json"))).href',
-      ),
-  },
-};
 
 /** One character beyond ASCII makes V8 hold, and scan, the whole file at two bytes a character. */
 const asciiOnly = {
@@ -33,19 +21,25 @@ const ENTRIES = {
   flusher: "src/output/flusher.ts",
 };
 
+/** Node's types go in dist/node_modules, where callfn finds them and the project's own `tsc` never does. */
+const TYPES = ["@types/node", "undici-types"];
+
+/** The folder of every package that has code or types in dist. */
+const shipped = new Set();
+
 rmSync("dist", { recursive: true, force: true });
 
 // CommonJS, which Node starts without its ESM loader. Each entry is built alone, so that all which a plain call
 // needs stays in one file, and each dynamic import becomes a chunk that is read only on its own path.
 for (const [name, input] of Object.entries(ENTRIES)) {
-  await build({
+  const { output } = await build({
     input,
     platform: "node",
     preserveEntrySignatures: "allow-extension",
     checks: { ineffectiveDynamicImport: name === "main" },
     // These find files of their own at run time.
-    external: [/^tsx\b/, "piscina", "typescript/package.json"],
-    plugins: [keepCompilerLocation, asciiOnly],
+    external: [/^tsx\b/, "piscina"],
+    plugins: [asciiOnly],
     transform: { define: { "import.meta.resolve": "undefined" } },
     output: {
       dir: "dist",
@@ -55,4 +49,24 @@ for (const [name, input] of Object.entries(ENTRIES)) {
       minify: true,
     },
   });
+  for (const file of output.flatMap((chunk) => chunk.moduleIds ?? [])) {
+    const folder = /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(file)?.[0];
+    if (folder) shipped.add(folder);
+  }
+}
+
+for (const name of TYPES) {
+  const folder = realpathSync(join("node_modules", name));
+  cpSync(folder, join("dist/node_modules", name), { recursive: true });
+  shipped.add(folder);
+}
+
+writeFileSync("dist/THIRD-PARTY-LICENSES.txt", [...shipped].map(licenceOf).sort().join("\n\n"));
+
+function licenceOf(folder) {
+  const read = (file) => readFileSync(join(folder, file), "utf8").trim();
+  const { name, version, license } = JSON.parse(read("package.json"));
+  const files = readdirSync(folder).filter((file) => /^(licen[cs]e|copying|notice)/i.test(file));
+  if (files.length === 0) throw new Error(`${name} would ship in dist, but it has no licence file to go with it`);
+  return `===== ${name} ${version} (${license}) =====\n\n${files.sort().map(read).join("\n\n")}\n`;
 }

@@ -2,6 +2,7 @@ import { builtinModules } from "node:module";
 import { serverFS } from "typescript/fs";
 import { API } from "typescript/sync";
 import { ABSENT, FOLDER, type Stamps, stampOf } from "../cache/stamps.ts";
+import { compilerPath } from "./compiler-path.ts";
 
 /** TypeScript's native server, and a stamp for every path that it has looked at, found or not. */
 export interface Compiler {
@@ -29,6 +30,7 @@ export function startCompiler(): Compiler {
   const watch = (path: string) => ![ABSENT, FOLDER].includes(stamp(path));
   const isUnwatched = (path: string) => isPlatformFile(path) || SHADOWED_PACKAGE.test(path);
   const api = new API({
+    tsserverPath: compilerPath(),
     cwd: process.cwd(),
     fs: {
       fileExists: (path) => (isUnwatched(path) ? serverFS.useOS : watch(path)),
