@@ -1,8 +1,6 @@
-import { convert } from "../bind/convert.ts";
+import { readDefault } from "../bind/defaults.ts";
 import { isRequired } from "../bind/draft.ts";
-import { Refusal } from "../bind/given.ts";
 import { BadJson, parseJson } from "../bind/json.ts";
-import { topPlace } from "../bind/place.ts";
 import type { ListedFunction, Listing, Signature } from "../model/catalog.ts";
 import { childrenOf, type Field, isAsked, type Shape, type ShapeOf } from "../model/shape.ts";
 import { setOwn } from "../model/values.ts";
@@ -124,18 +122,14 @@ function objectSchema(fields: Field[], isNeeded: (field: Field) => boolean, refe
   };
 }
 
-/** A default that the source writes as a literal. One that is computed can't be known without running it. */
-function defaultOf({ default: written, shape, name }: Field): { default?: unknown } {
-  const member =
-    shape.kind === "choice" ? shape.choices.find((one) => one.name && written?.endsWith(`.${one.name}`)) : undefined;
-  if (member) return { default: member.value };
-  const value =
-    written === undefined || /\b(Infinity|NaN)\b|\d{16}/.test(written)
-      ? undefined
-      : parseJson(written.replace(/(?<=^[\d_]+)_/g, ""));
-  if (value === undefined || value instanceof BadJson || convert(value, shape, topPlace(name)) instanceof Refusal)
-    return {};
-  return { default: value };
+/** A default that is an enum's member, or is written as JSON5 that every reader takes exactly. */
+function defaultOf(field: Field): { default?: unknown } {
+  const literal = readDefault(field);
+  const source = field.default?.replace(/(?<=^[\d_]+)_/g, "") ?? "";
+  const isMember = field.shape.kind === "choice" && /^[\p{L}_$].*\.\S+$/u.test(source);
+  const isJson = () =>
+    !/\b(Infinity|NaN)\b|\d{16}/.test(field.default ?? "") && !(parseJson(source) instanceof BadJson);
+  return literal && (isMember || isJson()) ? { default: literal.written } : {};
 }
 
 function entriesSchema({ key, value }: { key: Shape; value: Shape }, fields: Field[], refer: (shape: Shape) => Schema) {

@@ -51,6 +51,8 @@ export interface Field {
   optional: boolean;
   /** The default as the source writes it. */
   default?: string;
+  /** Only a JSDoc tag gives the default, so the code may do otherwise. */
+  defaultIsClaimed?: true;
   description?: string;
 }
 

@@ -22,7 +22,8 @@ export function readObject(reader: ShapeReader, type: Type): Shape {
     const optional = (property.flags & SymbolFlags.Optional) !== 0 || allowsUndefined(fieldType);
     const docs = readDocs(declaration);
     const initial = tagTexts(docs, "default")[0] ?? tagTexts(docs, "defaultValue")[0];
-    return { name: property.name, shape, optional, description: docs.description || undefined, default: initial };
+    const claim = initial !== undefined && { default: initial, defaultIsClaimed: true as const };
+    return { name: property.name, shape, optional, description: docs.description || undefined, ...claim };
   });
 
   const name = type.getAliasSymbol()?.name ?? type.getSymbol()?.name;

@@ -184,10 +184,9 @@ function documented({ node, ...parameter }: Declared, docs: Docs): Parameter {
   const fields = parameter.shape.fields.map((field) => {
     const element = elements.find(({ propertyName, name }) => (propertyName ?? name)?.getText() === field.name);
     const tagged = [...docs.parameters].find(([name]) => name.endsWith(`.${field.name}`))?.[1];
-    const [initial, text] = [element?.initializer?.getText() ?? field.default, field.description ?? tagged];
-    return initial === field.default && text === field.description
-      ? field
-      : { ...field, default: initial, description: text };
+    const [initial, text] = [element?.initializer?.getText(), field.description ?? tagged];
+    if (initial !== undefined) return { ...field, default: initial, defaultIsClaimed: undefined, description: text };
+    return text === field.description ? field : { ...field, description: text };
   });
   const isSame = fields.every((field, index) => field === (parameter.shape as ShapeOf<"object">).fields[index]);
   return { ...parameter, description, shape: isSame ? parameter.shape : { ...parameter.shape, fields } };
