@@ -1,8 +1,8 @@
 import { type Call, Placeholder } from "../model/call.ts";
 import { type Module, type Signature, shapesOfTarget, type Target } from "../model/catalog.ts";
+import { mapValue } from "../model/encoding.ts";
 import type { Problem } from "../model/problem.ts";
 import { containsKind } from "../model/shape.ts";
-import { mapValue } from "../model/values.ts";
 import { type Draft, finish } from "./draft.ts";
 import { type FileArgument, type Origin, problemsOf, Refusal } from "./given.ts";
 import { closest, overloadChooser } from "./overloads.ts";

@@ -1,8 +1,9 @@
 import type { Load } from "../load/loader.ts";
 import { type Call, type Need, Placeholder } from "../model/call.ts";
 import type { Module, Target } from "../model/catalog.ts";
+import { mapValue } from "../model/encoding.ts";
 import { FalseResult, RunError, UsageError } from "../model/errors.ts";
-import { mapValue, memberOf } from "../model/values.ts";
+import { memberOf } from "../model/values.ts";
 import { isError } from "../output/json.ts";
 import { unlessStalled } from "../process/stalls.ts";
 import { type Reached, walk } from "./walk.ts";

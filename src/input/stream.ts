@@ -1,8 +1,8 @@
 import { Readable } from "node:stream";
 import { Conventions } from "../bind/conventions.ts";
 import { Refusal } from "../bind/given.ts";
-import { bytesAs } from "../bind/kinds/scalar.ts";
 import { type Need, Placeholder } from "../model/call.ts";
+import { bytesAs } from "../model/encoding.ts";
 import { BadInput, UsageError } from "../model/errors.ts";
 import type { InputFormat } from "../model/options.ts";
 import { containsKind, type ShapeOf } from "../model/shape.ts";

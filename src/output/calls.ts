@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
 import { type Call, type Need, Placeholder } from "../model/call.ts";
-import { mapValue } from "../model/values.ts";
+import { mapValue } from "../model/encoding.ts";
 import { safeLine } from "./text.ts";
 
 /** A call as `--check` shows it: `add(1, 2)`, or `new Account(10).deposit(5)`. */

@@ -1,7 +1,7 @@
 import { placeholdersIn } from "../../bind/binder.ts";
 import { type Call, type Need, Placeholder } from "../../model/call.ts";
+import { mapValue } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
-import { mapValue } from "../../model/values.ts";
 
 /** An argument that would not survive being copied to another thread. */
 type Fragile = { url: string } | { buffer: Uint8Array } | { need: Need };

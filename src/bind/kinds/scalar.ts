@@ -1,3 +1,4 @@
+import { bytesAs } from "../../model/encoding.ts";
 import type { Shape } from "../../model/shape.ts";
 import { messageOf } from "../../model/values.ts";
 import type { Converter } from "../convert.ts";
@@ -54,12 +55,6 @@ export const regexp: Converter<"regexp"> = {
   },
   json: refuseJson,
 };
-
-export function bytesAs(content: Buffer, as: "Buffer" | "Uint8Array" | "ArrayBuffer"): unknown {
-  if (as === "Buffer") return content;
-  const copy = new Uint8Array(content);
-  return as === "Uint8Array" ? copy : copy.buffer;
-}
 
 export const bytes: Converter<"bytes"> = {
   word: ({ text }, shape) => bytesAs(Buffer.from(text), shape.as),
