@@ -32,6 +32,8 @@ export type Step = { kind: "member" | "entry"; key: string } | { kind: "new" };
 /** Something that can be named on the command line. */
 export interface Target {
   name: string;
+  /** Its names by way of the default export, or from there by way of a named one: `default.up` and `up`. */
+  otherNames?: string[];
   /** An `unknown` target has no declared type: it is called if it turns out to be a function. */
   kind: "function" | "class" | "value" | "unknown";
   steps: Step[];

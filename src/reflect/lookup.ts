@@ -6,6 +6,7 @@ import type { Shape } from "../model/shape.ts";
 import type { Reach } from "./catalog.ts";
 import { findEntryCall } from "./entry-call.ts";
 import { declarationOf, hasModifier, isHidden, type Member, ownName } from "./members.ts";
+import { findOtherNames } from "./other-names.ts";
 import { type Failure, isUntyped, topOf, walkFromTop } from "./paths.ts";
 import { moduleSymbol, type Session, sourceOf } from "./session.ts";
 import { ShapeReader, USUAL_FIELDS } from "./shapes.ts";
@@ -31,6 +32,7 @@ export function lookup(
   const last = path.at(-1) as Member;
   const target: Target = {
     name: path.map((member) => member.name).join("."),
+    otherNames: findOtherNames(session.checker, top.members, path),
     steps: path.flatMap((member) => member.steps),
     ...readCallable(reader, last, expand),
     entryCall: findEntryCall(session, index, top.members, path),
