@@ -5,6 +5,7 @@ import type { Problem } from "../model/problem.ts";
 import { containsKind } from "../model/shape.ts";
 import { type Draft, finish } from "./draft.ts";
 import { type FileArgument, type Origin, problemsOf, Refusal } from "./given.ts";
+import { LIVE_KINDS } from "./kinds/table.ts";
 import { closest, overloadChooser } from "./overloads.ts";
 import { type RawRow, rowFiller } from "./rows.ts";
 import { CONSTRUCTOR_PREFIX, draftWords, splitConstructorFlags } from "./words.ts";
@@ -49,7 +50,7 @@ export function createBinder(module: Module, target: Target, words: string[], se
   );
   const chooseOverload = overloadChooser(drafts);
   const chooseConstructor = constructors && overloadChooser(constructors);
-  const mayHavePlaceholders = containsKind(shapesOfTarget(target), "signal", "export", "stream");
+  const mayHavePlaceholders = containsKind(shapesOfTarget(target), ...LIVE_KINDS);
 
   return {
     drafts,

@@ -1,3 +1,4 @@
+import { typeText } from "../bind/describe.ts";
 import { isRequired } from "../bind/draft.ts";
 import { isSwitch } from "../bind/flags.ts";
 import { fieldSlots, flagOf, ownName, parameterSlots, type Slot } from "../bind/slots.ts";
@@ -5,7 +6,6 @@ import { CONSTRUCTOR_PREFIX } from "../bind/words.ts";
 import type { Module, Parameter, Signature, Target } from "../model/catalog.ts";
 import { type Field, membersOf } from "../model/shape.ts";
 import { stylesFor } from "../output/colour.ts";
-import { typeText } from "../output/shapes.ts";
 import { widthOf } from "../output/streams.ts";
 import { safe, safeLine, shorten } from "../output/text.ts";
 import { definitions, wrap } from "./layout.ts";

@@ -1,6 +1,6 @@
+import { typeText } from "../bind/describe.ts";
 import type { ListedFunction, Listing, Module, Parameter, Signature } from "../model/catalog.ts";
 import { stylesFor } from "../output/colour.ts";
-import { typeText } from "../output/shapes.ts";
 import { widthOf } from "../output/streams.ts";
 import { safeLine, shorten } from "../output/text.ts";
 import { definitions, wrap } from "./layout.ts";

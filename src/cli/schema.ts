@@ -1,13 +1,11 @@
 import { readDefault } from "../bind/defaults.ts";
 import { isRequired } from "../bind/draft.ts";
 import { BadJson, parseJson } from "../bind/json.ts";
+import type { SchemaWriter } from "../bind/kind.ts";
+import { kindOf } from "../bind/kinds/table.ts";
 import type { ListedFunction, Listing, Signature } from "../model/catalog.ts";
-import { childrenOf, type Field, isAsked, type Shape, type ShapeOf } from "../model/shape.ts";
+import { childrenOf, type Field, isAsked, type Shape } from "../model/shape.ts";
 import { setOwn } from "../model/values.ts";
-
-/* A schema allows only what `--args` accepts. It leaves out the looser spellings, such as "5" for a number. */
-
-type Schema = boolean | Record<string, unknown>;
 
 export function listingAsJson({ functions }: Listing): object {
   const describe = ({ name, signatures }: ListedFunction) => ({
@@ -22,12 +20,16 @@ export function listingAsJson({ functions }: Listing): object {
 /** A JSON Schema (2020-12) of the object that gives a function its arguments by name. */
 export function schemaOf(signatures: Signature[]): Record<string, unknown> {
   const names = sharedShapes(signatures.flatMap(({ parameters }) => parameters.map(({ shape }) => shape)));
-  const refer = (shape: Shape): Schema =>
-    names.has(shape) ? { $ref: `#/$defs/${names.get(shape)}` } : define(shape, refer);
+  const define = (shape: Shape) => kindOf(shape).schema(shape, writer);
+  const writer: SchemaWriter = {
+    value: (shape) => (names.has(shape) ? { $ref: `#/$defs/${names.get(shape)}` } : define(shape)),
+    key: (shape) => kindOf(shape).keySchema?.(shape, writer) ?? false,
+    fields: (fields) => objectSchema(fields, isAsked, writer),
+  };
   const forms = signatures.map(({ parameters }) =>
-    objectSchema(parameters, isRequired as (field: Field) => boolean, refer),
+    objectSchema(parameters, isRequired as (field: Field) => boolean, writer),
   );
-  const definitions = [...names].map(([shape, name]) => [name, define(shape, refer)]);
+  const definitions = [...names].map(([shape, name]) => [name, define(shape)]);
   return {
     $schema: "https://json-schema.org/draft/2020-12/schema",
     ...(forms.length === 1 ? forms[0] : { type: "object", anyOf: forms }),
@@ -56,61 +58,10 @@ function sharedShapes(roots: Shape[]): Map<Shape, string> {
   return names;
 }
 
-const DAY = String.raw`(\d{4}-((0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)|(\d\d(0[48]|[2468][048]|[13579][26])|([02468][048]|[13579][26])00)-02-29)`;
-const TIME = String.raw`T([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?(Z|[+-]([01]\d|2[0-3]):[0-5]\d)?`;
-const SAFE_INTEGER = { type: "integer", minimum: Number.MIN_SAFE_INTEGER, maximum: Number.MAX_SAFE_INTEGER };
-
-function define(shape: Shape, refer: (shape: Shape) => Schema): Schema {
-  switch (shape.kind) {
-    case "string":
-    case "number":
-    case "boolean":
-    case "null":
-      return { type: shape.kind };
-    case "bytes":
-      return { type: "string" };
-    case "any":
-    case "unresolved":
-      return {};
-    case "bigint":
-      return { anyOf: [SAFE_INTEGER, { type: "string", pattern: "^-?\\d+$" }] };
-    // `format` would say these more shortly, but a validator may refuse a format that it hasn't been taught.
-    case "date":
-      return { type: "string", pattern: `^${DAY}(${TIME})?$`, description: "an ISO 8601 date or time" };
-    case "url":
-      return { type: "string", pattern: "^[a-zA-Z][a-zA-Z0-9+-]*:\\S+$", description: "an absolute URL" };
-    case "regexp":
-      return { type: "string", description: "a regular expression" };
-    case "export":
-      return { type: "string", description: `the name of an export of type ${shape.typeName}` };
-    case "choice":
-      return { enum: [...new Set(shape.choices.map(({ value }) => value))] };
-    case "list":
-      return { type: "array", items: refer(shape.element) };
-    case "stream":
-      return shape.as === "iterable" ? { type: "array", items: refer(shape.element) } : false;
-    case "tuple":
-      return tupleSchema(shape, refer);
-    case "object":
-      return {
-        ...objectSchema(shape.fields, isAsked, refer),
-        ...(shape.index && entriesSchema(shape.index, shape.fields, refer)),
-      };
-    case "map":
-      return { type: "object", ...entriesSchema(shape, [], refer) };
-    case "union":
-      return { anyOf: shape.members.map(refer) };
-    case "signal":
-    case "unsupported":
-    case "unread":
-      return false;
-  }
-}
-
-function objectSchema(fields: Field[], isNeeded: (field: Field) => boolean, refer: (shape: Shape) => Schema) {
+function objectSchema(fields: Field[], isNeeded: (field: Field) => boolean, writer: SchemaWriter) {
   const properties = {};
   for (const field of fields.filter(({ shape }) => shape.kind !== "signal")) {
-    const schema = refer(field.shape);
+    const schema = writer.value(field.shape);
     const notes = { ...(field.description && { description: field.description }), ...defaultOf(field) };
     setOwn(properties, field.name, typeof schema === "boolean" ? schema : { ...schema, ...notes });
   }
@@ -130,30 +81,4 @@ function defaultOf(field: Field): { default?: unknown } {
   const isJson = () =>
     !/\b(Infinity|NaN)\b|\d{16}/.test(field.default ?? "") && !(parseJson(source) instanceof BadJson);
   return literal && (isMember || isJson()) ? { default: literal.written } : {};
-}
-
-function entriesSchema({ key, value }: { key: Shape; value: Shape }, fields: Field[], refer: (shape: Shape) => Schema) {
-  const keys = keySchema(key);
-  const named = fields.length > 0 ? { anyOf: [{ enum: fields.map(({ name }) => name) }, keys] } : keys;
-  return { additionalProperties: refer(value), ...(keys !== true && { propertyNames: named }) };
-}
-
-/** JSON's keys are strings, whatever a Map's are. */
-function keySchema(key: Shape): Schema {
-  if (key.kind === "string" || key.kind === "any") return true;
-  if (key.kind === "number" || key.kind === "bigint") return { type: "string", pattern: "^-?\\d{1,15}$" };
-  if (key.kind === "choice") return { enum: [...new Set(key.choices.map(({ value }) => String(value)))] };
-  return key.kind === "union" ? { anyOf: key.members.map(keySchema) } : false;
-}
-
-function tupleSchema({ elements }: ShapeOf<"tuple">, refer: (shape: Shape) => Schema): Schema {
-  const fixed = elements.filter(({ rest }) => !rest);
-  // JSON Schema can't count from the end, so a rest in the middle is allowed only as empty.
-  const last = elements.at(-1);
-  return {
-    type: "array",
-    ...(fixed.length > 0 && { prefixItems: fixed.map(({ shape }) => refer(shape)) }),
-    items: last?.rest ? refer(last.shape) : false,
-    minItems: fixed.filter(({ optional }) => !optional).length,
-  };
 }

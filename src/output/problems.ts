@@ -1,9 +1,10 @@
+import { expectations } from "../bind/describe.ts";
+import { choiceWord } from "../bind/kinds/choice.ts";
 import type { Fit } from "../model/catalog.ts";
 import { suggest } from "../model/names.ts";
 import type { Problem } from "../model/problem.ts";
 import { membersOf, type Shape } from "../model/shape.ts";
 import { toJson } from "./json.ts";
-import { choiceWord, expectation } from "./shapes.ts";
 import { count, inWords, safeLine, shorten } from "./text.ts";
 
 /** The sentence for one mistake. Only callfn's own messages may run over several lines. */
@@ -99,6 +100,8 @@ function offer(known: string[]): string {
   if (known.length === 0) return ". It exports nothing there";
   return known.length <= 8 ? `. It has ${inWords(known, "and")}` : ". See what it has with --list";
 }
+
+const expectation = (shape: Shape) => inWords(expectations(shape), "or");
 
 const valueHint = (flag: string) => (flag.startsWith("--") ? "" : ". If it is a value, put -- before it");
 

@@ -1,5 +1,6 @@
 import { readdirSync } from "node:fs";
 import { homedir } from "node:os";
+import { wordsFor } from "../bind/describe.ts";
 import { isGiven } from "../bind/draft.ts";
 import { isFlag, isSwitch, readFlag } from "../bind/flags.ts";
 import { fieldSlots, flagOf, parameterSlots } from "../bind/slots.ts";
@@ -11,7 +12,6 @@ import { OPTIONS, optionFor, takesNextWord } from "../cli/options.ts";
 import { shortestName } from "../cli/usage.ts";
 import { splitLine } from "../input/typed-line.ts";
 import type { Parameter, Signature, Target } from "../model/catalog.ts";
-import { membersOf, type Shape } from "../model/shape.ts";
 import { writeOut } from "../output/streams.ts";
 import { safeLine } from "../output/text.ts";
 import { isSource, locate } from "../project/module.ts";
@@ -97,11 +97,11 @@ function argumentsOf({ signatures, constructors = [] }: Target, words: string[],
   if (!words.includes("--")) {
     const [flag = "", value] = current.split("=");
     if (isFlag(flag) && value !== undefined)
-      return slotsOf(flag).flatMap(({ slot }) => choicesOf(slot.shape).map((choice) => `${flag}=${choice}`));
+      return slotsOf(flag).flatMap(({ slot }) => wordsFor(slot.shape).map((choice) => `${flag}=${choice}`));
     if (current.startsWith("-")) return [...scopes.flatMap(flagsOf), "--help"];
     const awaiting = isFlag(previous) ? slotsOf(previous).filter(({ length }) => length === 2) : [];
     if (awaiting.length > 0)
-      return previous.endsWith(":file") ? [] : awaiting.flatMap(({ slot }) => choicesOf(slot.shape));
+      return previous.endsWith(":file") ? [] : awaiting.flatMap(({ slot }) => wordsFor(slot.shape));
   }
   return signatures.flatMap((signature) => nextChoices(signature, words));
 }
@@ -121,13 +121,5 @@ function nextChoices(signature: Signature, words: string[]): string[] {
   const next = parameterSlots(signature.parameters).find(
     ({ index }) => !isGiven(inputs[index]) || isGreedy(signature.parameters, index),
   );
-  return next ? choicesOf(next.shape) : [];
-}
-
-function choicesOf(shape: Shape, depth = 0): string[] {
-  return membersOf(shape).flatMap((member) => {
-    if (member.kind === "list" && depth === 0) return choicesOf(member.element, 1);
-    if (member.kind === "boolean") return ["true", "false"];
-    return member.kind === "choice" ? member.choices.map(({ name, value }) => name ?? String(value)) : [];
-  });
+  return next ? wordsFor(next.shape) : [];
 }

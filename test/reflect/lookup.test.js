@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
+import { typeText } from "../../src/bind/describe.ts";
 import { containsKind } from "../../src/model/shape.ts";
-import { typeText } from "../../src/output/shapes.ts";
 import { reflected } from "../support/types.js";
 
 const { lookup, ask, bind } = reflected(
@@ -121,7 +121,7 @@ describe("JavaScript", () => {
     { name: "m.cjs" },
   );
   test.each([
-    ["documented", "zip: string, row?: RawRow"],
+    ["documented", "zip: string, row?: Row"],
     ["defaults", "count?: number, label?: any, items?: any[]"],
     ["untyped", "a?: any, b?: any"],
   ])("%s(%s)", (name, parameters) => {

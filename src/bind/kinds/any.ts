@@ -1,12 +1,12 @@
 import { isPlainObject, setOwn } from "../../model/values.ts";
-import type { Converter } from "../convert.ts";
 import { refusalAmong } from "../given.ts";
 import { asStrictJson, BadJson, isJsonScalar } from "../json.ts";
+import { type Kind, LAST } from "../kind.ts";
 import { within } from "../place.ts";
 import { badJson } from "./list.ts";
 import { exactly } from "./number.ts";
 
-export const any: Converter<"any"> = {
+export const any: Kind<"any"> = {
   word(word, shape, place, convert) {
     const { text } = word;
     const json = asStrictJson(text);
@@ -27,4 +27,9 @@ export const any: Converter<"any"> = {
     for (const key of Object.keys(value)) setOwn(object, key, convert(value[key], shape, within(place, key)));
     return refusalAmong(Object.values(object)) ?? object;
   },
+  rank: LAST,
+  takes: () => ["list", "object"],
+  expects: () => ["any value"],
+  schema: () => ({}),
+  keySchema: () => true,
 };

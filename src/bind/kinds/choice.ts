@@ -1,10 +1,12 @@
 import type { Choice } from "../../model/shape.ts";
-import type { Converter } from "../convert.ts";
+import { type Kind, someOf } from "../kind.ts";
 import { mismatch } from "../place.ts";
 import { parseInteger, parseNumber } from "./number.ts";
 import { parseBoolean } from "./scalar.ts";
 
-export const choice: Converter<"choice"> = {
+const MOST_CHOICES = 30;
+
+export const choice: Kind<"choice"> = {
   word(word, shape, place) {
     const found = exactChoice(word.text, shape.choices) ?? looseChoice(word.text, shape.choices);
     return found ? valueOfChoice(found) : mismatch(shape, word, place);
@@ -16,7 +18,20 @@ export const choice: Converter<"choice"> = {
     );
     return found ? valueOfChoice(found) : mismatch(shape, value, place);
   },
+  rank: 10,
+  text: ({ choices }, _inner, depth) => someOf(choices.map(choiceWord), depth > 0 ? 6 : MOST_CHOICES).join("|"),
+  expects({ choices }) {
+    const words = choices.map((one) =>
+      one.name && one.name !== one.value ? `${one.name} (${one.value})` : choiceWord(one),
+    );
+    return someOf(words, MOST_CHOICES);
+  },
+  choices: ({ choices }) => choices.map(({ name, value }) => name ?? String(value)),
+  schema: ({ choices }) => ({ enum: [...new Set(choices.map(({ value }) => value))] }),
+  keySchema: ({ choices }) => ({ enum: [...new Set(choices.map(({ value }) => String(value)))] }),
 };
+
+export const choiceWord = ({ name, value }: Choice): string => name ?? (value === "" ? '""' : String(value));
 
 export const valueOfChoice = (one: Choice): unknown => (one.bigint ? BigInt(one.value) : one.value);
 

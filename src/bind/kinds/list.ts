@@ -1,11 +1,11 @@
 import { Placeholder } from "../../model/call.ts";
 import { acceptsText, membersOf, type Shape, type ShapeOf, type TupleElement } from "../../model/shape.ts";
-import type { Convert, Converter } from "../convert.ts";
 import { FileArgument, type Pieces, Ready, Refusal, refusalAmong, Word } from "../given.ts";
 import { BadJson, parseJson } from "../json.ts";
+import type { Convert, Kind } from "../kind.ts";
 import { labelOf, mismatch, type Place, within } from "../place.ts";
 
-export const list: Converter<"list"> = {
+export const list: Kind<"list"> = {
   word(word, shape, place, convert) {
     const elements = elementsOf(word, shape, place, convert);
     return elements instanceof Refusal ? elements : list.json(elements, shape, place, convert);
@@ -15,6 +15,18 @@ export const list: Converter<"list"> = {
     const elements = value.map((element, index) => convert(element, shape.element, within(place, index)));
     return refusalAmong(elements) ?? (shape.as === "set" ? new Set(elements) : elements);
   },
+  rank: 120,
+  takes: () => ["list"],
+  text(shape, inner) {
+    const element = inner(shape.element);
+    return element.includes("|") ? `(${element})[]` : `${element}[]`;
+  },
+  expects: ({ element }, { typeText }) => [`a list of ${typeText(element, 1)}`],
+  choices: ({ element }, inner) =>
+    membersOf(element)
+      .filter(({ kind }) => kind !== "list")
+      .flatMap(inner),
+  schema: ({ element }, writer) => ({ type: "array", items: writer.value(element) }),
 };
 
 /** A list from several words or flags. In a union, the first list that takes them all. */
@@ -76,7 +88,7 @@ const isSplitAtCommas = (shape: Shape) =>
 const splitAtCommas = ({ text }: Word) =>
   text.split(",").map((part) => new Word(text.includes(",") ? part.trim() : part));
 
-export const tuple: Converter<"tuple"> = {
+export const tuple: Kind<"tuple"> = {
   word(word, shape, place, convert) {
     if (/^\s*\[/.test(word.text)) {
       const json = parseJson(word.text);
@@ -93,6 +105,26 @@ export const tuple: Converter<"tuple"> = {
     if (!shapes) return mismatch(shape, value, place, "That is the wrong length");
     const elements = shapes.map((element, index) => convert(value[index], element, within(place, index)));
     return refusalAmong(elements) ?? elements;
+  },
+  rank: 100,
+  takes: () => ["list"],
+  text({ elements }, inner) {
+    const texts = elements.map(({ shape, rest, optional }) =>
+      rest ? `...${inner(shape)}[]` : inner(shape) + (optional ? "?" : ""),
+    );
+    return `[${texts.join(", ")}]`;
+  },
+  expects: (shape, { typeText }) => [`a list ${typeText(shape)}`],
+  schema({ elements }, writer) {
+    const fixed = elements.filter(({ rest }) => !rest);
+    // JSON Schema can't count from the end, so a rest in the middle is allowed only as empty.
+    const last = elements.at(-1);
+    return {
+      type: "array",
+      ...(fixed.length > 0 && { prefixItems: fixed.map(({ shape }) => writer.value(shape)) }),
+      items: last?.rest ? writer.value(last.shape) : false,
+      minItems: fixed.filter(({ optional }) => !optional).length,
+    };
   },
 };
 
@@ -121,4 +153,13 @@ function streamOf(input: unknown, shape: ShapeOf<"stream">, place: Place, conver
   });
 }
 
-export const stream: Converter<"stream"> = { word: streamOf, json: streamOf };
+export const stream: Kind<"stream"> = {
+  word: streamOf,
+  json: streamOf,
+  rank: 130,
+  takes: () => ["list"],
+  isLive: true,
+  text: ({ as, element }, inner) => (as === "iterable" ? `stream of ${inner(element)}` : "stream"),
+  expects: (shape, { typeText }) => [`a ${typeText(shape)}`],
+  schema: ({ as, element }, writer) => as === "iterable" && { type: "array", items: writer.value(element) },
+};

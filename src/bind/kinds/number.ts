@@ -1,7 +1,7 @@
 import type { Shape } from "../../model/shape.ts";
 import type { DecimalMark } from "../conventions.ts";
-import type { Converter } from "../convert.ts";
 import { Refusal, type Word } from "../given.ts";
+import type { Kind } from "../kind.ts";
 import { columnOf, labelOf, mismatch, type Place, refuse } from "../place.ts";
 
 const INTEGER = /^([+-]?)(\d+(?:_\d+)*|0x[\da-f]+(?:_[\da-f]+)*|0b[01]+(?:_[01]+)*|0o[0-7]+(?:_[0-7]+)*)$/i;
@@ -33,7 +33,10 @@ export function exactly(integer: bigint): number | undefined {
   return Number.isFinite(value) && BigInt(value) === integer ? value : undefined;
 }
 
-export const number: Converter<"number"> = {
+const SAFE_INTEGER = { type: "integer", minimum: Number.MIN_SAFE_INTEGER, maximum: Number.MAX_SAFE_INTEGER };
+const integerKey = () => ({ type: "string", pattern: "^-?\\d{1,15}$" });
+
+export const number: Kind<"number"> = {
   word(word, shape, place) {
     const text = withoutMarks(word, shape, place);
     if (text instanceof Refusal) return text;
@@ -45,9 +48,13 @@ export const number: Converter<"number"> = {
     if (typeof value !== "bigint") return mismatch(shape, value, place);
     return exactly(value) ?? mismatch(shape, value, place, INEXACT);
   },
+  rank: 30,
+  expects: () => ["a number"],
+  schema: () => ({ type: "number" }),
+  keySchema: integerKey,
 };
 
-export const bigint: Converter<"bigint"> = {
+export const bigint: Kind<"bigint"> = {
   word(word, shape, place) {
     const text = withoutMarks(word, shape, place);
     if (text instanceof Refusal) return text;
@@ -57,6 +64,10 @@ export const bigint: Converter<"bigint"> = {
     if (typeof value === "bigint") return value;
     return Number.isSafeInteger(value) ? BigInt(value as number) : mismatch(shape, value, place);
   },
+  rank: 50,
+  expects: () => ["an integer (bigint)"],
+  schema: () => ({ anyOf: [SAFE_INTEGER, { type: "string", pattern: "^-?\\d+$" }] }),
+  keySchema: integerKey,
 };
 
 /** Thousands in groups of three, or in the Indian way, with any mark but the decimal one. */

@@ -2,9 +2,9 @@ import { NESTING_LIMIT } from "../../model/limits.ts";
 import { nearMiss } from "../../model/names.ts";
 import type { Field, Shape, ShapeOf } from "../../model/shape.ts";
 import { isPlainObject, setOwn } from "../../model/values.ts";
-import type { Convert, Converter } from "../convert.ts";
 import { Fields, FileArgument, FromFile, Refusal, refusalAmong, Word } from "../given.ts";
 import { BadJson, parseJson } from "../json.ts";
+import { type Convert, type Describer, type Kind, type SchemaWriter, someOf } from "../kind.ts";
 import { labelOf, mismatch, type Place, refuse, within } from "../place.ts";
 import { badJson } from "./list.ts";
 import { SIGNAL } from "./live.ts";
@@ -21,7 +21,7 @@ function parseWord(word: Word, shape: Shape, place: Place): unknown {
   return meantAsJson ? badJson(json, word, shape, place) : mismatch(shape, word, place);
 }
 
-export const object: Converter<"object"> = {
+export const object: Kind<"object"> = {
   word: (word, shape, place, convert) =>
     shape.instance && !/^\s*\{/.test(word.text)
       ? convert(word, shape.instance, place)
@@ -47,10 +47,34 @@ export const object: Converter<"object"> = {
     }
     return refusalAmong(outcomes) ?? result;
   },
+  rank: 80,
+  takes: (shape) => (elementByNumber(shape) ? ["list", "object"] : ["object"]),
+  text: ({ index, fields, name }, inner) =>
+    index && fields.length === 0 ? `{key: ${inner(index.value)}}` : (name ?? "object"),
+  expects: ({ fields }, describer) => [fields.length > 0 ? `an object ${outline(fields, describer)}` : "a JSON object"],
+  schema: ({ fields, index }, writer) => ({
+    ...writer.fields(fields),
+    ...(index && entriesSchema(index, fields, writer)),
+  }),
 };
 
+/** `{kind: box, side}`: the fields, and the value of one that has only one. */
+function outline(fields: Field[], { typeText }: Describer): string {
+  const names = fields.map(({ name, shape, optional }) => {
+    const isTag = shape.kind === "choice" && shape.choices.length === 1;
+    return `${name}${optional ? "?" : ""}${isTag ? `: ${typeText(shape)}` : ""}`;
+  });
+  return `{${someOf(names, 8).join(", ")}}`;
+}
+
+function entriesSchema({ key, value }: { key: Shape; value: Shape }, fields: Field[], writer: SchemaWriter) {
+  const keys = writer.key(key);
+  const named = fields.length > 0 ? { anyOf: [{ enum: fields.map(({ name }) => name) }, keys] } : keys;
+  return { additionalProperties: writer.value(value), ...(keys !== true && { propertyNames: named }) };
+}
+
 /** For a type that is only `{ [index: number]: T }`, its T: a list is a value of such a type too. */
-export function elementByNumber(shape: Shape): Shape | undefined {
+function elementByNumber(shape: Shape): Shape | undefined {
   const isByNumber = shape.kind === "object" && shape.fields.length === 0 && shape.index?.key.kind === "number";
   return isByNumber ? shape.index?.value : undefined;
 }
@@ -84,7 +108,7 @@ function convertUndeclared(
   return refuse(place, { kind: "unknown-field", at: labelOf(place), name: key, known: absent });
 }
 
-export const map: Converter<"map"> = {
+export const map: Kind<"map"> = {
   word: fromJsonWord,
   json(value, shape, place, convert) {
     const pairs: unknown = isPlainObject(value) ? Object.entries(value) : value;
@@ -99,6 +123,11 @@ export const map: Converter<"map"> = {
     const hasClash = result instanceof Map && result.size < entries.length;
     return hasClash ? mismatch(shape, value, place, "Two of its keys are the same once converted") : result;
   },
+  rank: 90,
+  takes: () => ["list", "object"],
+  text: ({ key, value }, inner) => `{${inner(key)}: ${inner(value)}}`,
+  expects: () => ["a JSON object"],
+  schema: (shape, writer) => ({ type: "object", ...entriesSchema(shape, [], writer) }),
 };
 
 /** Lays field flags over the JSON that was given for the whole, and converts the two as one object. */

@@ -1,59 +1,63 @@
 import { acceptsText, isAsked, type Shape, type ShapeOf } from "../../model/shape.ts";
 import { isPlainObject } from "../../model/values.ts";
-import type { Convert, Converter } from "../convert.ts";
 import { Refusal, type Word } from "../given.ts";
 import { asStrictJson, BadJson, isJsonScalar, parseJson } from "../json.ts";
+import { type Convert, type Kind, LAST } from "../kind.ts";
 import { mismatch, type Place, within } from "../place.ts";
 import { exactChoice, valueOfChoice } from "./choice.ts";
 import { BARE_NUMBER } from "./date.ts";
 import { badJson, textListsFirst } from "./list.ts";
 import { parseNumber } from "./number.ts";
-import { elementByNumber, fieldsByName } from "./object.ts";
+import { fieldsByName } from "./object.ts";
 
-/** The order in which members are tried: the choosiest first, and last those that take nearly any word. */
-const ORDER: Shape["kind"][] = [
-  ...(["choice", "null", "number", "boolean", "bigint", "date", "url", "object", "map", "tuple"] as const),
-  ...(["unread", "list", "stream", "regexp", "bytes", "export"] as const),
-];
+/** A union asks the table about its members, and stands in that table itself. */
+export function unionOf(kindOf: (shape: Shape) => Kind<Shape["kind"]>): Kind<"union"> {
+  const inOrder = ({ members }: ShapeOf<"union">): Shape[] =>
+    members.toSorted((a, b) => kindOf(a).rank - kindOf(b).rank || textListsFirst(a, b));
+  const takesObject = (shape: Shape) => kindOf(shape).takes?.(shape).includes("object");
+  const takesList = (shape: Shape) => kindOf(shape).takes?.(shape).includes("list");
 
-function inOrder({ members }: ShapeOf<"union">): Shape[] {
-  const rank = ({ kind }: Shape) => (ORDER.includes(kind) ? ORDER.indexOf(kind) : ORDER.length);
-  return members.toSorted((a, b) => rank(a) - rank(b) || textListsFirst(a, b));
+  return {
+    word(word, shape, place, convert) {
+      const members = inOrder(shape);
+      const literal = members[0]?.kind === "choice" ? exactChoice(word.text, members[0].choices) : undefined;
+      if (literal) return valueOfChoice(literal);
+      const date = members.find((member) => member.kind === "date");
+      if (date) {
+        if (parseNumber(word.text) !== undefined) return mismatch(shape, word, place, BARE_NUMBER);
+        const value = convert(word, date, place);
+        if (!(value instanceof Refusal) || isPending(value)) return value;
+      }
+      if (acceptsText(shape)) return textOrJson(word, shape, place, convert);
+
+      // Parsed once, so that the members compete on the same value and an error can name the field.
+      const json = /^\s*\{/.test(word.text) && members.some(takesObject) ? parseJson(word.text) : undefined;
+      if (json !== undefined && !(json instanceof BadJson)) {
+        const value = convert(json, shape, place);
+        if (!(value instanceof Refusal) || !members.some((member) => member.kind === "list")) return value;
+      }
+      return firstAccepting(word, members, shape, place, convert);
+    },
+    json(value, shape, place, convert) {
+      const members = inOrder(shape);
+      if (isPlainObject(value))
+        return firstAccepting(
+          value,
+          bestObjectsFirst(value, members.filter(takesObject), place, convert),
+          shape,
+          place,
+          convert,
+        );
+      return firstAccepting(value, Array.isArray(value) ? members.filter(takesList) : members, shape, place, convert);
+    },
+    rank: LAST,
+    text: ({ members }, inner) => [...new Set(members.map(inner))].join("|"),
+    expects: ({ members }, { expectations }) => [...new Set(members.flatMap(expectations))],
+    choices: ({ members }, inner) => members.flatMap(inner),
+    schema: ({ members }, writer) => ({ anyOf: members.map(writer.value) }),
+    keySchema: ({ members }, writer) => ({ anyOf: members.map(writer.key) }),
+  };
 }
-
-export const union: Converter<"union"> = {
-  word(word, shape, place, convert) {
-    const members = inOrder(shape);
-    const literal = members[0]?.kind === "choice" ? exactChoice(word.text, members[0].choices) : undefined;
-    if (literal) return valueOfChoice(literal);
-    const date = members.find((member) => member.kind === "date");
-    if (date) {
-      if (parseNumber(word.text) !== undefined) return mismatch(shape, word, place, BARE_NUMBER);
-      const value = convert(word, date, place);
-      if (!(value instanceof Refusal) || isPending(value)) return value;
-    }
-    if (acceptsText(shape)) return textOrJson(word, shape, place, convert);
-
-    // Parsed once, so that the members compete on the same value and an error can name the field.
-    const json = /^\s*\{/.test(word.text) && members.some(takesObject) ? parseJson(word.text) : undefined;
-    if (json !== undefined && !(json instanceof BadJson)) {
-      const value = convert(json, shape, place);
-      if (!(value instanceof Refusal) || !members.some((member) => member.kind === "list")) return value;
-    }
-    return firstAccepting(word, members, shape, place, convert);
-  },
-  json(value, shape, place, convert) {
-    const members = inOrder(shape);
-    if (isPlainObject(value))
-      return firstAccepting(value, bestObjectsFirst(value, members, place, convert), shape, place, convert);
-    return firstAccepting(value, Array.isArray(value) ? members.filter(takesList) : members, shape, place, convert);
-  },
-};
-
-const takesObject = ({ kind }: Shape) => ["object", "map", "any", "unread", "unresolved"].includes(kind);
-const takesList = (shape: Shape) =>
-  ["list", "tuple", "map", "stream", "any", "unread", "unresolved"].includes(shape.kind) ||
-  elementByNumber(shape) !== undefined;
 
 /** A refusal that says "not yet known" must not let a later member have the value. */
 const isPending = ({ problems }: Refusal) => problems.some(({ kind }) => kind === "unread" || kind === "undecided");
@@ -87,7 +91,12 @@ function firstAccepting(input: unknown, members: Shape[], shape: Shape, place: P
  * The members that could hold an object, narrowed by its discriminant and then by its keys, so that a recursive
  * union isn't tried every which way.
  */
-function bestObjectsFirst(value: Record<string, unknown>, members: Shape[], place: Place, convert: Convert): Shape[] {
+function bestObjectsFirst(
+  value: Record<string, unknown>,
+  candidates: Shape[],
+  place: Place,
+  convert: Convert,
+): Shape[] {
   const narrow = (shapes: Shape[], test: (shape: ShapeOf<"object">) => boolean) =>
     shapes.filter((shape) => shape.kind !== "object" || test(shape));
   const strangers = (shape: Shape) =>
@@ -95,7 +104,6 @@ function bestObjectsFirst(value: Record<string, unknown>, members: Shape[], plac
       ? Object.keys(value).filter((key) => !fieldsByName(shape).has(key)).length
       : 0;
 
-  const candidates = members.filter(takesObject);
   if (candidates.length === 1) return candidates;
   const tagged = narrow(candidates, ({ fields }) =>
     fields.every(({ name, shape }) => {
