@@ -84,6 +84,7 @@ test("a warm call loads neither the compiler, nor tsx, nor the code for options,
     "more columns don't fit",
   ];
   const everything = readdirSync(join(ROOT, "dist"))
+    .filter((name) => name.endsWith(".cjs"))
     .map((name) => readFileSync(join(ROOT, "dist", name), "utf8"))
     .join();
   expect(marks.filter((mark) => !everything.includes(mark))).toEqual([]);
