@@ -11,6 +11,7 @@ export interface Options {
   tsconfig?: string;
   import?: string[];
   dotenv?: string[];
+  env?: string;
   private?: boolean;
   allowMain?: boolean;
   /** False under `--no-cache`. */
@@ -32,6 +33,8 @@ export interface Options {
   time?: boolean;
 
   batch?: string;
+  each?: string;
+  limit?: number;
   keepGoing?: boolean;
   concurrency?: number;
   threads?: number;

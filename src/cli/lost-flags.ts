@@ -1,0 +1,187 @@
+import { join } from "shlex";
+import { isFlag, isSwitch, readFlag, type Scope } from "../bind/flags.ts";
+import { Word } from "../bind/given.ts";
+import { fieldSlots, flagOf, ownName, parameterSlots, type Slot } from "../bind/slots.ts";
+import { CONSTRUCTOR_PREFIX, draftWords, splitConstructorFlags } from "../bind/words.ts";
+import { warn } from "../input/warnings.ts";
+import type { Signature, Target } from "../model/catalog.ts";
+import { UsageError } from "../model/errors.ts";
+import { kebab, loosely } from "../model/names.ts";
+import type { Command } from "./command.ts";
+import { OPTIONS } from "./options.ts";
+import { currentScript, type PackageScript, wordsOf, writtenWords } from "./package-script.ts";
+import { shortestName } from "./usage.ts";
+
+/** A flag that npm kept for itself, known by the variable that it leaves. */
+interface Kept {
+  variable: string;
+  /** In its loose form: `dryrun`. */
+  name: string;
+  value: string;
+}
+
+/** One of the function's flags, and whether the command gives it a value. */
+interface OwnFlag {
+  flag: string;
+  names: string[];
+  isSwitch: boolean;
+  isSet: boolean;
+}
+
+/** npm reads `--dry` as short for `--dry-run`. */
+const DRY_RUN = ["dryrun", "dry"];
+
+/** Stops a run that a package manager has turned from a trial into a real one, and warns of other flags that it kept. */
+export function refuseLostFlags(command: Command, targets: Target[]): void {
+  for (const warning of checkScript(command, targets, process.env)) warn(warning);
+}
+
+/** Throws for what must stop the run, and returns the warnings. */
+export function checkScript(command: Command, targets: Target[], env: NodeJS.ProcessEnv): string[] {
+  const script = currentScript(env);
+  if (script.passesDashes) refusePassedDashes(command, targets, script);
+
+  const kept = keptFlags(env, script);
+  const own = targets.flatMap((target) => ownFlags(target, command.words));
+  for (const one of kept) refuseKept(one, command, own, script);
+  // The other managers keep no flags, and leave such variables only for their settings.
+  if (script.manager !== "npm") return [];
+  return kept.flatMap((one) => {
+    const flag = lostFlag(one, command, own);
+    return flag ? `${tookMessage(flag, one)}. Flags for a script go after --` : [];
+  });
+}
+
+function keptFlags(env: NodeJS.ProcessEnv, script: PackageScript): Kept[] {
+  const read = new Set(script.text.toLowerCase().match(/npm_config_\w+/g));
+  // `npx --yes` is meant for npx.
+  if (script.name === "npx") read.add("npm_config_yes");
+  return Object.entries(env)
+    .filter(([variable]) => variable.startsWith("npm_config_") && !read.has(variable))
+    .map(([variable, value = ""]) => ({ variable, name: loosely(variable.slice("npm_config_".length)), value }));
+}
+
+/** npm writes `--no-…` as an empty value. */
+const isOff = ({ value }: Kept) => /^(|false|0|no|off)$/i.test(value);
+
+const tookMessage = (flag: string, { variable, value }: Kept) =>
+  `npm took ${flag} for itself (${variable}=${value}), so callfn didn't get it`;
+
+function refuseKept(kept: Kept, command: Command, own: OwnFlag[], script: PackageScript): void {
+  if (isOff(kept)) return;
+  const { options } = command;
+  const isDryRun = DRY_RUN.includes(kept.name.split(".").at(-1) as string);
+  const flags = own.filter(({ names }) => names.some((name) => (isDryRun ? DRY_RUN : [kept.name]).includes(name)));
+  if (flags.some(({ isSet }) => isSet)) return;
+  const refuse = (flag: string, line: string, more = "") => {
+    throw new UsageError(`${tookMessage(flag, kept)}. Nothing was run. Write:\n\n    ${line}${more}`);
+  };
+
+  const flag = flags[0]?.flag;
+  if (flag && (isDryRun || (kept.name === "check" && !options.check))) {
+    const words = command.words.toSpliced(beforeDashes(command.words).length, 0, flag);
+    const real = `\n\nFor a real run whatever npm is told, give ${flag}=false.`;
+    refuse(flag, commandLine(script, command, [], words), isDryRun ? real : "");
+  }
+  if (kept.name === "check" && !options.check)
+    refuse("--check", commandLine(script, command, ["--check"], command.words));
+  const isBatch = options.batch !== undefined || options.each !== undefined || /[*?[{]/.test(command.module ?? "");
+  if (kept.name === "limit" && isBatch && options.limit === undefined) {
+    // Of `--limit 5`, npm keeps the flag and passes the number on.
+    const stray = kept.value === "true" ? command.words.findLastIndex((word) => /^\d+$/.test(word)) : -1;
+    const limit = command.words[stray] ?? (kept.value === "true" ? "N" : kept.value);
+    const words = command.words.filter((_, position) => position !== stray);
+    refuse("--limit", commandLine(script, command, ["--limit", limit], words));
+  }
+}
+
+/** The switch or `--env` that a variable stands for, unless the command sets it. */
+function lostFlag(kept: Kept, { options, words }: Command, own: OwnFlag[]): string | undefined {
+  const flags = own.filter(({ names }) => names.includes(kept.name));
+  if (flags.some(({ isSet }) => isSet)) return undefined;
+  if (kept.name === "env" && !isOff(kept)) return options.env === undefined ? "--env" : undefined;
+  const flag = flags.find((one) => one.isSwitch)?.flag;
+  if (flag && isOff(kept)) return kept.name === "yes" ? undefined : flag.replace(/^--?/, "--no-");
+  if (kept.value !== "true") return undefined;
+  const option = OPTIONS.find(({ long, value }) => !value && loosely(long) === kept.name)?.long;
+  const given = [...Object.keys(options).map((key) => `--${kebab(key)}`), ...words];
+  return flag ?? (option && !given.includes(option) ? option : undefined);
+}
+
+/** The command put right: through the script where that can be done, since callfn's options go before the function. */
+function commandLine(script: PackageScript, command: Command, options: string[], words: string[]): string {
+  const { head, module = "", name } = command;
+  const named = name === undefined ? [] : [name];
+  const written = writtenWords(script, name);
+  const hasName = name !== undefined && (written?.includes(name) ?? true);
+  if (script.name === "npx" || (hasName && options.length > 0))
+    return `npx callfn ${join([...head, ...options, module, ...named, ...words])}`;
+
+  const start = [...head.filter((word) => !written?.includes(word)), ...options];
+  const fixed = written && name !== undefined ? written.slice(written.indexOf(name) + 1) : [];
+  const typed = hasName
+    ? words.slice(fixed.length)
+    : [...start, ...(written?.includes(module) ? [] : [module]), ...named, ...words];
+  return `npm run ${join([script.name, "--", ...typed])}`;
+}
+
+const beforeDashes = (words: string[]) => (words.includes("--") ? words.slice(0, words.indexOf("--")) : words);
+
+const scopesOf = ({ signatures, constructors = [] }: Target): (Scope & { signature: Signature })[] => [
+  ...signatures.map((signature) => ({ signature, parameters: signature.parameters, prefix: "" })),
+  ...constructors.map((signature) => ({ signature, parameters: signature.parameters, prefix: CONSTRUCTOR_PREFIX })),
+];
+
+function ownFlags(target: Target, words: string[]): OwnFlag[] {
+  const plain = splitConstructorFlags(words, target.constructors ?? []).own;
+  return scopesOf(target).flatMap((scope) => {
+    const { signature, parameters, prefix } = scope;
+    const flagged = beforeDashes(words).flatMap((word, position) => {
+      const read = isFlag(word) ? readFlag(word, words[position + 1], scope) : undefined;
+      return read && "slot" in read ? read.slot.name : [];
+    });
+    const { inputs } = draftWords(signature, prefix === "" ? plain : []);
+    const isSet = (slot: Slot) => {
+      if (flagged.includes(slot.name)) return true;
+      if (slot.path.length > 0) return words.some((word) => word.includes("{") && word.includes(`"${ownName(slot)}"`));
+      const input = inputs[slot.index];
+      return input instanceof Word && /^(true|false|yes|no|on|off|0|1)$/i.test(input.text);
+    };
+    const levels = [parameterSlots(parameters)];
+    while (levels.length <= 3) levels.push((levels.at(-1) as Slot[]).flatMap(fieldSlots));
+    return levels.flat().map((slot) => ({
+      flag: flagOf(prefix + shortestName(parameters, slot)),
+      names: [ownName(slot), prefix + slot.name].map(loosely),
+      isSwitch: isSwitch(slot.shape),
+      isSet: isSet(slot),
+    }));
+  });
+}
+
+function refusePassedDashes({ name, words }: Command, targets: Target[], script: PackageScript): void {
+  const isOwnFlag = (word: string) =>
+    targets.flatMap(scopesOf).some((scope) => {
+      const read = readFlag(word, undefined, scope);
+      return "slot" in read || read.problem.kind !== "unknown-flag";
+    });
+  const values = words.slice(beforeDashes(words).length + 1);
+  const flag = values.find((word) => isFlag(word) && (word === "--check" || word === "--help" || isOwnFlag(word)));
+  if (flag === undefined) return;
+
+  // Only a `--` that the script gives to callfn is its own: that of `dotenv -- callfn …` is not.
+  const written = writtenWords(script, name);
+  const wasTyped = wordsOf(script.added ?? "").includes("--");
+  if (
+    written ? written.includes("--") : !wasTyped && (script.added !== undefined || wordsOf(script.text).includes("--"))
+  )
+    return;
+
+  const hasName = written?.includes(name ?? "") ?? true;
+  const fixed = written && hasName ? written.length - written.indexOf(name ?? "") - 1 : 0;
+  const typed = script.added ? wordsOf(script.added) : [...(hasName ? [] : [name ?? ""]), ...words.slice(fixed)];
+  const line = `${script.manager} run ${join([script.name, ...typed.filter((word) => word !== "--")])}`;
+  throw new UsageError(
+    `${script.manager} passes -- on to the script, so ${flag} would be a value, not a flag. Nothing was run. ` +
+      `Leave the -- out:\n\n    ${line}\n\nIf it is meant as a value, put the -- in the script itself.`,
+  );
+}

@@ -1,0 +1,63 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { split } from "shlex";
+import { memberOf } from "../model/values.ts";
+
+/** The package script that callfn runs in, as the package manager's variables describe it. */
+export interface PackageScript {
+  /** `npx` under npx. */
+  name: string;
+  manager: string;
+  /** Whether `<manager> run <name> -- …` gives the script that `--` too. */
+  passesDashes: boolean;
+  /** As package.json has it. Empty where that can't be told. */
+  text: string;
+  /** What was typed after the script's name, where the manager tells. */
+  added: string | undefined;
+}
+
+export function currentScript(env: NodeJS.ProcessEnv): PackageScript {
+  const { npm_lifecycle_event: name = "", npm_lifecycle_script: line, PNPM_SCRIPT_SRC_DIR: pnpmFolder } = env;
+  const [, manager = "npm", major] = /^([\w-]+)\/(\d+)/.exec(env.npm_config_user_agent ?? "") ?? [];
+  const passesDashes = (manager === "pnpm" && Number(major) >= 7) || (manager === "yarn" && Number(major) >= 2);
+  if (!passesDashes) return { name, manager, passesDashes, text: line ?? "", added: undefined };
+
+  // pnpm's variable holds the typed words as well as the script, and Yarn sets none.
+  const written = [env.npm_package_json, join(pnpmFolder ?? "", "package.json")]
+    .map((manifest) => scriptIn(manifest, name))
+    .find((text) => text !== undefined && (line ?? text).startsWith(text));
+  const text = written ?? (pnpmFolder ? undefined : line) ?? "";
+  return { name, manager, passesDashes, text, added: written === undefined ? undefined : line?.slice(text.length) };
+}
+
+function scriptIn(manifest: string | undefined, name: string): string | undefined {
+  try {
+    const { scripts } = JSON.parse(readFileSync(manifest ?? "", "utf8").trim());
+    const text = memberOf(scripts, name);
+    return typeof text === "string" ? text : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function wordsOf(text: string): string[] {
+  try {
+    return split(text);
+  } catch {
+    return text.split(/\s+/);
+  }
+}
+
+/** The words that a script's text gives callfn, if it names callfn. Of several commands, the one with this function. */
+export function writtenWords({ text }: PackageScript, name: string | undefined): string[] | undefined {
+  const commands: string[][] = [];
+  let current: string[] | undefined;
+  for (const word of wordsOf(text)) {
+    if (/^(&&?|\|\|?|;)$/.test(word)) current = undefined;
+    else if (/(^|[\\/])callfn(\.js|@.+)?$/.test(word)) {
+      current = [];
+      commands.push(current);
+    } else current?.push(word);
+  }
+  return commands.findLast((words) => name !== undefined && words.includes(name)) ?? commands.at(-1);
+}
