@@ -4,6 +4,7 @@ import { FileArgument, type Pieces, Ready, Refusal, refusalAmong, Word } from ".
 import { BadJson, parseJson } from "../json.ts";
 import type { Convert, Kind } from "../kind.ts";
 import { labelOf, mismatch, type Place, within } from "../place.ts";
+import { isSurelyThousands } from "./number.ts";
 
 export const list: Kind<"list"> = {
   word(word, shape, place, convert) {
@@ -75,6 +76,11 @@ function elementsOf(word: Word, shape: ShapeOf<"list">, place: Place, convert: C
     : /^\s*\[/.test(word.text) && !isOneElement();
   const json = meantAsJson ? parseJson(word.text) : undefined;
   if (json instanceof BadJson) return badJson(json, word, shape, place);
+  const holdsNumbers = membersOf(shape.element).some(({ kind }) => kind === "number" || kind === "bigint");
+  if (holdsNumbers && isSplitAtCommas(shape.element) && isSurelyThousands(word.text)) {
+    const note = `Its commas may mark thousands: write ${word.text.replaceAll(",", "")} for one number, or a JSON list for several`;
+    return mismatch(shape, word, place, note);
+  }
   const isChoice = shape.element.kind === "choice" && isOneElement();
   return isSplitAtCommas(shape.element) && !isChoice ? splitAtCommas(word) : [word];
 }

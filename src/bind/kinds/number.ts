@@ -76,6 +76,9 @@ const WRITTEN_WITH: Record<DecimalMark, RegExp> = {
   ",": /^[+-]?(\d*|[1-9]\d{0,2}([.'’\s])(\d{3}\2)*\d{3})(,\d+)?(e[+-]?\d+)?$/i,
 };
 
+/** `12,050` reads as one number, and nobody writes 050 in a list. `1,200` may well be two. */
+export const isSurelyThousands = (text: string): boolean => text.includes(",0") && WRITTEN_WITH["."].test(text);
+
 /** A table's cell with its decimal comma and thousands marks taken out. Other words are left as they are. */
 function withoutMarks(word: Word, shape: Shape, place: Place): string | Refusal {
   if (word.from !== "cell" || !place.origin || SMALL_INTEGER.test(word.text)) return word.text;
