@@ -5,6 +5,7 @@ import { suggest } from "../model/names.ts";
 import type { Problem } from "../model/problem.ts";
 import { membersOf, type Shape } from "../model/shape.ts";
 import { toJson } from "./json.ts";
+import { lostQuotesAdvice } from "./lost-quotes.ts";
 import { count, inWords, safeLine, shorten } from "./text.ts";
 
 /** The sentence for one mistake. Only callfn's own messages may run over several lines. */
@@ -18,7 +19,9 @@ function sentence(problem: Exclude<Problem, { kind: "other" }>): string {
     case "mismatch": {
       const { at, expected, got, note } = problem;
       const guess = typeof got === "string" ? didYouMean(got, choicesIn(expected)) : "";
-      return `${at} expects ${expectation(expected)}, got ${shown(got)}${note ? `. ${note}` : guess}`;
+      const isWord = typeof got === "string" && problem.where === undefined;
+      const notes = [note, isWord && lostQuotesAdvice(got, expected, at)].filter(Boolean).join(". ");
+      return `${at} expects ${expectation(expected)}, got ${shown(got)}${notes ? `. ${notes}` : guess}`;
     }
     case "undecided":
       return `${problem.at} is ambiguous: ${shown(problem.got)}. ${problem.note}`;
