@@ -2,17 +2,20 @@ import {
   isArrowFunction,
   isBinaryExpression,
   isCallExpression,
+  isExportDeclaration,
+  isFunctionDeclaration,
   isFunctionExpression,
   isIdentifier,
   isIfStatement,
   isNewExpression,
   isParenthesizedExpression,
   isPropertyAccessExpression,
+  isVariableStatement,
   type Node,
   SyntaxKind,
 } from "typescript/ast";
 import type { EntryCall, Module } from "../model/catalog.ts";
-import { declarationOf, type Member, ownName } from "./members.ts";
+import { declarationOf, hasModifier, type Member, ownName } from "./members.ts";
 import { type Session, sourceOf } from "./session.ts";
 
 /** Nodes whose bodies don't run where they stand. */
@@ -33,8 +36,13 @@ const SHORT_CIRCUITS = new Set([
 ]);
 /** Functions that are sure to call what they are given. */
 const RUNNERS = /(^|\.)(then|finally|setTimeout|setImmediate|setInterval|nextTick|queueMicrotask)$/;
+/** Names that a module may also call to set itself up, so they count only in its last statement. */
+const LAST_CALLS = ["run", "seed"];
 
-/** A top-level statement that calls `main`, the default export or the requested function, under no condition. */
+/**
+ * A top-level statement that calls `main`, the default export or the requested function, under no condition,
+ * or a last one that calls the module's own `run` or `seed`.
+ */
 export function findEntryCall(
   session: Session,
   index: number,
@@ -53,12 +61,38 @@ export function findEntryCall(
   );
 
   const source = sourceOf(session, module.path);
-  const call = findIn([...source.statements], (callee) =>
-    names.has(callee.replace(/^(module\.)?exports\.|\.(call|apply)$/g, "")),
-  );
+  const statements = [...source.statements];
+  const call = findIn(statements, (callee) => names.has(plainName(callee))) ?? findLastCall(statements);
   if (!call) return undefined;
   const { line } = source.getLineAndCharacterOfPosition(call.getStart());
   return { line: line + 1, text: source.text.slice(source.getLineStarts()[line]).split(/\r?\n/, 1)[0]?.trim() ?? "" };
+}
+
+const plainName = (callee: string) => callee.replace(/^(module\.)?exports\.|\.(call|apply)$/g, "");
+
+function findLastCall(statements: Node[]): Node | undefined {
+  const names = statements.flatMap(declaredFunctions).filter((name) => LAST_CALLS.includes(name));
+  const last = statements.findLast((statement) => !isAfterword(statement));
+  if (!last || statements.some(returnsEarly)) return undefined;
+  return findIn([last], (callee) => names.includes(plainName(callee)));
+}
+
+function declaredFunctions(statement: Node): string[] {
+  if (isFunctionDeclaration(statement)) return statement.body ? [ownName(statement) ?? ""] : [];
+  if (!isVariableStatement(statement)) return [];
+  return [...statement.declarationList.declarations]
+    .filter(({ initializer }) => initializer && (isArrowFunction(initializer) || isFunctionExpression(initializer)))
+    .map((declaration) => ownName(declaration) ?? "");
+}
+
+/** What may follow a script's last call and leave it the last: hoisted helpers, types and `export {}`. */
+function isAfterword(statement: Node): boolean {
+  if (isFunctionDeclaration(statement)) return !hasModifier(statement, SyntaxKind.ExportKeyword);
+  if (isExportDeclaration(statement))
+    return statement.exportClause !== undefined && !statement.exportClause.forEachChild(() => true);
+  return [SyntaxKind.EmptyStatement, SyntaxKind.InterfaceDeclaration, SyntaxKind.TypeAliasDeclaration].includes(
+    statement.kind,
+  );
 }
 
 function findIn(statements: Node[], isEntry: (callee: string) => boolean): Node | undefined {

@@ -168,4 +168,18 @@ describe("a script's own entry point", () => {
   ])("%s does not", (code) => {
     expect(entryCallIn(code)).toBeUndefined();
   });
+
+  test.each([
+    ["async function seed() {} seed().catch(console.error);", true],
+    ["const run = async () => {}; try { await run(); } finally {}", true],
+    ["run(); function run() {}; export {};", true],
+    ["function seed() {} seed(); export function list() {}", false],
+    ["function seed() {} if (process.env.SEED) seed();", false],
+    ['import { run } from "node:test"; run();', false],
+    ["const seed = makeSeeder(); seed(1);", false],
+    ["function run() {} app.run();", false],
+  ])("a last call of run or seed, in %s: %s", (code, isEntry) => {
+    const { entryCall } = reflected(`export function f() {}\n${code}`).lookup("f").target;
+    expect(entryCall).toEqual(isEntry ? { line: 2, text: code } : undefined);
+  });
 });
