@@ -66,9 +66,14 @@ export function knownNames(parameters: Parameter[]): string[] {
 
 export const ownName = (slot: Slot): string => slot.path.at(-1) ?? slot.name;
 
-/** `--dry-run` for `dryRun`, `-n` for `n`. */
-export const flagOf = (name: string): string =>
-  name.length === 1 ? `-${name}` : `--${name.split(".").map(kebab).join(".")}`;
+/** Node looks for the file that these name even after the script's name, and `--env-file` ends it if there is none. */
+export const isNodeFlag = (flag: string): boolean => flag === "--env-file" || flag === "--env-file-if-exists";
+
+/** `--dry-run` for `dryRun`, `-n` for `n`, and `--envFile` for `envFile`. */
+export function flagOf(name: string): string {
+  const flag = name.length === 1 ? `-${name}` : `--${name.split(".").map(kebab).join(".")}`;
+  return isNodeFlag(flag) ? `--${name}` : flag;
+}
 
 function child(parent: Slot, key: string, shape: Shape, optional: boolean): Slot {
   return { index: parent.index, path: [...parent.path, key], name: `${parent.name}.${key}`, shape, optional };

@@ -1,4 +1,5 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { isNodeFlag } from "../bind/slots.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import { OPTIONS, type OptionSpec } from "./options.ts";
@@ -24,6 +25,9 @@ export function parseOptions(head: string[]): Options {
     return createProgram().parse(head, { from: "user" }).opts<Options>();
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
+    const [, unknown = ""] = /unknown option '([^'=]+)/.exec(error.message) ?? [];
+    if (isNodeFlag(unknown))
+      throw new UsageError(`${unknown} is Node's option. To read variables from a file, write --dotenv <file>`);
     const message = error.message.replace(/^error: /, "").replace(/\n\((.*)\)$/, ". $1");
     const isUnknown = error.code === "commander.unknownOption" && !message.includes("Did you mean");
     throw new UsageError(

@@ -2,7 +2,7 @@ import { quote } from "shlex";
 import { typeText } from "../bind/describe.ts";
 import { isRequired } from "../bind/draft.ts";
 import { isSwitch } from "../bind/flags.ts";
-import { fieldSlots, findSlots, flagOf, parameterSlots, type Slot } from "../bind/slots.ts";
+import { fieldSlots, findSlots, flagOf, isNodeFlag, parameterSlots, type Slot } from "../bind/slots.ts";
 import { CONSTRUCTOR_PREFIX, isGreedy } from "../bind/words.ts";
 import type { Module, Parameter, Signature, Target } from "../model/catalog.ts";
 import { membersOf, type Shape } from "../model/shape.ts";
@@ -44,7 +44,7 @@ export function synopsis({ parameters }: Signature, prefix = ""): string[] {
 /** A field's own name where nothing else has it, and otherwise its whole path. */
 export function shortestName(parameters: Parameter[], slot: Slot): string {
   const bare = slot.path.join(".");
-  const found = bare === "" ? [] : findSlots(parameters, bare, "flag");
+  const found = bare === "" || isNodeFlag(`--${bare}`) ? [] : findSlots(parameters, bare, "flag");
   return found.length === 1 && found[0]?.name === slot.name ? bare : slot.name;
 }
 
