@@ -5,6 +5,7 @@ import { inspect } from "node:util";
 import { LoadError, RunError, ThreadError, UsageError } from "../model/errors.ts";
 import { memberOf } from "../model/values.ts";
 import { stylesFor } from "./colour.ts";
+import { describeFields } from "./error-fields.ts";
 import { isError } from "./json.ts";
 import { describeProblem } from "./problems.ts";
 import { safe, safeLine, shorten } from "./text.ts";
@@ -41,7 +42,7 @@ export function describeFailure(error: unknown, above: unknown[] = []): string {
     safe(
       `${error.name === "Error" && error.message ? "" : `${error.name}: `}${withoutOwnFrames(String(error.message))}`,
     ),
-    ...fieldsOf(error),
+    ...describeFields(error),
     ...frames.flatMap((frame, index) => [
       dim(`    at ${safeLine(frame.text)}`),
       ...(index === 0 ? sourceLine(frame) : []),
@@ -56,17 +57,6 @@ const withoutOwnFrames = (message: string) =>
     .split("\n")
     .filter((line) => !line.startsWith(`- ${dirname(OWN_FOLDER)}`) || !/[\\/](dist|bin)[\\/][^\\/]+$/.test(line))
     .join("\n");
-
-/** Such as a database's `code` and `detail`. Objects are left out: an HTTP error carries its whole socket. */
-function fieldsOf(error: Error): string[] {
-  return Object.entries(error)
-    .filter(
-      ([key, value]) =>
-        !["name", "message", "stack"].includes(key) && ["string", "number", "boolean"].includes(typeof value),
-    )
-    .filter(([, value]) => !String(error.message).includes(String(value)))
-    .map(([key, value]) => `  ${safeLine(shorten(`${key}: ${value}`, 300))}`);
-}
 
 interface Frame {
   text: string;
