@@ -3,7 +3,7 @@ import { inspect, types } from "node:util";
 import { memberOf, setOwn } from "../model/values.ts";
 import { isError } from "./json.ts";
 import { isSecret, MASK, maskText } from "./secrets.ts";
-import { safe, safeLine, shorten } from "./text.ts";
+import { safeLine, shorten } from "./text.ts";
 
 const MOST_LEVELS = 4;
 const MOST_ENTRIES = 25;
@@ -11,6 +11,7 @@ const MOST_ITEMS = 10;
 /** For one field, at all its levels. */
 const MOST_VALUES = 80;
 const LONGEST_TEXT = 300;
+const LONGEST_OBJECT = 2000;
 
 /** All that is worth showing of a request, a response or a socket. */
 const HTTP_FIELDS = ["method", "url", "status", "statusCode", "statusText", "statusMessage", "headers", "body"];
@@ -19,7 +20,8 @@ const HTTP_FIELDS = ["method", "url", "status", "statusCode", "statusText", "sta
 export function describeFields(error: Error): string[] {
   const shownElsewhere = ["name", "message", "stack", "cause", ...(error instanceof AggregateError ? ["errors"] : [])];
   const seen = new Set<unknown>([error]);
-  const keys = Object.keys(error).filter((key) => !shownElsewhere.includes(key));
+  // got hides its response from a listing, and that is where the reason is.
+  const keys = [...new Set([...Object.keys(error), "response"])].filter((key) => !shownElsewhere.includes(key));
   const lines = keys.slice(0, 2 * MOST_ENTRIES).map((key) => {
     const value = read(error, key);
     if (value === null || !isShown(value)) return undefined;
@@ -27,10 +29,15 @@ export function describeFields(error: Error): string[] {
     const name = safeLine(shorten(key, LONGEST_TEXT));
     if (isSecret(key)) return `  ${name}: ${MASK}`;
     if (typeof value !== "object") return `  ${name}: ${safeLine(shortText(String(value)))}`;
-    const text = inspect(outline(key, value, seen), { depth: null, breakLength: 110, compact: MOST_LEVELS });
-    return `  ${name}: ${safe(text).replaceAll("\n", "\n  ")}`;
+    return `  ${name}: ${describeObject(value, key, seen)}`;
   });
   return lines.filter((line) => line !== undefined);
+}
+
+/** An object on one line. Those in `seen` are only named. */
+export function describeObject(value: object, name = "", seen = new Set<unknown>()): string {
+  const text = inspect(outline(name, value, seen), { depth: null, breakLength: Infinity, compact: true });
+  return safeLine(shorten(text, LONGEST_OBJECT));
 }
 
 const label = (text: string) => ({ [inspect.custom]: () => text });

@@ -3,9 +3,9 @@ import { dirname, isAbsolute, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { inspect } from "node:util";
 import { LoadError, RunError, ThreadError, UsageError } from "../model/errors.ts";
-import { memberOf } from "../model/values.ts";
+import { isPlainObject, memberOf } from "../model/values.ts";
 import { stylesFor } from "./colour.ts";
-import { describeFields } from "./error-fields.ts";
+import { describeFields, describeObject } from "./error-fields.ts";
 import { isError } from "./json.ts";
 import { describeProblem } from "./problems.ts";
 import { safe, safeLine, shorten } from "./text.ts";
@@ -26,6 +26,7 @@ export function summarise(error: unknown): { name: string; message: string } {
 /** A failure for people: its message, the line that threw, the script's own frames, and the same for each cause. */
 export function describeFailure(error: unknown, above: unknown[] = []): string {
   if (error instanceof ThreadError) return error.report;
+  if (isPlainObject(error)) return describeObject(error);
   if (error instanceof RunError || error instanceof UsageError || !isError(error))
     return safe(summarise(error).message);
   if (error instanceof LoadError)

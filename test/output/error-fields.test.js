@@ -1,6 +1,7 @@
 import { Socket } from "node:net";
 import { expect, test } from "vitest";
 import { describeFields } from "../../src/output/error-fields.ts";
+import { describeFailure } from "../../src/output/failures.ts";
 
 const shown = (fields) => describeFields(Object.assign(new Error("failed"), fields)).join("\n");
 
@@ -49,4 +50,14 @@ test("cycles, getters that throw and huge values leave it short, and the rest sh
   expect(text).toContain("reason: 'taken'");
   expect(text).toContain("self: [Object]");
   expect(text.length).toBeLessThan(2000);
+});
+
+test("a cause that is a plain object is masked too", () => {
+  const error = new Error("failed", { cause: { status: 401, token: "hunter2" } });
+  expect(describeFailure(error)).toContain("caused by: { status: 401, token: *** }");
+});
+
+test("a response is shown even where it isn't enumerable", () => {
+  const error = Object.defineProperty(new Error("failed"), "response", { value: { body: "taken" } });
+  expect(describeFields(error)).toEqual(["  response: { body: 'taken' }"]);
 });
