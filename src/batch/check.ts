@@ -1,7 +1,7 @@
 import { UsageError } from "../model/errors.ts";
 import type { Problem } from "../model/problem.ts";
+import type { Job, Jobs } from "../model/row.ts";
 import { count } from "../output/text.ts";
-import type { Job, Jobs } from "./job.ts";
 
 const MOST_REPORTED = 20;
 

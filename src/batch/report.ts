@@ -1,14 +1,14 @@
 import { whereIs } from "../bind/given.ts";
 import { FalseResult, Interrupted, UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
+import type { Job } from "../model/row.ts";
 import { stylesFor } from "../output/colour.ts";
 import { describeFailure, summarise } from "../output/failures.ts";
 import { createOutbox } from "../output/outbox.ts";
+import type { Rendered } from "../output/row-results.ts";
 import { writeErr } from "../output/streams.ts";
 import { count, safe, safeLine } from "../output/text.ts";
 import { whilePaused } from "../process/deadlines.ts";
-import type { Job } from "./job.ts";
-import type { Rendered } from "./perform.ts";
 import type { Counts } from "./progress.ts";
 
 /** An unfinished call was told to stop, and did. It has neither succeeded nor failed. */

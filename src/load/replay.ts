@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { commonJs } from "./commonjs.ts";
+import { commonJs } from "../model/node-internals.ts";
 
 /**
  * The code that tsx made of a self-contained module and its imports, ready to run without tsx. `record.ts` decides

@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { MessageChannel, receiveMessageOnPort } from "node:worker_threads";
 import type { LoadPlan, Module } from "../model/catalog.ts";
 import { nodeHas } from "../model/node.ts";
-import { commonJs } from "./commonjs.ts";
+import { commonJs } from "../model/node-internals.ts";
 import * as hooks from "./hooks.ts";
 import type { Observation } from "./record.ts";
 import { withConfigFile } from "./tsx-config.ts";

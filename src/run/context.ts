@@ -1,5 +1,5 @@
 import { NO_STORE, openStore } from "../cache/store.ts";
-import { type Caller, createCaller } from "../call/caller.ts";
+import { type Caller, createCaller } from "../call/invoke.ts";
 import { createLoader } from "../load/loader.ts";
 import type { Module } from "../model/catalog.ts";
 import type { Options } from "../model/options.ts";

@@ -8,7 +8,7 @@ import { locate, tryLocate } from "../project/module.ts";
 import { bindCall } from "./binding.ts";
 import { type Context, openContext } from "./context.ts";
 import { runSingle } from "./single.ts";
-import type { Supply } from "./supplies.ts";
+import type { Supply } from "./sources/many.ts";
 import { findTarget, refuseEntryCall } from "./target.ts";
 
 /** locate → reflect → bind → load → call → print, for a command that names a module. */
@@ -64,7 +64,7 @@ async function list(context: Context, { options }: Command): Promise<void> {
   if (!isAsked) throw new UsageError("name the function to call, after the module");
 }
 
-type Supplies = typeof import("./supplies.ts");
+type Supplies = typeof import("./sources/many.ts");
 
 async function callMany(
   context: Context,
@@ -72,9 +72,9 @@ async function callMany(
   supply: (supplies: Supplies) => Supply | Promise<Supply>,
 ): Promise<void> {
   if (isGlob && context.options.batch !== undefined) throw new UsageError("--batch takes one module, not a glob");
-  const chosen = await supply(await import("./supplies.ts"));
+  const chosen = await supply(await import("./sources/many.ts"));
   await loadDotenv(context.options);
-  await (await import("./many.ts")).runMany(context, chosen);
+  await (await import("./batch.ts")).runMany(context, chosen);
 }
 
 async function loadDotenv({ dotenv }: Options): Promise<void> {

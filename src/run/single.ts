@@ -1,5 +1,5 @@
-import { type Caller, checkResult, checkTruth, settled } from "../call/caller.ts";
-import type { Guard } from "../call/guard.ts";
+import { type Caller, checkResult, checkTruth, settled } from "../call/invoke.ts";
+import type { Guard } from "../call/limits.ts";
 import { type Call, takesSignal } from "../model/call.ts";
 import { FalseResult } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
@@ -14,7 +14,7 @@ export async function runSingle(call: Call, caller: Caller, options: Options): P
   const printer = await createPrinter(options);
   const listens = takesSignal(call);
   const needsGuard = listens || options.timeout !== undefined || options.retry !== undefined;
-  const guard = needsGuard ? (await import("../call/guard.ts")).createGuard(options) : undefined;
+  const guard = needsGuard ? (await import("../call/limits.ts")).createGuard(options) : undefined;
   const timing = options.time ? await import("../output/timing.ts") : undefined;
   const clock = () => (timing ? performance.now() : 0);
 

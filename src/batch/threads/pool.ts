@@ -1,13 +1,13 @@
 import { fileURLToPath } from "node:url";
 import { BroadcastChannel } from "node:worker_threads";
 import { Piscina } from "piscina";
-import { modulesOf, needsOnly } from "../../call/caller.ts";
+import { modulesOf, needsOnly } from "../../call/invoke.ts";
 import type { Call } from "../../model/call.ts";
 import { FalseResult, LoadError, OutputClosed, ThreadError, UsageError } from "../../model/errors.ts";
 import { messageOf } from "../../model/values.ts";
 import { describeFailure, summarise } from "../../output/failures.ts";
+import type { Performer, Rendered } from "../../output/row-results.ts";
 import { divertsStdout } from "../../output/script-output.ts";
-import type { Performer, Rendered } from "../perform.ts";
 import { toPortable } from "./portable.ts";
 import type { Broadcast, ThreadAnswer, ThreadSettings, ThreadTask } from "./thread.ts";
 

@@ -1,14 +1,14 @@
 import { BroadcastChannel, MessagePort } from "node:worker_threads";
 import { workerData } from "piscina";
-import { createCaller } from "../../call/caller.ts";
+import { createCaller } from "../../call/invoke.ts";
 import { createLoader } from "../../load/loader.ts";
 import type { LoadPlan, Module } from "../../model/catalog.ts";
 import { FalseResult, LoadError, OutputClosed, UsageError } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
 import { describeFailure, summarise } from "../../output/failures.ts";
+import { localPerformer, type Rendered } from "../../output/row-results.ts";
 import { captureScriptOutput, divertStdout } from "../../output/script-output.ts";
 import { unlessStalled } from "../../process/stalls.ts";
-import { localPerformer, type Rendered } from "../perform.ts";
 import { fromPortable, type PortableCall } from "./portable.ts";
 
 /* The entry point of each worker thread of `--threads`. */

@@ -1,4 +1,3 @@
-import type { Job, Jobs } from "../../batch/job.ts";
 import type { Binder } from "../../bind/binder.ts";
 import { Conventions } from "../../bind/conventions.ts";
 import { Refusal } from "../../bind/given.ts";
@@ -12,6 +11,7 @@ import type { Call } from "../../model/call.ts";
 import { shapesOf } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { InputFormat } from "../../model/options.ts";
+import type { Job, Jobs } from "../../model/row.ts";
 import { containsKind } from "../../model/shape.ts";
 
 type Bound = Call | Refusal;

@@ -1,4 +1,3 @@
-import type { Job, Jobs } from "../../batch/job.ts";
 import { Conventions } from "../../bind/conventions.ts";
 import { type Word, whereIs } from "../../bind/given.ts";
 import { openFile } from "../../input/file.ts";
@@ -7,6 +6,7 @@ import { splitLine } from "../../input/typed-line.ts";
 import type { Call } from "../../model/call.ts";
 import { UsageError } from "../../model/errors.ts";
 import { located } from "../../model/problem.ts";
+import type { Job, Jobs } from "../../model/row.ts";
 
 /** Makes the call that a line's words spell. `isBuilt` says whether an earlier line constructed the target's class. */
 export type BindLine = (name: string, words: string[], isBuilt: (className: string) => boolean) => Promise<Call>;

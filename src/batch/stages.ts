@@ -1,6 +1,6 @@
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
-import type { Job } from "./job.ts";
+import type { Job } from "../model/row.ts";
 import type { Journal, Ticket } from "./journal/journal.ts";
 
 /** What becomes of a call: another shard has it, the journal has it already, or it runs. */

@@ -1,11 +1,11 @@
-import { type Caller, checkResult, checkTruth, settled } from "../call/caller.ts";
+import { type Caller, checkResult, checkTruth, settled } from "../call/invoke.ts";
 import type { Call } from "../model/call.ts";
 import type { Options } from "../model/options.ts";
 import { isThenable, memberOf } from "../model/values.ts";
-import { bytesOf, toJson } from "../output/json.ts";
-import { type Cell, recordsOf } from "../output/records.ts";
-import { written } from "../output/results.ts";
-import { isSequence, rowLine } from "../output/values.ts";
+import { bytesOf, toJson } from "./json.ts";
+import { type Cell, recordsOf } from "./records.ts";
+import { written } from "./results.ts";
+import { isSequence, rowLine } from "./values.ts";
 
 /** A row's result as it will be printed: made at once, since it may wait its turn while later calls change the value. */
 export type Rendered = string | Cell[][] | undefined;

@@ -1,18 +1,18 @@
-import type { Job, Jobs } from "../batch/job.ts";
-import { splitConstructorFlags } from "../bind/words.ts";
-import { formatByName } from "../input/reader.ts";
-import type { Call } from "../model/call.ts";
-import { type Module, shapesOfTarget, type Target } from "../model/catalog.ts";
-import { UsageError } from "../model/errors.ts";
-import { located, type Problem } from "../model/problem.ts";
-import { containsKind } from "../model/shape.ts";
-import { writeErr } from "../output/streams.ts";
-import { safeLine } from "../output/text.ts";
-import { bindCall, moduleOf, openBinding, type Request } from "./binding.ts";
-import type { Context } from "./context.ts";
-import { rowJobs } from "./sources/file.ts";
-import { classOf, typedCallJobs } from "./sources/typed-calls.ts";
-import { findTarget, refuseEntryCall } from "./target.ts";
+import { splitConstructorFlags } from "../../bind/words.ts";
+import { formatByName } from "../../input/reader.ts";
+import type { Call } from "../../model/call.ts";
+import { type Module, shapesOfTarget, type Target } from "../../model/catalog.ts";
+import { UsageError } from "../../model/errors.ts";
+import { located, type Problem } from "../../model/problem.ts";
+import type { Job, Jobs } from "../../model/row.ts";
+import { containsKind } from "../../model/shape.ts";
+import { writeErr } from "../../output/streams.ts";
+import { safeLine } from "../../output/text.ts";
+import { bindCall, moduleOf, openBinding, type Request } from "../binding.ts";
+import type { Context } from "../context.ts";
+import { findTarget, refuseEntryCall } from "../target.ts";
+import { rowJobs } from "./file.ts";
+import { classOf, typedCallJobs } from "./typed-calls.ts";
 
 /** Where a batch's calls come from. `isSettled` says that no row can refer to a module that isn't yet known. */
 export interface Supply {

@@ -1,15 +1,15 @@
-import type { Guard } from "../call/guard.ts";
+import type { Journal, Ticket } from "../batch/journal/journal.ts";
+import type { Counts } from "../batch/progress.ts";
+import type { Outcome } from "../batch/report.ts";
+import { createSelector, isWanted } from "../batch/stages.ts";
 import { type Call, takesSignal } from "../model/call.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
+import type { Job } from "../model/row.ts";
+import type { Performer, Rendered } from "../output/row-results.ts";
 import { divertStdout, divertsStdout } from "../output/script-output.ts";
 import type { Timings } from "../output/timing.ts";
-import type { Job } from "./job.ts";
-import type { Journal, Ticket } from "./journal/journal.ts";
-import type { Performer, Rendered } from "./perform.ts";
-import type { Counts } from "./progress.ts";
-import type { Outcome } from "./report.ts";
-import { createSelector, isWanted } from "./selection.ts";
+import type { Guard } from "./limits.ts";
 
 export interface Calling {
   performer: Performer;

@@ -1,6 +1,6 @@
 import type { Origin } from "../bind/given.ts";
-import type { Call } from "../model/call.ts";
-import type { UsageError } from "../model/errors.ts";
+import type { Call } from "./call.ts";
+import type { UsageError } from "./errors.ts";
 
 /** One row of a batch: its call, or why it has none. */
 export interface Job {

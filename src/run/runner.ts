@@ -1,17 +1,17 @@
-import { createGuard } from "../call/guard.ts";
+import { type Counts, showProgress } from "../batch/progress.ts";
+import { createReport, type Outcome } from "../batch/report.ts";
+import { schedule } from "../batch/scheduler.ts";
+import { type Calling, jobRunner } from "../call/attempt.ts";
+import { createGuard } from "../call/limits.ts";
 import { BatchFailed, Interrupted, LoadError, OutputClosed, RunError, UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
+import type { Job, Jobs } from "../model/row.ts";
 import { describeFailure } from "../output/failures.ts";
+import type { Performer } from "../output/row-results.ts";
 import { writeErr } from "../output/streams.ts";
 import { reportTimings } from "../output/timing.ts";
 import { onInterrupt } from "../process/interrupts.ts";
 import { exitChecks, reasonForEnding } from "../process/lifetime.ts";
-import { type Calling, jobRunner } from "./calls.ts";
-import type { Job, Jobs } from "./job.ts";
-import type { Performer } from "./perform.ts";
-import { type Counts, showProgress } from "./progress.ts";
-import { createReport, type Outcome } from "./report.ts";
-import { schedule } from "./scheduler.ts";
 
 export interface Batch extends Pick<Calling, "journal" | "isGlob"> {
   jobs: Jobs;

@@ -1,18 +1,18 @@
 import { checkAll } from "../batch/check.ts";
-import type { Job, Jobs } from "../batch/job.ts";
-import { localPerformer } from "../batch/perform.ts";
-import { type Batch, runBatch } from "../batch/run.ts";
-import { createSelector, isWanted } from "../batch/selection.ts";
+import { createSelector, isWanted } from "../batch/stages.ts";
 import { toPortable } from "../batch/threads/portable.ts";
 import { warn } from "../input/warnings.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Problem } from "../model/problem.ts";
+import type { Job, Jobs } from "../model/row.ts";
 import { describeCall } from "../output/calls.ts";
+import { localPerformer } from "../output/row-results.ts";
 import { writeOut } from "../output/streams.ts";
 import { safeLine } from "../output/text.ts";
 import { refuseRereading } from "./binding.ts";
 import type { Context } from "./context.ts";
-import type { Supply } from "./supplies.ts";
+import { type Batch, runBatch } from "./runner.ts";
+import type { Supply } from "./sources/many.ts";
 
 /** Checks all that can be checked, and then runs the calls, or with `--check` prints them. */
 export async function runMany(context: Context, supply: Supply): Promise<void> {
