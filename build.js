@@ -38,7 +38,7 @@ for (const [name, input] of Object.entries(ENTRIES)) {
     preserveEntrySignatures: "allow-extension",
     checks: { ineffectiveDynamicImport: name === "main" },
     // These find files of their own at run time.
-    external: [/^tsx\b/, "piscina"],
+    external: [/^tsx\b/],
     plugins: [asciiOnly],
     transform: { define: { "import.meta.resolve": "undefined" } },
     output: {

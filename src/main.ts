@@ -8,35 +8,35 @@ import {
   TimeoutError,
   UsageError,
 } from "./model/errors.ts";
+import { messageOf } from "./model/values.ts";
 import { VERSION } from "./model/version.ts";
 import { writeErr, writeOut } from "./output/streams.ts";
-import { awaitPendingWork, exit, exitSoon, failWith, superviseProcess } from "./process/lifetime.ts";
+import { Lifetime } from "./process/lifetime.ts";
 import { runCommand } from "./run/pipeline.ts";
 
 /** Runs one command line. This file is the only place where errors become exit statuses. */
 export async function main(argv: string[]): Promise<void> {
-  superviseProcess({ crash, statusNow });
   let command: Command | undefined;
+  const lifetime = new Lifetime({ statusOf, report: (error) => report(error, command), reportNow });
   try {
     if (argv[0] === "--complete") return await (await import("./run/complete.ts")).complete(argv.slice(1));
     command = await parseCommand(argv);
-    await run(command);
-    awaitPendingWork(command.options.exit);
+    await run(command, lifetime);
+    await lifetime.end(undefined, command.options.exit);
   } catch (error) {
-    await report(error, command);
-    failWith(statusOf(error));
     // Rows that succeeded beside a failed one are owed their pending work.
     const isOrderly = error instanceof FalseResult || (error instanceof BatchFailed && !("cause" in error));
-    (isOrderly ? awaitPendingWork : exitSoon)(command?.options.exit);
+    await lifetime.end({ error, isOrderly }, command?.options.exit);
   }
 }
 
-async function run(command: Command): Promise<void> {
+async function run(command: Command, lifetime: Lifetime): Promise<void> {
   const { module, options } = command;
   if (options.version) return writeOut(`${VERSION}\n`);
   if (options.completion)
     return writeOut((await import("./cli/completion-scripts.ts")).COMPLETION_SCRIPTS[options.completion]);
-  if (module !== undefined) return runCommand(command, module);
+  if (module !== undefined) return runCommand(command, module, lifetime);
+
   const { ownHelp } = await import("./cli/own-help.ts");
   if (options.help) return writeOut(ownHelp(1));
   writeErr(`${ownHelp(2)}\n`);
@@ -45,32 +45,26 @@ async function run(command: Command): Promise<void> {
 
 const SIGNAL_STATUSES = { SIGINT: 130, SIGPIPE: 141, SIGTERM: 143 };
 
-function statusOf(error: unknown): number {
+function statusOf(error: unknown, own: number): number {
   if (error instanceof BatchFailed && error.cause instanceof OutputClosed) return SIGNAL_STATUSES.SIGPIPE;
   if (error instanceof BatchFailed && (error.cause instanceof Interrupted || error.cause instanceof LoadError))
-    return statusOf(error.cause);
+    return statusOf(error.cause, own);
   if (error instanceof Interrupted) return SIGNAL_STATUSES[error.signal];
   if (error instanceof UsageError) return 2;
   if (error instanceof LoadError) return 3;
   if (error instanceof TimeoutError) return 124;
   // The function's own exit code is kept.
-  return Number(process.exitCode ?? 0) || (error instanceof OutputClosed ? 0 : 1);
+  return own || (error instanceof OutputClosed ? 0 : 1);
 }
 
 /** These have nothing to say, or have said it. */
 const isQuiet = (error: unknown) =>
   error instanceof BatchFailed || error instanceof OutputClosed || error instanceof FalseResult;
 
-async function report(error: unknown, command?: Command): Promise<void> {
+async function report(error: unknown, command: Command | undefined): Promise<void> {
   if (!isQuiet(error)) (await import("./cli/report.ts")).report(error, command);
 }
 
-/** An error that nothing caught. As in Node, the process can't be trusted to go on. */
-function crash(error: unknown): void {
-  void report(error).finally(() => exit(statusOf(error), error));
-}
-
-function statusNow(error: Error): number {
-  if (!isQuiet(error)) writeErr(`error: ${error.message}\n`);
-  return statusOf(error);
+function reportNow(error: unknown): void {
+  if (!isQuiet(error)) writeErr(`error: ${messageOf(error)}\n`);
 }

@@ -1,21 +1,44 @@
+import type { Call } from "../model/call.ts";
 import { UsageError } from "../model/errors.ts";
+import type { Options } from "../model/options.ts";
 import type { Problem } from "../model/problem.ts";
-import type { Job, Jobs } from "../model/row.ts";
-import { count } from "../output/text.ts";
+import type { Rows, Source } from "../model/row.ts";
+import { describeCall } from "../output/calls.ts";
+import { writeOut } from "../output/streams.ts";
+import { count, safeLine } from "../output/text.ts";
+import type { Journal } from "./journal/journal.ts";
+import { createSelector } from "./stages.ts";
 
 const MOST_REPORTED = 20;
 
-/** Checks every row without calling anything, and returns how many of them `isWanted`. */
+/** Checks every row without calling anything, and counts those that this run has to make, and those that it skips. */
 export async function checkAll(
-  jobs: Jobs,
-  selector: () => (job: Job) => unknown,
-  onCall: (job: Job) => void,
-): Promise<number> {
-  let tally = await pass(jobs, selector(), onCall);
+  source: Source,
+  options: Options,
+  journal: Journal | undefined,
+  vet: (call: Call) => void,
+) {
+  async function pass() {
+    const found = { rows: 0, wanted: 0, skipped: 0, bad: 0, problems: [] as Problem[] };
+    const isWanted = createSelector({ options, journal, onSkipped: () => found.skipped++ });
+    for await (const some of source.read()) {
+      for (const row of some) {
+        const { call } = row;
+        found.rows++;
+        if (isWanted(row)) found.wanted++;
+        if (!(call instanceof Error)) vet(call);
+        else if (++found.bad <= MOST_REPORTED && call instanceof UsageError)
+          found.problems.push(...call.problems.slice(0, MOST_REPORTED));
+      }
+    }
+    return found;
+  }
+
+  let found = await pass();
   // A date in the last row may settle how those above it are read, and with that which calls they are.
-  if (jobs.hasLearned() && (tally.bad > 0 || tally.wanted < tally.rows)) tally = await pass(jobs, selector(), onCall);
-  const { bad, rows, problems, wanted } = tally;
-  if (bad === 0) return wanted;
+  if (source.hasLearned?.() && (found.bad > 0 || journal)) found = await pass();
+  const { bad, rows, problems } = found;
+  if (bad === 0) return found;
   const more = bad > MOST_REPORTED ? `, of which the first ${MOST_REPORTED} are shown` : "";
   throw new UsageError([
     ...problems,
@@ -23,15 +46,17 @@ export async function checkAll(
   ]);
 }
 
-async function pass(jobs: Jobs, isWanted: (job: Job) => unknown, onCall: (job: Job) => void) {
-  const tally = { rows: 0, wanted: 0, bad: 0, problems: [] as Problem[] };
-  for await (const some of jobs.read()) {
-    for (const job of some) {
-      tally.rows++;
-      if (isWanted(job)) tally.wanted++;
-      if (!(job.call instanceof UsageError)) onCall(job);
-      else if (++tally.bad <= MOST_REPORTED) tally.problems.push(...job.call.problems.slice(0, MOST_REPORTED));
+/** `--check`: each call with its converted arguments. */
+export async function printCalls(rows: Rows): Promise<void> {
+  const problems: Problem[] = [];
+  for await (const some of rows) {
+    const lines: string[] = [];
+    for (const { call, origin } of some) {
+      const module = origin && origin.line === undefined ? `${safeLine(origin.file)}: ` : "";
+      if (!(call instanceof Error)) lines.push(`${module}${describeCall(call)}\n`);
+      else if (call instanceof UsageError && problems.length < 100) problems.push(...call.problems);
     }
+    writeOut(lines.join(""));
   }
-  return tally;
+  if (problems.length > 0) throw new UsageError(problems);
 }

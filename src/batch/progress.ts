@@ -1,19 +1,11 @@
 import { beforeWrite, isTerminal, widthOf, writeFully } from "../output/streams.ts";
 import { count, duration } from "../output/text.ts";
-
-export interface Counts {
-  succeeded: number;
-  failed: number;
-  /** Already in the journal. */
-  skipped: number;
-  /** How many calls this run has to make, if its input could be counted. */
-  total: number | undefined;
-}
+import type { Tally } from "./tally.ts";
 
 const REDRAW_MS = 100;
 
-export function progressLine({ succeeded, failed, total }: Counts, elapsedMs: number): string {
-  const ended = succeeded + failed;
+export function progressLine({ done, failed, unknown, total }: Tally, elapsedMs: number): string {
+  const ended = done + failed + unknown;
   const rate = (ended / elapsedMs) * 1000;
   const parts = [
     total === undefined ? count(ended, "row") : `${ended}/${total} (${Math.floor((ended / total) * 100)}%)`,
@@ -25,7 +17,7 @@ export function progressLine({ succeeded, failed, total }: Counts, elapsedMs: nu
 }
 
 /** Keeps one line of progress at the foot of a terminal, out of the way of all other output. Nothing in a pipe. */
-export function showProgress(counts: Counts): { stop(): void } {
+export function showProgress(tally: Tally): { stop(): void } {
   if (!isTerminal(2) || process.env.TERM === "dumb") return { stop() {} };
   const started = performance.now();
   const sharesScreen = isTerminal(1);
@@ -39,7 +31,7 @@ export function showProgress(counts: Counts): { stop(): void } {
   // The cursor goes back to the start of the line, so that whatever bypasses `erase` overwrites it.
   const timer = setInterval(() => {
     if (isMidLine) return;
-    writeFully(2, `\r\x1b[K${progressLine(counts, performance.now() - started).slice(0, widthOf(2) - 1)}\r`);
+    writeFully(2, `\r\x1b[K${progressLine(tally, performance.now() - started).slice(0, widthOf(2) - 1)}\r`);
     isShown = true;
   }, REDRAW_MS).unref();
   beforeWrite.add((fd, data) => {

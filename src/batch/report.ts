@@ -1,90 +1,107 @@
 import { whereIs } from "../bind/given.ts";
-import { FalseResult, Interrupted, UsageError } from "../model/errors.ts";
+import type { Verdict } from "../call/verdict.ts";
+import { BatchFailed, Interrupted, LoadError, OutputClosed, ScriptExited, UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
-import type { Job } from "../model/row.ts";
+import type { RowName } from "../model/row.ts";
 import { stylesFor } from "../output/colour.ts";
 import { describeFailure, summarise } from "../output/failures.ts";
 import { createOutbox } from "../output/outbox.ts";
-import type { Rendered } from "../output/row-results.ts";
+import type { RowOutput } from "../output/row-results.ts";
 import { writeErr } from "../output/streams.ts";
-import { count, safe, safeLine } from "../output/text.ts";
-import { whilePaused } from "../process/deadlines.ts";
-import type { Counts } from "./progress.ts";
-
-/** An unfinished call was told to stop, and did. It has neither succeeded nor failed. */
-export type Outcome =
-  | { kind: "succeeded"; rendered: Rendered }
-  | { kind: "failed"; error: unknown; isShown?: boolean }
-  | { kind: "unfinished" };
+import { safeLine } from "../output/text.ts";
+import { reportTimings } from "../output/timing.ts";
+import { showProgress } from "./progress.ts";
+import { type NamedRows, summaryOf } from "./summary.ts";
+import type { Report, Tally } from "./tally.ts";
 
 /** After this many, failures get one line each: they tend to share their stack. */
 const FAILURES_IN_FULL = 3;
 const MOST_NAMED_ROWS = 50;
+/** A supervisor that sends SIGTERM won't wait for ever. At a terminal, the user decides with a second Ctrl-C. */
+const SIGTERM_PATIENCE_MS = 10_000;
 
 /** What a batch says: results on stdout, and failures and the summary on stderr. */
-export async function createReport({ json, format, timeout, journal, keepGoing }: Options, counts: Counts) {
+export async function createBatchReport(options: Options, tally: Tally): Promise<Report> {
+  const { json, format, journal } = options;
   // With a journal, a result is out before the next call starts: a rerun would never print it.
   const outbox = createOutbox(journal === undefined);
-  const write = timeout === undefined ? outbox.write : (text: string) => whilePaused(() => outbox.write(text));
-  const table = format && (await import("../output/record-writer.ts")).createRowWriter(format, write);
-  const failedRows: number[] = [];
-  let failuresShown = 0;
+  const table = format && (await import("../output/record-writer.ts")).createRowWriter(format, outbox.write);
+  const progress = showProgress(tally);
+  const named: NamedRows = { failed: [], unknown: [] };
+  let errorsShown = 0;
 
-  function print(rendered: Rendered): void {
-    if (typeof rendered === "string") write(rendered);
-    else if (rendered && table) table.write(rendered);
+  function print(output: RowOutput): void {
+    if (typeof output === "string") outbox.write(output);
+    else if (output && table) table.write(output);
   }
 
-  function printFailure({ row, origin }: Job, error: unknown, isShown = false): void {
-    if (failedRows.length < MOST_NAMED_ROWS) failedRows.push(row);
+  function printError({ number, origin }: RowName, verdict: Verdict, error: unknown, isShown: boolean): void {
+    const { kind, output } = verdict;
+    if (kind !== "done" && named[kind].length < MOST_NAMED_ROWS) named[kind].push(number);
     const brief = summarise(error);
-    const text = ++failuresShown <= FAILURES_IN_FULL ? describeFailure(error) : safeLine(brief.message);
-    const where = error instanceof UsageError && error.problems[0]?.where ? "" : ` (${safeLine(whereIs(origin))})`;
+    const text = ++errorsShown <= FAILURES_IN_FULL ? describeFailure(error) : safeLine(brief.message);
+    const isLocated = !origin || (error instanceof UsageError && error.problems[0]?.where);
+    const where = isLocated ? "" : ` (${safeLine(whereIs(origin))})`;
+    const state = { done: " is done, but", failed: ":", unknown: " may or may not be done:" }[kind];
+    // A result that is itself the failure is told by its message.
+    const value = output === undefined || (options.exitStatus && kind === "failed") ? "" : `,"value":${output}`;
     try {
-      if (json) write(`${JSON.stringify({ row, ok: false, error: brief })}\n`);
-      else if (error instanceof FalseResult) print(error.result as Rendered);
+      if (json) outbox.write(`{"row":${number},"ok":${kind === "done"},"error":${JSON.stringify(brief)}${value}}\n`);
+      else print(output as RowOutput);
     } finally {
-      if (!isShown) writeErr(`${stylesFor(2).red("error:")} row ${row}${where}: ${text}\n`);
+      if (!isShown) writeErr(`${stylesFor(2).red("error:")} row ${number}${where}${state} ${text}\n`);
     }
   }
 
-  return {
-    row(job: Job, outcome: Outcome): void {
-      if (outcome.kind === "unfinished") return;
-      if (outcome.kind === "failed") printFailure(job, outcome.error, outcome.isShown);
-      else if (json) write(`{"row":${job.row},"ok":true,"value":${outcome.rendered}}\n`);
-      else print(outcome.rendered);
-    },
-
-    flush(): void {
+  function end(): { error: unknown } | undefined {
+    progress.stop();
+    let { stoppedBy } = tally;
+    const { firstFailure, total, timings } = tally;
+    if (tally.started === 0 && (stoppedBy?.error instanceof UsageError || stoppedBy?.error instanceof LoadError))
+      return stoppedBy.isShown ? undefined : stoppedBy;
+    if (endsByExiting(tally, options)) {
+      tally.done++;
+      stoppedBy = undefined;
+    }
+    try {
       if (table) table.end();
       outbox.flush();
-    },
+    } catch (error) {
+      stoppedBy ??= { error };
+    }
+    const isComplete = total === tally.done + tally.failed + tally.unknown;
+    if (stoppedBy?.error instanceof OutputClosed) {
+      if (!firstFailure) return isComplete ? undefined : { error: new BatchFailed("", { cause: stoppedBy.error }) };
+      stoppedBy = undefined;
+    }
+    if (stoppedBy && !stoppedBy.isShown && !(stoppedBy.error instanceof Interrupted))
+      writeErr(`${stylesFor(2).red("error:")} ${describeFailure(stoppedBy.error)}\n`);
+    if (timings) reportTimings(timings);
+    writeErr(summaryOf(tally, named, isComplete ? undefined : (stoppedBy ?? firstFailure), options));
+    const cause = stoppedBy ?? (firstFailure?.error instanceof LoadError ? firstFailure : undefined);
+    return cause || firstFailure ? { error: new BatchFailed("", cause && { cause: cause.error }) } : undefined;
+  }
 
-    /** `stoppedBy` is why rows were left undone, if any were. A run with nothing to remark on says nothing. */
-    summary(stoppedBy: { error: unknown } | undefined): void {
-      const { succeeded, failed, skipped, total } = counts;
-      if (!stoppedBy && failed === 0 && skipped === 0) return;
-      const undone = total === undefined ? undefined : total - succeeded - failed;
-      const rows = `${failedRows.length === 1 ? "row" : "rows"} ${failedRows.join(", ")}${failed > failedRows.length ? ", …" : ""}`;
-      const parts = [
-        `${succeeded} succeeded`,
-        failed > 0 && `${failed} failed (${rows})`,
-        skipped > 0 && `${skipped} skipped as already in the journal`,
-        undone === undefined ? stoppedBy && "any further rows not done" : undone > 0 && `${undone} not done`,
-      ];
-      writeErr(`${count(succeeded + failed + skipped + (undone ?? 0), "row")}: ${parts.filter(Boolean).join(", ")}\n`);
-
-      const isInterrupted = stoppedBy?.error instanceof Interrupted;
-      if (!stoppedBy && failed === 0) return;
-      if (journal !== undefined)
-        writeErr(`To resume, run the same command again: it skips the calls that ${safe(journal)} holds.\n`);
-      else if (isInterrupted)
-        writeErr(
-          "To be able to resume a run, give it --journal <file>; without one, a rerun starts from the first row.\n",
-        );
-      else if (!keepGoing && failed > 0 && undone !== 0)
-        writeErr("Use --keep-going to go on after a failure, and --journal <file> to be able to resume.\n");
+  return {
+    row(row, verdict, isShown = false) {
+      if (verdict.kind !== "done") {
+        const wasStopped = verdict.error instanceof Interrupted || verdict.error instanceof OutputClosed;
+        if (!wasStopped) printError(row, verdict, verdict.error, isShown);
+      } else if (verdict.printError) printError(row, verdict, verdict.printError, false);
+      else if (json) outbox.write(`{"row":${row.number},"ok":true,"value":${verdict.output}}\n`);
+      else print(verdict.output as RowOutput);
     },
+    mayRetry: () => true,
+    interrupted({ message, signal }) {
+      writeErr(`${message}: no new call will start. Waiting for those in flight; interrupt again to quit at once\n`);
+      return signal === "SIGTERM" ? SIGTERM_PATIENCE_MS : undefined;
+    },
+    end,
   };
+}
+
+/** The last call may end with `process.exit(0)`, unless there is a journal, which could not record it. */
+function endsByExiting({ stoppedBy, total, started, done, failed, unknown }: Tally, { journal }: Options): boolean {
+  const hasExited = stoppedBy?.error instanceof ScriptExited && stoppedBy.error.status === 0;
+  return hasExited && journal === undefined && total === started && done + failed + unknown === started - 1;
 }

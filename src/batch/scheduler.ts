@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { fullTurn, nextTurn } from "../process/turns.ts";
 
 /** How many finished rows may wait for a slow one ahead of them, and how much text they may hold. */
 const WAITING_ROWS = 10_000;
@@ -9,8 +9,8 @@ const TURN_MS = 5;
 export interface Work<Item, Result> {
   items: AsyncIterable<Item[]>;
   concurrency: number;
-  /** Whether to run an item, asked when there is room for it. A promise, if something must be loaded first. */
-  admit(item: Item): boolean | Promise<boolean>;
+  /** Asked when there is room for an item. If something must be loaded first, a promise of the item to run. */
+  prepare(item: Item): Promise<Item> | undefined;
   /** Never throws or rejects. */
   run(item: Item): Result | Promise<Result>;
   sizeOf(result: Result): number;
@@ -22,6 +22,7 @@ export interface Work<Item, Result> {
 export function schedule<Item, Result>(work: Work<Item, Result>) {
   const queue = new Map<number, { item: Item; result: Result }>();
   const unfinished = new Map<number, Item>();
+  let newest: Item | undefined;
   let started = 0;
   let delivered = 0;
   let waitingSize = 0;
@@ -46,6 +47,7 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
 
   function start(item: Item): void {
     const position = started++;
+    newest = item;
     const result = work.run(item);
     if (!(result instanceof Promise)) {
       finish(position, item, result);
@@ -82,17 +84,15 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
       for (const item of items) {
         while (isFull() && !isStopped) await change();
         if (Math.abs(Date.now() - lastTurn) > TURN_MS) {
-          // Signals are polled for between two of these.
-          await nextTurn();
-          await nextTurn();
+          await fullTurn();
           lastTurn = Date.now();
         }
-        const admitted = isStopped || work.admit(item);
-        if (!(admitted instanceof Promise ? await admitted : admitted)) continue;
+        const preparing = isStopped ? undefined : work.prepare(item);
+        const ready = preparing ? await preparing : item;
         if (isStopped) return false;
-        start(item);
-        // A call that has nothing to wait for is seen to end before the next one, which may never end, starts.
-        if (unfinished.size > 0 && !isFull()) await new Promise((resolve) => process.nextTick(resolve));
+        start(ready);
+        // A call that has nothing to wait for gets its verdict before the next one, which may never end, starts.
+        if (unfinished.size > 0 && !isFull()) await new Promise((resolve) => process.nextTick(resolve)).then(nextTurn);
       }
     }
     return false;
@@ -111,14 +111,14 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
       isStopped = true;
       wake();
     },
-    /** For a process that is exiting: delivers the results that were waiting, and with them one for an unfinished item. */
-    abandon(last?: [Item, Result]): void {
-      if (last) {
-        // One that is still in its first, synchronous stretch is the newest, and isn't yet among the unfinished.
-        const position = [...unfinished].find(([, item]) => item === last[0])?.[0] ?? started - 1;
-        queue.set(position, { item: last[0], result: last[1] });
+    /** For a process that is exiting: delivers the results that were waiting, and passes each unfinished item in its turn. */
+    abandon(onUnfinished: (item: Item) => void): void {
+      for (; delivered < started; delivered++) {
+        const ended = queue.get(delivered);
+        if (ended) work.deliver(ended.item, ended.result);
+        // One that is still in its first, synchronous stretch isn't yet among the unfinished.
+        else onUnfinished(unfinished.get(delivered) ?? (newest as Item));
       }
-      for (const [, { item, result }] of [...queue].sort(([a], [b]) => a - b)) work.deliver(item, result);
       queue.clear();
     },
   };

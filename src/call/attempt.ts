@@ -1,128 +1,125 @@
-import type { Journal, Ticket } from "../batch/journal/journal.ts";
-import type { Counts } from "../batch/progress.ts";
-import type { Outcome } from "../batch/report.ts";
-import { createSelector, isWanted } from "../batch/stages.ts";
-import { type Call, takesSignal } from "../model/call.ts";
-import { UsageError } from "../model/errors.ts";
+import type { Load } from "../load/loader.ts";
+import type { Call } from "../model/call.ts";
+import { RunError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
-import type { Job } from "../model/row.ts";
-import type { Performer, Rendered } from "../output/row-results.ts";
+import type { RowName } from "../model/row.ts";
+import { isThenable } from "../model/values.ts";
+import { type Renderer, written } from "../output/results.ts";
 import { divertStdout, divertsStdout } from "../output/script-output.ts";
-import type { Timings } from "../output/timing.ts";
-import type { Guard } from "./limits.ts";
+import { isSequence } from "../output/values.ts";
+import type { Trace } from "../process/faults.ts";
+import { GRACE_MS } from "../process/interrupts.ts";
+import type { Lifetime } from "../process/lifetime.ts";
+import { fullTurn, nextTurn } from "../process/turns.ts";
+import { createInvoker } from "./invoke.ts";
+import { judge, type Outcome, type Verdict } from "./verdict.ts";
 
-export interface Calling {
-  performer: Performer;
-  guard: Guard;
-  journal: Journal | undefined;
-  counts: Counts;
-  /** Whether each row has a module of its own, so that one failing to load fails that row alone. */
-  isGlob: boolean;
-  failed(error: unknown): Outcome;
-  /** Ends the run over something that is no row's failure. */
-  stop(error: unknown): void;
-  /** Hears that a call is in flight beyond this turn of the event loop. */
-  onAsync(): void;
+/** Makes attempts at calls, in this thread or in others. */
+export interface Caller {
+  isPrepared(call: Call): boolean;
+  /** Loads what a call needs. */
+  prepare(call: Call): Promise<void>;
+  /** Never throws or rejects. A function that sets no work going gets its verdict at once. */
+  attempt(call: Call, row: RowName, signal: AbortSignal | undefined): Verdict | Promise<Verdict>;
+  /** Hears that no more calls will come. */
+  end?(): void;
 }
 
-/** Takes each job of a batch from selection to the journal: `admit` it, and then `run` it. */
-export function jobRunner(
-  { performer, guard, journal, counts, isGlob, failed, stop, onAsync }: Calling,
-  options: Options,
-) {
-  const select = createSelector(options.shard, journal);
-  const isGuarded = options.timeout !== undefined || options.retry !== undefined;
-  const state = {
-    begun: 0,
-    timings: { load: 0, calls: [] } as Timings,
-    /** The job that outlived its time and is ending the process. */
-    overran: undefined as Job | undefined,
-    /** The last `process.exitCode` that a call set, while it is held aside. */
-    exitCode: undefined as typeof process.exitCode,
-  };
-  /** What `admit` found out about the job that runs next. */
-  let ticket: Ticket | undefined;
-  let loadError: unknown;
+export interface Calling {
+  load: Load;
+  renderer: Renderer;
+  lifetime: Lifetime;
+  options: Options;
+  /** Hears that a function is in flight beyond this turn of the event loop. */
+  onAsync?(): void;
+}
 
-  function admit(job: Job): boolean | Promise<boolean> {
-    const selection = select(job);
-    if (selection === "done") counts.skipped++;
-    if (!isWanted(selection)) return false;
-    ticket = typeof selection === "object" ? selection : undefined;
-    loadError = undefined;
-    if (job.call instanceof UsageError) return true;
-    divertStdout(divertsStdout(job.call, options));
-    return performer.isPrepared(job.call) || load(job.call);
+const NEVER_SETTLES = "the function returned a promise that can never settle: nothing is left that could resolve it";
+
+/** The one way in which a function is called: for a single call or a row, in the main thread or a worker. */
+export function createCaller({ load, renderer, lifetime, options, onAsync }: Calling): Caller {
+  const { faults, stalls } = lifetime;
+  const invoker = createInvoker(load, options.retry !== undefined || options.repeat !== undefined);
+  const wantsTruth = options.exitStatus === true;
+
+  function attempt(call: Call, row: RowName, signal: AbortSignal | undefined): Verdict | Promise<Verdict> {
+    divertStdout(divertsStdout(call, options));
+    const trace = faults.begin(row);
+    const outcome = faults.run(trace, () => start(call, trace, signal));
+    if (!(outcome instanceof Promise) && !trace.mayHaveWork && !signal) return conclude(call, outcome, trace, signal);
+    // The rejections that it has left must surface first, and a timeout that is overdue must fire.
+    return Promise.resolve(outcome).then(async (ended) => {
+      await (signal ? fullTurn() : nextTurn());
+      faults.takeStatus();
+      return conclude(call, ended, trace, signal);
+    });
   }
 
-  async function load(call: Call): Promise<true> {
-    const start = performance.now();
+  function conclude(call: Call, outcome: Outcome, trace: Trace, signal: AbortSignal | undefined): Verdict {
+    faults.end(trace);
     try {
-      await guard.limitLoading(() => performer.prepare(call));
+      return judge({ call, outcome, trace, signal, wantsTruth });
     } catch (error) {
-      if (!isGlob) throw error;
-      loadError = error;
-    }
-    state.timings.load += performance.now() - start;
-    return true;
-  }
-
-  function run(job: Job): Outcome | Promise<Outcome> {
-    state.begun++;
-    const { call } = job;
-    if (call instanceof UsageError || loadError) return failed(loadError ?? call);
-    const start = options.time ? performance.now() : 0;
-    try {
-      const listens = takesSignal(call);
-      if (listens) onAsync();
-      const result = listens || isGuarded ? guarded(job, call, listens) : perform(call, undefined);
-      return result instanceof Promise
-        ? later(result, job, call, ticket, start)
-        : succeeded(result, job, call, ticket, start);
-    } catch (error) {
-      return failed(error);
+      // A getter of the result's may throw when it is asked whether it is `ok`.
+      return judge({ call, outcome: { kind: "threw", error }, trace, signal, wantsTruth });
     }
   }
 
-  function perform(call: Call, signal: AbortSignal | undefined): Rendered | Promise<Rendered> {
-    const result = performer.perform(call, signal);
-    if (result instanceof Promise) onAsync();
-    return result;
+  function start(call: Call, trace: Trace, signal: AbortSignal | undefined): Outcome | Promise<Outcome> {
+    try {
+      const result = invoker.invoke(call, signal);
+      if (!isThenable(result) && !isSequence(result)) return returned(result, result);
+      onAsync?.();
+      return unlessCutOff(awaited(result, signal), trace);
+    } catch (error) {
+      return { kind: "threw", error };
+    }
   }
 
-  function guarded(job: Job, call: Call, listens: boolean): Promise<Rendered> {
-    const onOverrun = () => {
-      state.overran = job;
-    };
-    return guard.run({ attempt: (signal) => perform(call, signal), listens, label: `row ${job.row}`, onOverrun });
+  async function awaited(result: unknown, signal: AbortSignal | undefined): Promise<Outcome> {
+    try {
+      const value = await result;
+      return returned(value, isSequence(value) ? await renderer.drain(value, signal) : value);
+    } catch (error) {
+      return { kind: "threw", error };
+    }
   }
 
-  function later(
-    result: Promise<Rendered>,
-    job: Job,
-    call: Call,
-    own: Ticket | undefined,
-    start: number,
-  ): Promise<Outcome> {
-    return result.then((rendered) => succeeded(rendered, job, call, own, start), failed);
+  /** Rendered at once, since a result may wait its turn while later calls change the value. */
+  function returned(value: unknown, shown: unknown): Outcome {
+    try {
+      return { kind: "returned", value, output: written(() => renderer.render(shown)) };
+    } catch (error) {
+      return { kind: "returned", value, printError: error as Error };
+    }
   }
 
-  function succeeded(rendered: Rendered, { row }: Job, call: Call, own: Ticket | undefined, start: number): Outcome {
-    if (options.time) state.timings.calls.push(performance.now() - start);
-    counts.succeeded++;
-    if (own && process.exitCode) {
-      // The call marked itself as failed, so a rerun must make it again. Clearing the code shows if the next one does.
-      state.exitCode = process.exitCode;
-      process.exitCode = undefined;
-    } else if (own) {
-      try {
-        journal?.record(own, call, row);
-      } catch (error) {
-        stop(error);
+  /** An error that would have ended the process may be what the function is waiting on, so it isn't awaited for long. */
+  function unlessCutOff(outcome: Promise<Outcome>, trace: Trace): Promise<Outcome> {
+    return new Promise((resolve) => {
+      let timer: NodeJS.Timeout | undefined;
+      const giveUp = () => end({ kind: "threw", error: new RunError(NEVER_SETTLES) });
+      function end(ended: Outcome): void {
+        stalls.delete(giveUp);
+        clearTimeout(timer);
+        trace.onUncaught = undefined;
+        resolve(ended);
       }
-    }
-    return { kind: "succeeded", rendered };
+      stalls.add(giveUp);
+      trace.onUncaught = (fault) => {
+        const error = new RunError("it was still running after an error that nothing caught");
+        timer ??= setTimeout(end, fault.kind === "exception" ? 0 : GRACE_MS, { kind: "cut off", error } as const);
+      };
+      void outcome.then(end);
+    });
   }
 
-  return { admit, run, state };
+  return {
+    isPrepared: invoker.isPrepared,
+    prepare(call) {
+      divertStdout(divertsStdout(call, options));
+      return invoker.prepare(call);
+    },
+    attempt,
+  };
 }

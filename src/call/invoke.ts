@@ -2,13 +2,10 @@ import type { Load } from "../load/loader.ts";
 import { type Call, type Need, Placeholder } from "../model/call.ts";
 import type { Module, Target } from "../model/catalog.ts";
 import { mapValue } from "../model/encoding.ts";
-import { FalseResult, RunError, UsageError } from "../model/errors.ts";
-import { memberOf } from "../model/values.ts";
-import { isError } from "../output/json.ts";
-import { unlessStalled } from "../process/stalls.ts";
+import { UsageError } from "../model/errors.ts";
 import { type Reached, walk } from "./walk.ts";
 
-export interface Caller {
+export interface Invoker {
   isPrepared(call: Call): boolean;
   /** Loads the modules that a call needs. */
   prepare(call: Call): Promise<void>;
@@ -18,14 +15,14 @@ export interface Caller {
 
 type Constructor = new (...args: unknown[]) => unknown;
 
-/** With `reusesArguments`, each call gets a copy, so that one attempt can't spoil the next one's. */
-export function createCaller(load: Load, reusesArguments: boolean): Caller {
+/** Reaches functions in loaded modules. With `reusesArguments`, each call gets a copy, so that one attempt can't spoil the next one's. */
+export function createInvoker(load: Load, reusesArguments: boolean): Invoker {
   const loaded = new Map<string, unknown>();
   const reached = new Map<Target, Reached>();
   /** A class is constructed once, and all calls share the instance. */
   const instances = new Map<unknown, unknown>();
 
-  function supply(need: Need, signal: AbortSignal | undefined): unknown {
+  function valueFor(need: Need, signal: AbortSignal | undefined): unknown {
     if (need.kind === "signal") return signal;
     if (need.kind === "stream") return need.open();
     const { module, steps } = need.source as NonNullable<typeof need.source>;
@@ -36,7 +33,9 @@ export function createCaller(load: Load, reusesArguments: boolean): Caller {
 
   function argumentsOf(call: Call, args: unknown[], signal: AbortSignal | undefined): unknown[] {
     if (call.placeholders.length === 0 && !reusesArguments) return args;
-    return mapValue(args, (value) => (value instanceof Placeholder ? supply(value.need, signal) : value)) as unknown[];
+    return mapValue(args, (value) =>
+      value instanceof Placeholder ? valueFor(value.need, signal) : value,
+    ) as unknown[];
   }
 
   function reach(call: Call, signal: AbortSignal | undefined): Reached {
@@ -86,24 +85,4 @@ export function needsOnly(call: Call, paths: { has(path: string): boolean }): bo
   return call.placeholders.length === 0
     ? paths.has(call.module.path)
     : modulesOf(call).every(({ path }) => paths.has(path));
-}
-
-const neverSettles = () =>
-  new RunError("the function returned a promise that can never settle: nothing is left that could resolve it");
-
-/** Awaits what a function returned. Stalling counts as failure. */
-export const settled = <Value>(result: PromiseLike<Value>): Promise<Value> => unlessStalled(result, neverSettles);
-
-/** Throws if a call that returned has failed all the same: it gave back an Error, or hid bad input. */
-export function checkResult(call: Call, value: unknown): void {
-  for (const { need } of call.placeholders) if (need.kind === "stream" && need.failure) throw need.failure;
-  if (typeof value === "object" && call.target.kind !== "value" && call.target.kind !== "class" && isError(value))
-    throw value;
-}
-
-/** Under `--exit-status`, throws for a result that means failure. `shown` is what is printed for it. */
-export function checkTruth(value: unknown, shown: unknown): void {
-  const field = ["ok", "success"].find((key) => memberOf(value, key) === false);
-  if (field) throw new FalseResult(`the result has ${field}: false`, shown);
-  if (value === false || value === null || value === undefined) throw new FalseResult(`the result was ${value}`, shown);
 }

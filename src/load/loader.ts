@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import type { Stamped, Store } from "../cache/store.ts";
 import type { LoadPlan, Module } from "../model/catalog.ts";
 import { routeChildren } from "../output/script-output.ts";
-import { whileLoading } from "../process/lifetime.ts";
+import type { Lifetime } from "../process/lifetime.ts";
 import { type Replay, runReplay } from "./replay.ts";
 
 /** Runs a module's top level. Its exports come wrapped, or a promise would take an export named `then` for its own. */
@@ -12,6 +12,7 @@ export interface LoadSettings {
   /** Every module that may be loaded, the preloads aside. Read at the first load. */
   modules: Module[];
   preloads: Module[];
+  lifetime: Lifetime;
   plan(): Promise<Stamped<LoadPlan>>;
   /** Called once the plan is no longer needed. */
   onReady?(): void;
@@ -28,7 +29,7 @@ export function createLoader(settings: LoadSettings): Load {
   };
 }
 
-async function chooseLoader({ modules, preloads, plan, cache }: LoadSettings): Promise<Load> {
+async function chooseLoader({ modules, preloads, lifetime, plan, cache }: LoadSettings): Promise<Load> {
   const only = modules.length === 1 && preloads.length === 0 ? modules[0] : undefined;
   if (only?.kind === "builtin") return async ({ path }) => ({ exports: createRequire(import.meta.url)(path) });
 
@@ -39,16 +40,16 @@ async function chooseLoader({ modules, preloads, plan, cache }: LoadSettings): P
   const replay = known?.value;
   if (replay) {
     if (replay.spawns) routeChildren();
-    return (module) => whileLoading(module.word, () => ({ exports: runReplay(replay) }));
+    return (module) => lifetime.whileLoading(module.word, () => ({ exports: runReplay(replay) }));
   }
 
   const { value, stamps } = await plan();
   const { startTsx } = await import("./tsx.ts");
   routeChildren();
   const tsx = await startTsx(value, modules[0]?.tsconfig, mayReplay && known === undefined);
-  for (const preload of preloads) await whileLoading(preload.word, () => tsx.load(preload));
+  for (const preload of preloads) await lifetime.whileLoading(preload.word, () => tsx.load(preload));
   return async (module) => {
-    const loaded = await whileLoading(module.word, () => tsx.load(module));
+    const loaded = await lifetime.whileLoading(module.word, () => tsx.load(module));
     const recording = tsx.stopRecording();
     if (recording) {
       const { toReplay } = await import("./record.ts");

@@ -7,6 +7,8 @@ export interface Module {
   kind: "file" | "package" | "builtin";
   /** The real path of the file that runs, or the `node:` name. */
   path: string;
+  /** The path by which it was reached, if that goes through a symbolic link. */
+  link?: string;
   format: "module" | "commonjs";
   tsconfig?: string;
 }

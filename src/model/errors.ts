@@ -1,5 +1,6 @@
 import type { Module, Target } from "./catalog.ts";
 import type { Problem } from "./problem.ts";
+import type { RowName } from "./row.ts";
 
 /** The command or its input is wrong. */
 export class UsageError extends Error {
@@ -49,14 +50,34 @@ export class BadInput extends RunError {
   override readonly name = "BadInput";
 }
 
-/** Under `--exit-status`, a result that means failure. It is printed like any other. */
+/** A call that returned, and marked itself as failed: by `process.exitCode`, or under `--exit-status` by its result. */
 export class FalseResult extends RunError {
   override readonly name = "FalseResult";
-  readonly result: unknown;
+}
 
-  constructor(message: string, result: unknown) {
-    super(message);
-    this.result = result;
+/** The script called `process.exit` in the middle of a run. */
+export class ScriptExited extends RunError {
+  readonly status: number;
+
+  constructor(status: number) {
+    super(`the script called process.exit(${status}) before all rows were done`);
+    this.status = status;
+  }
+}
+
+/** A fault of work that a row left running after its verdict. */
+export class LateError extends RunError {
+  constructor({ number, origin, record }: RowName, cause: unknown) {
+    const where = origin && (origin.line === undefined ? origin.file : `${origin.file}, line ${origin.line}`);
+    const redo = record
+      ? ` Its record stays: to have the call made again, delete the journal's line with ${record.call}.`
+      : "";
+    super(
+      `a failure came after row ${number} (${where}) had ended, most likely from work that it left running.${redo} It was`,
+      {
+        cause,
+      },
+    );
   }
 }
 

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { dirname, isAbsolute, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { inspect } from "node:util";
-import { LoadError, RunError, ThreadError, UsageError } from "../model/errors.ts";
+import { LateError, LoadError, RunError, ThreadError, UsageError } from "../model/errors.ts";
 import { isPlainObject, memberOf } from "../model/values.ts";
 import { stylesFor } from "./colour.ts";
 import { describeFields, describeObject } from "./error-fields.ts";
@@ -26,11 +26,11 @@ export function summarise(error: unknown): { name: string; message: string } {
 /** A failure for people: its message, the line that threw, the script's own frames, and the same for each cause. */
 export function describeFailure(error: unknown, above: unknown[] = []): string {
   if (error instanceof ThreadError) return error.report;
+  if (error instanceof LoadError || error instanceof LateError)
+    return safe(error.message) + ("cause" in error ? `: ${describeFailure(error.cause)}` : "");
   if (isPlainObject(error)) return describeObject(error);
   if (error instanceof RunError || error instanceof UsageError || !isError(error))
     return safe(summarise(error).message);
-  if (error instanceof LoadError)
-    return safe(error.message) + ("cause" in error ? `: ${describeFailure(error.cause)}` : "");
   if (above.includes(error) || above.length >= LONGEST_CHAIN) return "…";
 
   const { dim } = stylesFor(2);
@@ -75,7 +75,7 @@ function framesOf(error: Error): Frame[] {
     if (
       !isAbsolute(file) ||
       dirname(file) === OWN_FOLDER ||
-      /[\\/]node_modules[\\/](tsx|esbuild|piscina)[\\/]|[\\/]bin[\\/]callfn\.js$/.test(file)
+      /[\\/]node_modules[\\/](tsx|esbuild)[\\/]|[\\/]bin[\\/]callfn\.js$/.test(file)
     )
       return [];
     const near = relative("", file);

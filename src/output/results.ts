@@ -5,9 +5,17 @@ import { bytesOf, toJson } from "./json.ts";
 import { wantsColour, writeOut } from "./streams.ts";
 import { asLine, bareText } from "./values.ts";
 
+/** What becomes of a result between the function and the verdict, in the thread that made it. */
+export interface Renderer {
+  /** Reads a generator or a stream to its end, which is part of the call. Gives what is left to print. */
+  drain(sequence: Iterable<unknown> | AsyncIterable<unknown>, signal: AbortSignal | undefined): Promise<unknown>;
+  /** The output for a value. It may throw. */
+  render(value: unknown): unknown;
+}
+
 /** Prints the results of single calls in one of the output formats. */
 export interface Printer {
-  result(value: unknown): void | Promise<void>;
+  result(value: unknown): void;
   /** One item of a generator or a stream. `source` is the sequence that it came from. */
   item(value: unknown, source: unknown): void;
   end(): void;
@@ -20,7 +28,10 @@ export async function createPrinter({ json, format }: Options): Promise<Printer>
     const print = (value: unknown) => rows.write(written(() => recordsOf(value)));
     return { result: print, item: (value) => print(value === undefined ? [] : [value]), end: rows.end };
   }
-  if (!json) return { result: printResult, item: printItem, end() {} };
+  if (!json) {
+    const paint = wantsColour(1) ? (await import("./colour.ts")).colourJson : String;
+    return { result: (value) => printResult(value, paint), item: printItem, end() {} };
+  }
   const print = (value: unknown) => writeOut(`${written(() => toJson(value))}\n`);
   return { result: print, item: print, end() {} };
 }
@@ -37,11 +48,14 @@ export function written<Text>(format: () => Text): Text {
 /** Lines go out in pieces of this many, so that no list is too long for a string. */
 const LINES_PER_WRITE = 10_000;
 
-async function printResult(value: unknown): Promise<void> {
+function printResult(value: unknown, paint: (json: string) => string): void {
   if (value === undefined) return;
   const bare = bareText(value);
   const whole = bare === undefined ? bytesOf(value) : asLine(bare);
-  if (whole !== undefined) return writeOut(whole);
+  if (whole !== undefined) {
+    writeOut(whole);
+    return;
+  }
 
   const lines = Array.isArray(value) || value instanceof Set ? Array.from(value, bareText) : undefined;
   if (lines?.every((line) => line !== undefined)) {
@@ -55,8 +69,7 @@ async function printResult(value: unknown): Promise<void> {
     }
     return;
   }
-  const json = written(() => toJson(value, 2));
-  writeOut(`${wantsColour(1) ? (await import("./colour.ts")).colourJson(json) : json}\n`);
+  writeOut(`${paint(written(() => toJson(value, 2)))}\n`);
 }
 
 function printItem(value: unknown, source: unknown): void {

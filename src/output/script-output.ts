@@ -1,5 +1,6 @@
 import { createRequire, syncBuiltinESMExports } from "node:module";
 import type { Call } from "../model/call.ts";
+import { keepBlocking } from "../model/node-internals.ts";
 import type { Options } from "../model/options.ts";
 import { isPlainObject } from "../model/values.ts";
 import { writeErr, writeOut } from "./streams.ts";
@@ -43,7 +44,7 @@ function routeStream(name: "stdout" | "stderr", write: (data: string | Uint8Arra
   let stream: NodeJS.WriteStream | undefined;
   function open(): NodeJS.WriteStream {
     const opened: NodeJS.WriteStream = original?.get?.call(process) ?? original?.value;
-    (opened as { _handle?: { setBlocking?(on: boolean): void } })._handle?.setBlocking?.(true);
+    keepBlocking(opened);
     opened._writev = undefined;
     opened._write = (chunk: string | Uint8Array, encoding, done) => {
       write(typeof chunk === "string" ? Buffer.from(chunk, encoding) : chunk);

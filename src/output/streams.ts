@@ -13,12 +13,15 @@ const pause = new Int32Array(new SharedArrayBuffer(4));
 export const beforeWrite = new Set<(fd: 1 | 2, data: string | Uint8Array) => void>();
 
 export function writeFully(fd: number, data: string | Uint8Array): void {
-  const bytes = typeof data === "string" ? Buffer.from(data) : data;
-  for (let offset = 0; offset < bytes.length; ) {
+  for (let rest = data; rest.length > 0; ) {
     try {
-      offset += write(fd, bytes, offset);
+      // Text is nearly always taken whole, and then needs no Buffer.
+      const size = write(fd, rest as string);
+      if (typeof rest === "string" && size === Buffer.byteLength(rest)) return;
+      rest = (typeof rest === "string" ? Buffer.from(rest) : rest).subarray(size);
     } catch (error) {
       if (errorCode(error) !== "EAGAIN") throw error;
+      if (typeof rest === "string") rest = Buffer.from(rest);
       Atomics.wait(pause, 0, 0, 1);
     }
   }

@@ -1,37 +1,40 @@
 import { Interrupted } from "../model/errors.ts";
-import { endNow } from "./lifetime.ts";
 
 /** How long a function that was told to stop has to clean up. */
 export const GRACE_MS = 2000;
 
-/**
- * Turns the first signal that it is told to `watch` into a call of `listener`, which returns how long to wait before
- * ending the process anyway. A second signal ends it at once.
- *
- * A handler runs only between turns of the event loop, so a busy loop outlives a signal that is watched. Watch one
- * only where there is something to clean up.
- */
-export function onInterrupt(listener: (reason: Interrupted) => number | undefined) {
+export interface Interrupts {
+  /** Hears the first signal. A second one ends the process at once. */
+  listener(reason: Interrupted): void;
+  /**
+   * A handler runs only between turns of the event loop, so a busy loop outlives a signal that is watched. Watch one
+   * only where there is something to clean up.
+   */
+  watch(signal: Interrupted["signal"]): void;
+  /** Gives the signals back their usual effect. */
+  restore(): void;
+}
+
+export function createInterrupts(listener: Interrupts["listener"], quit: (reason: Interrupted) => void): Interrupts {
   const watched = new Set<Interrupted["signal"]>();
   let isFirst = true;
-  let timer: NodeJS.Timeout | undefined;
 
   function handle(signal: Interrupted["signal"]): void {
-    const reason = new Interrupted(signal);
-    if (!isFirst) endNow(reason);
+    const hear = isFirst ? interrupts.listener : quit;
     isFirst = false;
-    const patience = listener(reason);
-    if (patience !== undefined) timer = setTimeout(() => endNow(reason), patience);
+    hear(new Interrupted(signal));
   }
 
-  return {
-    watch(signal: Interrupted["signal"]): void {
+  const interrupts: Interrupts = {
+    listener,
+    watch(signal) {
       if (!watched.has(signal)) process.on(signal, handle);
       watched.add(signal);
     },
-    restore(): void {
-      clearTimeout(timer);
+    restore() {
       for (const signal of watched) process.off(signal, handle);
+      watched.clear();
     },
   };
+  return interrupts;
 }

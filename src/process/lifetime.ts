@@ -1,105 +1,188 @@
-import { LoadError, OutputClosed, RunError } from "../model/errors.ts";
+import { closeSync } from "node:fs";
+import { LateError, LoadError, OutputClosed, RunError } from "../model/errors.ts";
+import { reallyExit } from "../model/node-internals.ts";
+import type { RowName } from "../model/row.ts";
 import { messageOf } from "../model/values.ts";
 import { captureScriptOutput } from "../output/script-output.ts";
 import { writeErr } from "../output/streams.ts";
 import { safe } from "../output/text.ts";
-import { unlessStalled } from "./stalls.ts";
+import { type Fault, type OnStray, watchForFaults } from "./faults.ts";
+import { createInterrupts } from "./interrupts.ts";
+import { unlessStalled, watchForStalls } from "./stalls.ts";
+import { nextTurn } from "./turns.ts";
 
-/* The ways in which user code can end the process, each turned into an error. */
-
-export interface Ending {
-  /** Reports an error in full and ends the process. */
-  crash(error: unknown): void;
-  /** Reports an error at once, in one line, and gives the exit status for it. */
-  statusNow(error: Error): number;
+/** What the owner of a lifetime makes of an error. */
+export interface Policy {
+  /** `own` is the status that the script set, or 0. */
+  statusOf(error: unknown, own: number): number;
+  report(error: unknown): void | Promise<void>;
+  /** In one line, for a process that can't wait. */
+  reportNow(error: unknown): void;
+  /** In a worker thread, hands a fault that no call in flight answers for to the main one. */
+  passOn?: OnStray;
 }
 
-let ending: Ending | undefined;
-let loading: string | undefined;
-/** A failure that doesn't stop the run, but must keep it from ending with 0. */
-let lateFailure: Error | undefined;
-
-/** Each is asked, as the process exits, whether that is a failure. */
-export const exitChecks = new Set<(status: number) => Error | undefined>();
-
-/** Call before any user code runs. */
-export function superviseProcess(given: Ending): void {
-  ending = given;
-  for (const event of ["uncaughtException", "unhandledRejection"] as const) {
-    process.on(event as "uncaughtException", (error) => {
-      // A script with a handler of its own decides whether to go on. Some handlers only log, and leave the rest to Node.
-      if (process.listenerCount(event) > 1)
-        lateFailure ??= new RunError(`nothing caught an error: ${safe(messageOf(error))}`);
-      else given.crash(loading === undefined ? error : new LoadError(`${loading} failed to load`, { cause: error }));
-    });
-  }
-  process.on("exit", (status) => {
-    const early =
-      loading !== undefined &&
-      !isEnding &&
-      new LoadError(`${loading} called process.exit(${status}) while it was being loaded`);
-    const error = early || [...exitChecks].map((check) => check(status)).find(Boolean) || (status === 0 && lateFailure);
-    if (error) process.exitCode = given.statusNow(error);
-  });
-  captureScriptOutput((error) => {
-    if (error instanceof OutputClosed) endNow(error);
-    lateFailure ??= error as Error;
-  });
+/** The run of calls that is under way. */
+export interface Run {
+  /** An error that belongs to no call in flight: no new call may start. */
+  stop(error: unknown): void;
+  /** The process is ending under it, over `reason` or by the script's `process.exit`. Gives the run's own failure. */
+  abandon(reason: unknown, status: number): unknown;
 }
 
-let isEnding = false;
-let endedBy: unknown;
-
-/** Why callfn is cutting the process short, if it is. */
-export const reasonForEnding = (): unknown => endedBy;
-
-/** Exits with a status that is already decided. */
-export function exit(status?: number, reason?: unknown): never {
-  isEnding = true;
-  if (reason !== undefined) endedBy = reason;
-  process.exit(status ?? process.exitCode);
-}
-
-/** Ends the process over something that can't be waited for. `leave` is for callers that can't use `process.exit`. */
-export function endNow(error: Error, leave: (status: number) => void = exit): void {
-  isEnding = true;
-  endedBy = error;
-  leave(ending?.statusNow(error) ?? 1);
-}
-
-/** Runs a module's top level, during which any way of failing is a failure to load. */
-export async function whileLoading<Loaded>(word: string, load: () => Loaded | Promise<Loaded>): Promise<Loaded> {
-  loading = word;
-  try {
-    const stalled = () => new LoadError(`${word} never finished loading: it awaits a promise that can never settle`);
-    return await unlessStalled((async () => load())(), stalled);
-  } catch (error) {
-    throw error instanceof LoadError ? error : new LoadError(`${word} failed to load`, { cause: error });
-  } finally {
-    loading = undefined;
-  }
-}
+type State =
+  | { name: "running" }
+  | { name: "loading"; word: string }
+  /** The calls have ended, and the process waits for the work that they left pending. */
+  | { name: "waiting" }
+  /** The status is decided, and the process is on its way out. */
+  | { name: "exiting" };
 
 const PATIENCE_MS = 2000;
+const STILL_ALIVE =
+  "callfn: the call has ended, but timers or connections keep the process alive. To quit at once, use --exit\n";
 
-/** After a result, waits for pending work as Node does. With `--exit`, for one turn, in which a stray rejection shows. */
-export function awaitPendingWork(exitAtOnce: boolean | undefined): void {
-  const hint =
-    "callfn: the call has ended, but timers or connections keep the process alive. To quit at once, use --exit\n";
-  if (exitAtOnce) setImmediate(() => exit());
-  else setTimeout(() => writeErr(hint), PATIENCE_MS).unref();
-}
+/** The one owner of how a process, or a thread of it, ends. Make it before any user code runs. */
+export class Lifetime {
+  readonly faults = watchForFaults((fault, row) => this.onStray(fault, row));
+  readonly stalls = watchForStalls();
+  readonly interrupts = createInterrupts(
+    (reason) => this.cutShort(reason),
+    (reason) => this.quit(reason),
+  );
+  /** What must be done however the process ends, such as releasing a lock. */
+  readonly atExit = new Set<() => void>();
+  run: Run | undefined;
 
-/** Makes a failure final: nothing that runs later can turn the status back to 0. */
-export function failWith(status: number): void {
-  process.exitCode = status;
-  process.on("exit", () => {
-    process.exitCode ||= status;
-  });
-}
+  readonly #policy: Policy;
+  #state: State = { name: "running" };
+  /** The last status that the script set, which is held here while calls are told apart. */
+  #ownStatus = 0;
+  /** The status of a failure. Nothing that runs later can turn it back to 0. */
+  #failure = 0;
+  /** A failure that doesn't stop the run, but must keep it from ending with 0. */
+  #blemish: unknown;
 
-/** After a failure, pending writes get a moment, but an open connection must not hang the job. */
-export function exitSoon(exitAtOnce: boolean | undefined): void {
-  if (exitAtOnce) exit();
-  setTimeout(exit, PATIENCE_MS).unref();
+  constructor(policy: Policy) {
+    this.#policy = policy;
+    process.on("exit", this.#onExit);
+    captureScriptOutput((error) => {
+      if (error instanceof OutputClosed) this.quit(error);
+      this.#blemish ??= error;
+    });
+  }
+
+  get isExiting(): boolean {
+    return this.#state.name === "exiting";
+  }
+
+  keepStatus(status: number): void {
+    this.#ownStatus = status;
+  }
+
+  /** Takes a fault that no call in flight answers for. */
+  onStray(fault: Fault, row: RowName | undefined): void {
+    if (this.#policy.passOn && this.#state.name !== "loading") this.#policy.passOn(fault, row);
+    else if (fault.kind === "status") {
+      this.keepStatus(fault.status);
+      if (row?.origin) void this.#policy.report(new LateError(row, `process.exitCode = ${fault.status}`));
+    } else if (fault.isHandled) {
+      this.#blemish ??= new RunError(`nothing caught an error: ${safe(messageOf(fault.error))}`);
+      if (row?.origin) void this.#policy.report(new LateError(row, fault.error));
+    } else if (this.run && this.#state.name === "running") this.run.stop(this.#explain(fault.error, row));
+    else this.cutShort(this.#explain(fault.error, row));
+  }
+
+  /** Runs a module's top level, during which any way of failing is a failure to load. */
+  async whileLoading<Loaded>(word: string, load: () => Loaded | Promise<Loaded>): Promise<Loaded> {
+    const before = this.#state;
+    const state: State = { name: "loading", word };
+    if (before.name === "running") this.#state = state;
+    const stalled = () => new LoadError(`${word} never finished loading: it awaits a promise that can never settle`);
+    try {
+      const loaded = await unlessStalled(this.stalls, load(), stalled);
+      await nextTurn();
+      return loaded;
+    } catch (error) {
+      throw error instanceof LoadError ? error : new LoadError(`${word} failed to load`, { cause: error });
+    } finally {
+      if (this.#state === state) this.#state = before;
+    }
+  }
+
+  /** Ends a command that has run its course. After a throw, an open connection must not hang the job. */
+  async end(failure: { error: unknown; isOrderly: boolean } | undefined, exitsAtOnce = false): Promise<void> {
+    if (this.#state.name === "exiting") return;
+    this.#state = { name: "waiting" };
+    this.interrupts.restore();
+    if (failure) await this.#fail(failure.error);
+    process.exitCode ||= this.#ownStatus || undefined;
+    // Last, so that no listener of the script's has the final word on the status.
+    process.off("exit", this.#onExit).on("exit", this.#onExit);
+    if (exitsAtOnce) await nextTurn().then(() => this.#state.name === "waiting" && process.exit());
+    else if (failure && !failure.isOrderly) setTimeout(() => process.exit(), PATIENCE_MS).unref();
+    else setTimeout(() => writeErr(STILL_ALIVE), PATIENCE_MS).unref();
+  }
+
+  /** Ends the process over something that can't be waited for. */
+  cutShort(error: unknown): void {
+    if (this.#state.name === "exiting") return;
+    this.#state = { name: "exiting" };
+    this.run?.stop(error);
+    void this.#fail(error).finally(() => {
+      this.#abandonRun(error);
+      process.exit(this.#failure);
+    });
+  }
+
+  /** Ends the process without another turn of the event loop. `isBlocked` says that a busy loop was broken into. */
+  quit(error: unknown, isBlocked = false): void {
+    this.#state = { name: "exiting" };
+    this.#failNow(error);
+    this.#abandonRun(error);
+    if (!isBlocked) process.exit(this.#failure);
+    process.emit("exit", this.#failure);
+    // Node would announce that it is waiting for the watchdog, which it takes for a debugger.
+    closeSync(2);
+    reallyExit(this.#failure);
+  }
+
+  #explain(cause: unknown, row: RowName | undefined): unknown {
+    if (row?.origin) return new LateError(row, cause);
+    return this.#state.name === "loading" ? new LoadError(`${this.#state.word} failed to load`, { cause }) : cause;
+  }
+
+  async #fail(error: unknown): Promise<void> {
+    this.#decide(error);
+    await this.#policy.report(error);
+  }
+
+  #failNow(error: unknown): void {
+    this.#decide(error);
+    this.#policy.reportNow(error);
+  }
+
+  #decide(error: unknown): void {
+    this.#failure = this.#policy.statusOf(error, Number(process.exitCode ?? 0) || this.#ownStatus);
+    process.exitCode = this.#failure;
+  }
+
+  #abandonRun(reason: unknown, status = this.#failure): void {
+    const { run } = this;
+    this.run = undefined;
+    const failure = run?.abandon(reason, status);
+    if (failure && status === 0) this.#failNow(failure);
+  }
+
+  readonly #onExit = (given: number): void => {
+    const status = process.exitCode === undefined ? this.#ownStatus : given;
+    const state = this.#state;
+    const early = state.name === "loading" && `${state.word} called process.exit(${status}) while it was being loaded`;
+    const reason = early ? new LoadError(early) : undefined;
+    if (reason) this.#failNow(reason);
+    this.#abandonRun(reason, this.#failure || status);
+    if (this.#blemish && !this.#failure && status === 0) this.#failNow(this.#blemish);
+    for (const action of this.atExit) action();
+    process.exitCode = Number(process.exitCode ?? 0) || this.#failure || this.#ownStatus;
+  };
 }

@@ -1,33 +1,32 @@
-/* With nothing left to do, Node exits with 0 even though a promise is still awaited. */
+import { nextTurn } from "./turns.ts";
 
-const waits = new Set<() => void>();
-let watchesForStalls = false;
+/**
+ * With nothing left to do, Node exits with 0 even though a promise is still awaited. Each function in the returned set
+ * is called at that point instead, and should give up its wait.
+ */
+export function watchForStalls(): Set<() => void> {
+  const waits = new Set<() => void>();
+  let hasHadLastChance = false;
 
-/** The promise's outcome, or an error once Node has nothing left to do that could settle it. */
-export function unlessStalled<Value>(promise: PromiseLike<Value>, error: () => Error): Promise<Value> {
-  if (!watchesForStalls) process.on("beforeExit", rejectStalled);
-  watchesForStalls = true;
+  process.on("beforeExit", () => {
+    if (waits.size === 0) return;
+    // The script's own beforeExit listener gets one turn to settle things. The empty turn makes Node ask again.
+    void nextTurn();
+    hasHadLastChance = !hasHadLastChance && process.listenerCount("beforeExit") > 1;
+    if (hasHadLastChance) return;
+    for (const giveUp of waits) giveUp();
+    waits.clear();
+  });
+  return waits;
+}
+
+/** The value, or an error once Node has nothing left to do that could settle it. */
+export function unlessStalled<Value>(waits: Set<() => void>, value: Value | Promise<Value>, error: () => Error) {
   return new Promise<Value>((resolve, reject) => {
     const giveUp = () => reject(error());
     waits.add(giveUp);
-    const settle =
-      <Outcome>(how: (outcome: Outcome) => void) =>
-      (outcome: Outcome) => {
-        waits.delete(giveUp);
-        how(outcome);
-      };
-    Promise.resolve(promise).then(settle(resolve), settle(reject));
+    void Promise.resolve(value)
+      .then(resolve, reject)
+      .then(() => waits.delete(giveUp));
   });
-}
-
-let hasHadLastChance = false;
-
-function rejectStalled(): void {
-  if (waits.size === 0) return;
-  // The script's own beforeExit listener gets one turn to settle things. The empty turn makes Node ask again.
-  setImmediate(() => {});
-  hasHadLastChance = !hasHadLastChance && process.listenerCount("beforeExit") > 1;
-  if (hasHadLastChance) return;
-  for (const giveUp of waits) giveUp();
-  waits.clear();
 }

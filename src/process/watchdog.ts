@@ -1,7 +1,7 @@
 import { Session } from "node:inspector";
 import { workerData } from "node:worker_threads";
 
-/* The entry point of the thread that `timeout.ts` starts. */
+/* The entry point of the thread that `deadlines.ts` starts. */
 
 const { beats, every, expression } = workerData as { beats: Int32Array; every: number; expression: string };
 let lastSeen = -1;

@@ -1,10 +1,18 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, realpathSync } from "node:fs";
 import { dirname, extname, join } from "node:path";
 import { statOf } from "../cache/stamps.ts";
 import type { Module } from "../model/catalog.ts";
 import { memberOf } from "../model/values.ts";
 
 export const isFile = (path: string): boolean => statOf(path)?.isFile() ?? false;
+
+export function realPathOf(path: string): string | undefined {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return undefined;
+  }
+}
 
 export const isInstalled = (path: string): boolean => /[\\/]node_modules[\\/]/.test(path);
 

@@ -43,7 +43,7 @@ export function moduleAt(file: string, word: string, kind: Module["kind"], optio
   }
   const nearest = () => (isInstalled(path) ? undefined : nearestFile("tsconfig.json", path));
   const tsconfig = options.tsconfig === undefined ? nearest() : findTsconfig(options.tsconfig);
-  return { word, kind, path, format: formatOf(path), tsconfig };
+  return { word, kind, path, link: file === path ? undefined : file, format: formatOf(path), tsconfig };
 }
 
 function findFile(word: string): string | undefined {

@@ -1,71 +1,81 @@
 import { checkAll } from "../batch/check.ts";
-import { createSelector, isWanted } from "../batch/stages.ts";
-import { toPortable } from "../batch/threads/portable.ts";
+import { createBatchReport } from "../batch/report.ts";
+import { repeated, selected } from "../batch/stages.ts";
+import { emptyTally, type Tally } from "../batch/tally.ts";
+import { sendCall } from "../batch/threads/messages.ts";
+import { type Caller, createCaller } from "../call/attempt.ts";
+import type { Verdict } from "../call/verdict.ts";
 import { warn } from "../input/warnings.ts";
-import { UsageError } from "../model/errors.ts";
-import type { Problem } from "../model/problem.ts";
-import type { Job, Jobs } from "../model/row.ts";
-import { describeCall } from "../output/calls.ts";
-import { localPerformer } from "../output/row-results.ts";
-import { writeOut } from "../output/streams.ts";
-import { safeLine } from "../output/text.ts";
-import { refuseRereading } from "./binding.ts";
+import type { Call } from "../model/call.ts";
+import type { Row, Rows, Source } from "../model/row.ts";
+import { rowRenderer } from "../output/row-results.ts";
+import { type Request, refuseRereading } from "./binding.ts";
 import type { Context } from "./context.ts";
-import { type Batch, runBatch } from "./runner.ts";
-import type { Supply } from "./sources/many.ts";
+import type { Plan } from "./runner.ts";
+import { sourceOf } from "./sources/choice.ts";
 
-/** Checks all that can be checked, and then runs the calls, or with `--check` prints them. */
-export async function runMany(context: Context, supply: Supply): Promise<void> {
-  const { options } = context;
-  const jobs = repeated(supply.jobs, options.repeat);
+/** A batch checks all that it can, goes by its journal, and prints a line for each row. */
+export async function planBatch(context: Context, request: Request | undefined): Promise<Plan> {
+  const { options, lifetime } = context;
+  const given = await sourceOf(context, request);
+  const { repeat = 1, check = false } = options;
+  const source = repeat === 1 ? given : { ...given, read: () => repeated(given.read(), repeat) };
+  const tally = emptyTally(options.time);
   const journal =
     options.journal === undefined
       ? undefined
-      : await (await import("../batch/journal/journal.ts")).openJournal(options.journal, options.check === true);
-  const selector = () => {
-    const select = createSelector(options.shard, journal);
-    return (job: Job) => isWanted(select(job));
-  };
-  const vet = ({ call }: Job) => {
-    if (call instanceof UsageError || call.placeholders.length === 0) return;
+      : await (await import("../batch/journal/journal.ts")).openJournal(options.journal, check, lifetime);
+
+  function vet(call: Call): void {
+    if (call.placeholders.length === 0) return;
     refuseRereading(call, options, true);
-    if (options.threads !== undefined) toPortable(call);
-  };
-  const total = jobs.isRepeatable ? await checkAll(jobs, selector, vet) : undefined;
-  if (total && options.batch !== undefined && journal?.matchesNothing()) {
-    warn(
-      `${options.journal} holds calls, but none of these, so every row runs. To resume, give the same arguments as before`,
-    );
+    if (options.threads !== undefined) sendCall(call);
   }
-  if (options.check) return printCalls(jobs, selector());
 
-  journal?.begin();
-  const createPerformer: Batch["createPerformer"] = async (onStrayError) => {
-    if (options.threads === undefined) return localPerformer(context.createCaller(supply.isSettled), options);
-    const { threadPerformer } = await import("../batch/threads/pool.ts");
-    const { loadable: modules, preloads } = context;
-    return threadPerformer({ modules, preloads, plan: (await context.plan()).value, options }, onStrayError);
-  };
-  await runBatch({ jobs, total, journal, isGlob: supply.isGlob ?? false, createPerformer }, options);
+  const known = journal?.isEmpty ? undefined : journal;
+  const found = source.isRepeatable ? await checkAll(source, options, known, vet) : undefined;
+  if (found) Object.assign(tally, { total: found.wanted, skipped: found.skipped });
+  const onSkipped = found ? undefined : () => tally.skipped++;
+  const wanted = found?.wanted === 0 ? none() : selected(source.read(), { options, journal, onSkipped });
+  const rows = known && source.kind !== "listed" ? warnIfUnmatched(wanted, tally, options.journal) : wanted;
+
+  async function begin() {
+    journal?.begin();
+    const caller = await callerFor(source, context);
+    lifetime.interrupts.watch("SIGINT");
+    const keep = (row: Row, { kind }: Verdict) => {
+      if (kind === "done") journal?.record(row);
+    };
+    return { caller, report: await createBatchReport(options, tally), keep };
+  }
+  return { source, rows, tally, begin };
 }
 
-function repeated(jobs: Jobs, times = 1): Jobs {
-  if (times === 1) return jobs;
-  async function* read() {
-    for await (const some of jobs.read()) for (const job of some) for (let turn = 0; turn < times; turn++) yield [job];
-  }
-  return { ...jobs, read };
-}
+async function* none(): Rows {}
 
-async function printCalls(jobs: Jobs, isSelected: (job: Job) => boolean): Promise<void> {
-  const problems: Problem[] = [];
-  for await (const some of jobs.read()) {
-    const lines: string[] = [];
-    for (const { call, origin } of some.filter(isSelected)) {
-      if (call instanceof UsageError) problems.push(...(problems.length < 100 ? call.problems : []));
-      else lines.push(`${origin.line === undefined ? `${safeLine(origin.file)}: ` : ""}${describeCall(call)}\n`);
+/** Before the first call. Of a pipe, only the rows that have come so far can be asked. */
+async function* warnIfUnmatched(rows: Rows, tally: Tally, journal: string | undefined): Rows {
+  let isFirst = true;
+  for await (const some of rows) {
+    if (isFirst && some.length > 0 && tally.skipped === 0) {
+      const which =
+        tally.total === undefined ? "none of these so far, so they run" : "none of these, so every row runs";
+      warn(`${journal} holds calls, but ${which}. To resume, give the same arguments as before`);
     }
-    writeOut(lines.join(""));
+    isFirst &&= some.length === 0;
+    yield some;
   }
-  if (problems.length > 0) throw new UsageError(problems);
+}
+
+async function callerFor(source: Source, context: Context): Promise<Caller> {
+  const { options, lifetime, loadable: modules, preloads } = context;
+  if (options.threads !== undefined) {
+    const { createPool } = await import("../batch/threads/pool.ts");
+    return createPool({ modules, preloads, plan: (await context.plan()).value, options }, lifetime);
+  }
+  lifetime.faults.traceWork();
+  // Synchronous calls leave nothing in flight to wait for, and SIGTERM must be able to end one that spins.
+  const onAsync = () => lifetime.interrupts.watch("SIGTERM");
+  const load = context.createLoad(source.mayNameModules);
+  return createCaller({ load, renderer: rowRenderer(options), lifetime, options, onAsync });
 }

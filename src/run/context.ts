@@ -1,15 +1,15 @@
 import { NO_STORE, openStore } from "../cache/store.ts";
-import { type Caller, createCaller } from "../call/invoke.ts";
-import { createLoader } from "../load/loader.ts";
+import { createLoader, type Load } from "../load/loader.ts";
 import type { Module } from "../model/catalog.ts";
 import type { Options } from "../model/options.ts";
+import type { Lifetime } from "../process/lifetime.ts";
 import { locate } from "../project/module.ts";
 import { type Catalog, openCatalog } from "../reflect/catalog.ts";
 
 export type Context = Awaited<ReturnType<typeof openContext>>;
 
 /** The modules that a command names, with their catalog, and the others that its run has to load. */
-export async function openContext(modules: Module[], options: Options) {
+export async function openContext(modules: Module[], isGlob: boolean, options: Options, lifetime: Lifetime) {
   const store = options.cache === false ? NO_STORE : openStore();
   const preloads = await Promise.all((options.import ?? []).map((word) => locate(word, options)));
   const catalogs = new Map<string, Catalog>();
@@ -35,17 +35,18 @@ export async function openContext(modules: Module[], options: Options) {
 
   return {
     options,
+    lifetime,
+    isGlob,
     preloads,
     loadable,
     catalog: catalogOf(modules),
     catalogOf,
     close,
     plan,
-    /** `isSettled` says that no later row can refer to another module, which a replay could not load. */
-    createCaller(isSettled: boolean): Caller {
-      const cache = isSettled && store !== NO_STORE ? { store, key: catalogOf(modules).key } : undefined;
-      const load = createLoader({ modules: loadable, preloads, plan, cache, onReady: close });
-      return createCaller(load, options.retry !== undefined || options.repeat !== undefined);
+    /** A replay could not load a module that a later row names. */
+    createLoad(mayNameModules = false): Load {
+      const cache = !mayNameModules && store !== NO_STORE ? { store, key: catalogOf(modules).key } : undefined;
+      return createLoader({ modules: loadable, preloads, lifetime, plan, cache, onReady: close });
     },
   };
 }

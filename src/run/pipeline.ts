@@ -1,90 +1,75 @@
 import { hasFlag } from "../bind/flags.ts";
 import type { Command } from "../cli/command.ts";
-import type { Module, Target } from "../model/catalog.ts";
+import type { Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import { writeOut } from "../output/streams.ts";
+import type { Lifetime } from "../process/lifetime.ts";
 import { locate, tryLocate } from "../project/module.ts";
-import { bindCall } from "./binding.ts";
+import { moduleOf, type Request } from "./binding.ts";
 import { type Context, openContext } from "./context.ts";
-import { runSingle } from "./single.ts";
-import type { Supply } from "./sources/many.ts";
+import { runCalls } from "./runner.ts";
+import { planSingle } from "./single.ts";
 import { findTarget, refuseEntryCall } from "./target.ts";
 
 /** locate → reflect → bind → load → call → print, for a command that names a module. */
-export async function runCommand(command: Command, word: string): Promise<void> {
-  const { options } = command;
+export async function runCommand(command: Command, word: string, lifetime: Lifetime): Promise<void> {
+  const { name, options } = command;
   const isGlob = /[*?[{]/.test(word) && !(await tryLocate(word, options));
   const modules = isGlob
     ? (await import("../project/glob.ts")).locateAll(word, options)
     : [await locate(word, options)];
-  const context = await openContext(modules, options);
+  const context = await openContext(modules, isGlob, options, lifetime);
   try {
-    await dispatch(context, command, isGlob);
+    if (name === undefined && (options.batch === undefined || options.help)) return await list(context);
+    const request = name === undefined ? undefined : await requestOf(context, command, name);
+    if (request && options.help) {
+      const { functionHelp } = await import("../cli/function-help.ts");
+      return writeOut(functionHelp(moduleOf(context, request), request.target));
+    }
+    if (process.env.npm_lifecycle_event !== undefined) {
+      const { refuseLostFlags } = await import("../cli/lost-flags.ts");
+      refuseLostFlags(command, request ? [request.target] : []);
+    }
+    if (options.dotenv) await (await import("../input/dotenv.ts")).loadDotenv(options.dotenv);
+    await call(context, request);
   } finally {
     context.close();
   }
 }
 
-async function dispatch(context: Context, command: Command, isGlob: boolean): Promise<void> {
-  const { name, options } = command;
-  if (name === undefined && (options.batch === undefined || options.help)) return list(context, command);
-  if (name === undefined)
-    return callMany(context, isGlob, (supplies) => supplies.typedSupply(context, options.batch as string));
+/** Makes the calls that a command means, or with `--check` prints them. */
+async function call(context: Context, request: Request | undefined): Promise<void> {
+  const { options, isGlob } = context;
+  if (request && !isGlob) refuseEntryCall(moduleOf(context, request), request.target, context);
+  const isSingle = request && !isGlob && options.batch === undefined && options.journal === undefined;
+  if (isSingle) refuseBatchOptions(options);
+  const plan = isSingle
+    ? await planSingle(context, request)
+    : await (await import("./batch.ts")).planBatch(context, request);
+  if (options.check) await (await import("../batch/check.ts")).printCalls(plan.rows);
+  else await runCalls(plan, context);
+}
+
+async function requestOf(context: Context, { module, words, options }: Command, name: string): Promise<Request> {
   if (options.list)
-    throw new UsageError(
-      `--list takes a module alone. For one function, write: callfn ${command.module} ${name} --help`,
-    );
-
-  const { index, target } = isGlob
-    ? await firstMatch(context, name)
-    : { index: 0, target: await findTarget(context, 0, name) };
-  const module = context.catalog.modules[index] as Module;
-  const words = takeTrailingOptions(command.words, target, options);
-  if (options.help) return writeOut((await import("../cli/function-help.ts")).functionHelp(module, target));
-  if (isGlob) return callMany(context, isGlob, (supplies) => supplies.globSupply(context, name, words));
-
-  const request = { index, name, target, words };
-  refuseEntryCall(module, target, context);
-  const { batch } = options;
-  if (batch !== undefined) return callMany(context, isGlob, (supplies) => supplies.rowSupply(context, request, batch));
-  const call = await bindCall(context, request);
-  if (options.journal !== undefined) return callMany(context, isGlob, (supplies) => supplies.listedSupply([call]));
-
-  refuseBatchOptions(options);
-  if (options.check) return writeOut(`${(await import("../output/calls.ts")).describeCall(call)}\n`);
-  await loadDotenv(options);
-  await runSingle(call, context.createCaller(true), options);
+    throw new UsageError(`--list takes a module alone. For one function, write: callfn ${module} ${name} --help`);
+  const index = context.isGlob ? await firstMatch(context, name) : 0;
+  const target = await findTarget(context, index, name);
+  return { index, name, target, words: takeTrailingOptions(words, target, options) };
 }
 
 /** With no function and no `--list`, the command is incomplete: an empty `$TASK` must not pass in CI. */
-async function list(context: Context, { options }: Command): Promise<void> {
-  const isAsked = options.list || options.help;
+async function list(context: Context): Promise<void> {
+  const isAsked = context.options.list || context.options.help;
   await (await import("./listing.ts")).printListing(context, isAsked ? 1 : 2);
   if (!isAsked) throw new UsageError("name the function to call, after the module");
 }
 
-type Supplies = typeof import("./sources/many.ts");
-
-async function callMany(
-  context: Context,
-  isGlob: boolean,
-  supply: (supplies: Supplies) => Supply | Promise<Supply>,
-): Promise<void> {
-  if (isGlob && context.options.batch !== undefined) throw new UsageError("--batch takes one module, not a glob");
-  const chosen = await supply(await import("./sources/many.ts"));
-  await loadDotenv(context.options);
-  await (await import("./batch.ts")).runMany(context, chosen);
-}
-
-async function loadDotenv({ dotenv }: Options): Promise<void> {
-  if (dotenv) await (await import("../input/dotenv.ts")).loadDotenv(dotenv);
-}
-
-async function firstMatch({ catalog, options }: Context, name: string): Promise<{ index: number; target: Target }> {
+async function firstMatch({ catalog, options }: Context, name: string): Promise<number> {
   for (const index of catalog.modules.keys()) {
     const { value } = await catalog.ask("lookup", index, name, { private: options.private });
-    if (value.kind === "found") return { index, target: value.target };
+    if (value.kind === "found") return index;
   }
   throw new UsageError(`none of the modules that match exports ${name}. See what they have with --list`);
 }

@@ -1,149 +1,170 @@
-import { type Counts, showProgress } from "../batch/progress.ts";
-import { createReport, type Outcome } from "../batch/report.ts";
 import { schedule } from "../batch/scheduler.ts";
-import { type Calling, jobRunner } from "../call/attempt.ts";
-import { createGuard } from "../call/limits.ts";
-import { BatchFailed, Interrupted, LoadError, OutputClosed, RunError, UsageError } from "../model/errors.ts";
-import type { Options } from "../model/options.ts";
-import type { Job, Jobs } from "../model/row.ts";
-import { describeFailure } from "../output/failures.ts";
-import type { Performer } from "../output/row-results.ts";
-import { writeErr } from "../output/streams.ts";
-import { reportTimings } from "../output/timing.ts";
-import { onInterrupt } from "../process/interrupts.ts";
-import { exitChecks, reasonForEnding } from "../process/lifetime.ts";
+import type { Report, Tally } from "../batch/tally.ts";
+import type { Caller } from "../call/attempt.ts";
+import type { Limits } from "../call/limits.ts";
+import type { Verdict } from "../call/verdict.ts";
+import { type Call, takesSignal } from "../model/call.ts";
+import { Interrupted, LoadError, OutputClosed, ScriptExited } from "../model/errors.ts";
+import type { Row, RowName, Rows, Source } from "../model/row.ts";
+import type { Context } from "./context.ts";
 
-export interface Batch extends Pick<Calling, "journal" | "isGlob"> {
-  jobs: Jobs;
-  /** How many calls there are to make, if the input could be counted. */
-  total: number | undefined;
-  /** `onStrayError` hears of an error in a worker thread that belongs to no call. */
-  createPerformer(onStrayError: (error: unknown) => void): Promise<Performer>;
+/** A run that has been checked as far as it can be, and has changed nothing yet. */
+export interface Plan {
+  source: Source;
+  /** The source's rows, less those that are someone else's or done already. */
+  rows: Rows;
+  tally: Tally;
+  begin(): Promise<{
+    caller: Caller;
+    report: Report;
+    /** Keeps a verdict beyond this process. It throws if it can't. */
+    keep?(row: Row, verdict: Verdict): void;
+  }>;
 }
 
-/** A supervisor that sends SIGTERM won't wait for ever. At a terminal, the user decides with a second Ctrl-C. */
-const SIGTERM_PATIENCE_MS = 10_000;
-
-/** Runs a batch that has been checked as far as it can be, and decides how it ends. Throws unless every call succeeds. */
-export async function runBatch(
-  { jobs, total, journal, isGlob, createPerformer }: Batch,
-  options: Options,
-): Promise<void> {
-  const counts: Counts = { succeeded: 0, failed: 0, skipped: 0, total };
-  const report = await createReport(options, counts);
-  const guard = createGuard(options);
-  let hasSeenAll = false;
-  let hasEnded = false;
-  let firstFailure: { error: unknown } | undefined;
-  /** Something other than a failed row that ended the run. */
-  let fatal: { error: unknown } | undefined;
+/** The one runner: takes each row to its verdict, and each verdict to the journal and the report. */
+export async function runCalls({ source, rows, tally, begin }: Plan, { options, lifetime }: Context): Promise<void> {
+  const { caller, report, keep } = await begin();
+  const { interrupts } = lifetime;
+  const isLimited = options.timeout !== undefined || options.retry !== undefined;
+  const clock = () => (tally.timings ? performance.now() : 0);
+  let limits: Limits | undefined;
+  /** The row that is still running, and over which the process ends. */
+  let overran: RowName | undefined;
 
   function stop(error: unknown): void {
-    if (hasEnded) throw error;
-    fatal ??= { error };
+    tally.stoppedBy ??= { error };
     scheduler.stop();
   }
 
-  function failed(error: unknown): Outcome {
-    if (error instanceof Interrupted || error instanceof OutputClosed) {
-      stop(error);
-      return { kind: "unfinished" };
-    }
-    counts.failed++;
-    firstFailure ??= { error };
-    if (!options.keepGoing) scheduler.stop();
-    return { kind: "failed", error };
+  const needsLimits = (call: Call) => isLimited || takesSignal(call);
+
+  function prepare(row: Row): Promise<Row> | undefined {
+    const { call } = row;
+    const isReady = call instanceof Error || (caller.isPrepared(call) && (limits || !needsLimits(call)));
+    return isReady ? undefined : load(row, call as Call);
   }
 
-  function deliver(job: Job, outcome: Outcome): void {
+  async function load(row: Row, call: Call): Promise<Row> {
+    if (needsLimits(call)) {
+      const onOverrun = (late: RowName) => {
+        overran = late;
+      };
+      const { createLimits } = await import("../call/limits.ts");
+      limits ??= createLimits({ caller, lifetime, options, mayRetry: report.mayRetry, onOverrun });
+    }
+    const start = clock();
     try {
-      report.row(job, outcome);
+      await (limits ?? caller).prepare(call);
+      return row;
+    } catch (error) {
+      // Each row of a glob has a module of its own, so one that fails to load fails that row alone.
+      if (source.kind === "glob" && error instanceof LoadError) return { ...row, call: error };
+      throw error;
+    } finally {
+      if (tally.timings) tally.timings.load += clock() - start;
+    }
+  }
+
+  function run(row: Row): Verdict | Promise<Verdict> {
+    const { call } = row;
+    tally.started++;
+    if (call instanceof Error) return count(row, { kind: "failed", error: call, sequel: "stop" });
+    if (takesSignal(call)) for (const signal of ["SIGINT", "SIGTERM"] as const) interrupts.watch(signal);
+    const start = clock();
+    const verdict = limits && needsLimits(call) ? limits.call(call, row) : caller.attempt(call, row, undefined);
+    return verdict instanceof Promise ? verdict.then((given) => count(row, given, start)) : count(row, verdict, start);
+  }
+
+  /** Acts on a verdict as soon as it is given, which may be long before its turn to be printed. */
+  function count(row: Row, verdict: Verdict, start?: number): Verdict | Promise<Verdict> {
+    if (verdict.kind !== "done" && (verdict.sequel === "quit" || row === overran)) return quitOver(row, verdict);
+    if (start !== undefined) tally.timings?.calls.push(clock() - start);
+    try {
+      keep?.(row, verdict);
+    } catch (error) {
+      stop(error);
+    }
+    if (verdict.kind === "done") {
+      tally.done++;
+      if (verdict.printError) fail(verdict.printError, true);
+      return verdict;
+    }
+    const { kind, error, sequel, status } = verdict;
+    if (status) lifetime.keepStatus(status);
+    if (error instanceof Interrupted || error instanceof OutputClosed) stop(error);
+    else {
+      tally[kind]++;
+      fail(error, sequel !== "go on");
+    }
+    return verdict;
+  }
+
+  /** The row keeps its place among those in flight, until the process has ended. */
+  function quitOver(row: Row, { kind, error }: Verdict & { error: unknown }): Promise<never> {
+    if (kind === "failed") overran ??= row;
+    lifetime.cutShort(kind === "failed" ? error : (tally.stoppedBy?.error ?? error));
+    return new Promise(() => {});
+  }
+
+  function fail(error: unknown, stopsRun: boolean): void {
+    tally.firstFailure ??= { error };
+    if (stopsRun && !options.keepGoing) scheduler.stop();
+  }
+
+  function deliver(row: Row, verdict: Verdict, isShown = false): void {
+    try {
+      if (limits?.whilePaused) limits.whilePaused(() => report.row(row, verdict, isShown));
+      else report.row(row, verdict, isShown);
     } catch (error) {
       stop(error);
     }
   }
 
-  /** Says what there is to say, and gives the error that the run ends with, if any. */
-  function conclude(isFatalShown: boolean): BatchFailed | undefined {
-    hasEnded = true;
-    progress.stop();
-    process.exitCode ||= state.exitCode;
-    try {
-      report.flush();
-    } catch (error) {
-      fatal ??= { error };
-    }
-    const isComplete = (hasSeenAll ? state.begun : total) === counts.succeeded + counts.failed;
-    if (fatal?.error instanceof OutputClosed) {
-      if (!firstFailure) return isComplete ? undefined : new BatchFailed("", { cause: fatal.error });
-      fatal = undefined;
-    }
-    if (fatal && !isFatalShown && !(fatal.error instanceof Interrupted))
-      writeErr(`error: ${describeFailure(fatal.error)}\n`);
-    if (options.time) reportTimings(state.timings);
-    report.summary(isComplete ? undefined : (fatal ?? firstFailure));
-    const cause = fatal ?? (firstFailure?.error instanceof LoadError ? firstFailure : undefined);
-    return cause || firstFailure ? new BatchFailed("", cause && { cause: cause.error }) : undefined;
-  }
-
-  /** The script called `process.exit`, or callfn is ending the process over a call that won't end. */
-  function onExit(status: number): Error | undefined {
-    const reason = reasonForEnding();
-    const { begun, overran } = state;
-    // With a journal, even the last call is undone if its success was never recorded.
-    const isLastCall =
-      !reason && !journal && status === 0 && total === begun && counts.succeeded + counts.failed === begun - 1;
-    if (isLastCall) counts.succeeded++;
-    else
-      fatal = { error: reason ?? new RunError(`the script called process.exit(${status}) before all rows were done`) };
-    if (overran) counts.failed++;
-    scheduler.abandon(overran && [overran, { kind: "failed", error: reason, isShown: true }]);
-    const failure = conclude(reason !== undefined);
-    return status === 0 ? failure : undefined;
-  }
-
-  const performer = await createPerformer(stop);
-  const interrupts = onInterrupt((reason) => {
-    writeErr(
-      `${reason.message}: no new call will start. Waiting for those in flight; interrupt again to quit at once\n`,
-    );
-    stop(reason);
-    guard.interrupt(reason);
-    return reason.signal === "SIGTERM" ? SIGTERM_PATIENCE_MS : undefined;
-  });
-  // Synchronous calls leave nothing in flight to wait for, and SIGTERM must be able to end one that spins.
-  const onAsync = () => interrupts.watch("SIGTERM");
-  const { admit, run, state } = jobRunner(
-    { performer, guard, journal, counts, isGlob, failed, stop, onAsync },
-    options,
-  );
-  const scheduler = schedule<Job, Outcome>({
-    items: jobs.read(),
+  const scheduler = schedule<Row, Verdict>({
+    items: rows,
     concurrency: (options.concurrency ?? 1) * (options.threads ?? 1),
-    admit,
+    prepare,
     run,
-    sizeOf: (outcome) => (outcome.kind === "succeeded" ? (outcome.rendered?.length ?? 0) : 0),
+    sizeOf: ({ output }) => (output as { length?: number } | undefined)?.length ?? 0,
     deliver,
   });
 
-  const progress = showProgress(counts);
-  interrupts.watch("SIGINT");
-  exitChecks.add(onExit);
+  lifetime.run = {
+    stop,
+    abandon(reason, status) {
+      tally.stoppedBy = { error: reason ?? new ScriptExited(status), isShown: reason !== undefined };
+      scheduler.abandon((row) => {
+        if (row !== overran) return;
+        tally.failed++;
+        deliver(row, { kind: "failed", error: reason, sequel: "quit" }, true);
+      });
+      return report.end()?.error;
+    },
+  };
+
+  const { listener } = interrupts;
+  let patience: NodeJS.Timeout | undefined;
+  interrupts.listener = (reason) => {
+    const ms = report.interrupted(reason);
+    if (ms !== undefined) patience = setTimeout(() => lifetime.cutShort(reason), ms);
+    stop(reason);
+    limits?.interrupt(reason);
+  };
+
   try {
-    hasSeenAll = await scheduler.run();
+    if (await scheduler.run()) tally.total = tally.started;
   } catch (error) {
     stop(error);
   }
-  exitChecks.delete(onExit);
-  interrupts.restore();
-  jobs.close();
-
-  if (state.begun === 0 && (fatal?.error instanceof UsageError || fatal?.error instanceof LoadError)) {
-    progress.stop();
-    throw fatal.error;
-  }
-  const failure = conclude(false);
-  performer.awaitPendingWork?.();
-  guard.limitPendingWork();
-  if (failure) throw failure;
+  // The process is being cut short, and will say how the run stands.
+  if (lifetime.isExiting) return;
+  lifetime.run = undefined;
+  interrupts.listener = listener;
+  clearTimeout(patience);
+  source.close?.();
+  caller.end?.();
+  const failure = report.end();
+  limits?.limitPendingWork();
+  if (failure) throw failure.error;
 }

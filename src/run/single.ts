@@ -1,75 +1,75 @@
-import { type Caller, checkResult, checkTruth, settled } from "../call/invoke.ts";
-import type { Guard } from "../call/limits.ts";
-import { type Call, takesSignal } from "../model/call.ts";
-import { FalseResult } from "../model/errors.ts";
-import type { Options } from "../model/options.ts";
-import { createPrinter, type Printer } from "../output/results.ts";
-import { divertStdout, divertsStdout } from "../output/script-output.ts";
-import { isSequence } from "../output/values.ts";
-import { GRACE_MS, onInterrupt } from "../process/interrupts.ts";
+import { emptyTally, type Report, type Tally } from "../batch/tally.ts";
+import { createCaller } from "../call/attempt.ts";
+import type { Call } from "../model/call.ts";
+import { ScriptExited } from "../model/errors.ts";
+import type { Row, Source } from "../model/row.ts";
+import { createPrinter, type Printer, type Renderer } from "../output/results.ts";
+import { reportTimings } from "../output/timing.ts";
+import { GRACE_MS } from "../process/interrupts.ts";
+import { fullTurn } from "../process/turns.ts";
+import { bindCall, type Request } from "./binding.ts";
+import type { Context } from "./context.ts";
+import type { Plan } from "./runner.ts";
 
-/** Loads, calls and prints. */
-export async function runSingle(call: Call, caller: Caller, options: Options): Promise<void> {
-  divertStdout(divertsStdout(call, options));
-  const printer = await createPrinter(options);
-  const listens = takesSignal(call);
-  const needsGuard = listens || options.timeout !== undefined || options.retry !== undefined;
-  const guard = needsGuard ? (await import("../call/limits.ts")).createGuard(options) : undefined;
-  const timing = options.time ? await import("../output/timing.ts") : undefined;
-  const clock = () => (timing ? performance.now() : 0);
+/** A single call prints its result in full, and a generator's items as they come. Its failure is the command's. */
+export async function planSingle(context: Context, request: Request): Promise<Plan> {
+  const { options, lifetime } = context;
+  const source = singleSource(await bindCall(context, request), options.check ? 1 : options.repeat);
+  const tally = emptyTally(options.time);
 
-  const loadStart = clock();
-  await (guard ? guard.limitLoading(() => caller.prepare(call)) : caller.prepare(call));
-  const timings = { load: clock() - loadStart, calls: [] as number[] };
-
-  const interrupts = onInterrupt((reason) => {
-    guard?.interrupt(reason);
-    return GRACE_MS;
-  });
-  if (listens) for (const signal of ["SIGINT", "SIGTERM"] as const) interrupts.watch(signal);
-  try {
-    for (let turn = 0; turn < (options.repeat ?? 1); turn++) {
-      const start = clock();
-      const outcome = await callOnce(call, caller, printer, guard, options).finally(() =>
-        timings.calls.push(clock() - start),
-      );
-      if (outcome) await printer.result(outcome.value);
-    }
-  } catch (error) {
-    if (error instanceof FalseResult) await printer.result(error.result);
-    throw error;
-  } finally {
-    interrupts.restore();
-    for (const { need } of call.placeholders) if (need.kind === "stream") need.close?.();
-    printer.end();
-    timing?.reportTimings(timings);
+  async function begin() {
+    const { renderer, report } = singleOutput(await createPrinter(options), tally);
+    if (options.retry !== undefined || options.repeat !== undefined) lifetime.faults.traceWork();
+    return { caller: createCaller({ load: context.createLoad(), renderer, lifetime, options }), report };
   }
-  guard?.limitPendingWork();
+  return { source, rows: source.read(), tally, begin };
 }
 
-/** The value to print; none for a sequence, whose items are printed as they come. */
-function callOnce(call: Call, caller: Caller, printer: Printer, guard: Guard | undefined, options: Options) {
+function singleSource(call: Call, times = 1): Source {
+  async function* read(): AsyncGenerator<Row[]> {
+    for (let number = 1; number <= times; number++) yield [{ number, call }];
+  }
+  function close(): void {
+    for (const { need } of call.placeholders) if (need.kind === "stream") need.close?.();
+  }
+  return { kind: "single", isRepeatable: true, read, close };
+}
+
+/** Between a generator's items, signals and timers are heard this often. */
+const TURN_MS = 20;
+const ALREADY_PRINTED = Symbol();
+
+function singleOutput(printer: Printer, tally: Tally): { renderer: Renderer; report: Report } {
   let hasPrinted = false;
 
-  async function perform(signal: AbortSignal | undefined): Promise<{ value: unknown } | undefined> {
-    const value = await caller.invoke(call, signal);
-    if (!isSequence(value)) {
-      checkResult(call, value);
-      if (options.exitStatus) checkTruth(value, value);
-      return { value };
-    }
-    for await (const item of value) {
+  async function drain(sequence: Iterable<unknown> | AsyncIterable<unknown>, signal: AbortSignal | undefined) {
+    let lastTurn = Date.now();
+    for await (const item of sequence) {
       hasPrinted = true;
-      printer.item(item, value);
-      await breathe?.(signal);
+      printer.item(item, sequence);
+      if (signal && Math.abs(Date.now() - lastTurn) > TURN_MS) {
+        await fullTurn();
+        lastTurn = Date.now();
+      }
+      signal?.throwIfAborted();
     }
-    checkResult(call, undefined);
-    return undefined;
+    return ALREADY_PRINTED;
   }
 
-  const breathe = guard?.breathe;
-  const attempt = (signal?: AbortSignal) => settled(perform(signal));
-  return guard
-    ? guard.run({ attempt, listens: takesSignal(call), label: "the call", mayRetry: () => !hasPrinted })
-    : attempt();
+  const report: Report = {
+    row(_row, { output }) {
+      hasPrinted = false;
+      if (output) printer.result((output as { value: unknown }).value);
+    },
+    mayRetry: () => !hasPrinted,
+    interrupted: () => GRACE_MS,
+    end() {
+      const { stoppedBy, firstFailure, timings } = tally;
+      if (stoppedBy?.isShown || stoppedBy?.error instanceof ScriptExited) return undefined;
+      printer.end();
+      if (timings && tally.started > 0) reportTimings(timings);
+      return stoppedBy ?? firstFailure;
+    },
+  };
+  return { renderer: { drain, render: (value) => (value === ALREADY_PRINTED ? undefined : { value }) }, report };
 }

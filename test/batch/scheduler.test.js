@@ -9,7 +9,7 @@ async function* inOneLot(items) {
   yield items;
 }
 
-const work = (items, more) => ({ items: inOneLot(items), admit: () => true, sizeOf: () => 0, deliver() {}, ...more });
+const work = (items, more) => ({ items: inOneLot(items), prepare() {}, sizeOf: () => 0, deliver() {}, ...more });
 
 test("results come in order, with no more running than allowed", async () => {
   const property = fc.asyncProperty(
@@ -52,8 +52,8 @@ test("only so many rows finish ahead of a slow one", async () => {
 });
 
 test("progress shows the rate and the time left", () => {
-  expect(progressLine({ succeeded: 95, failed: 5, total: 1000 }, 10_000)).toBe(
+  expect(progressLine({ done: 95, failed: 5, unknown: 0, total: 1000 }, 10_000)).toBe(
     "100/1000 (10%)  5 failed  10/s  1m 30s left",
   );
-  expect(progressLine({ succeeded: 3000, failed: 0 }, 1000)).toBe("3000 rows  3000/s");
+  expect(progressLine({ done: 3000, failed: 0, unknown: 0 }, 1000)).toBe("3000 rows  3000/s");
 });

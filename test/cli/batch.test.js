@@ -167,6 +167,7 @@ describe("--threads", () => {
     );
     expect(await sh("printf 'late\\ncode\\n' | callfn --threads 2 --batch - m.ts act")).toEqual({
       ...printed("late", "code"),
+      stderr: expect.stringContaining("row 2 (stdin, line 2): it set process.exitCode to 7"),
       status: 7,
     });
     expect(read("late")).toBe("saved");

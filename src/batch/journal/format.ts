@@ -1,5 +1,6 @@
 import { readSync } from "node:fs";
 import { UsageError } from "../../model/errors.ts";
+import type { RowName } from "../../model/row.ts";
 import { memberOf } from "../../model/values.ts";
 
 /* The journal's format, which docs/journal.md sets out. Users keep these files: every version must stay readable. */
@@ -8,15 +9,24 @@ const VERSION = 1;
 
 export const HEADER = `${JSON.stringify({ format: "callfn-journal", version: VERSION })}\n`;
 
-/** A success. `call` and `repeat` identify it; the rest is for people. */
-export interface JournalEntry {
-  call: string;
-  repeat: number;
-  module: string;
-  function: string;
-  row: number;
-  at: string;
+/** Writes the lines for calls that are done. A record's fields identify its call; the rest is for people. */
+export function lineWriter() {
+  let last = { module: "", name: "", text: "" };
+  let time = { ms: 0, text: "" };
+  return ({ call, repeat, given }: NonNullable<RowName["record"]>, module: string, name: string, row: number) => {
+    if (module !== last.module || name !== last.name)
+      last = { module, name, text: JSON.stringify({ module, function: name }).slice(1, -1) };
+    const ms = Date.now();
+    if (ms !== time.ms) time = { ms, text: new Date(ms).toISOString() };
+    const also = given === undefined ? "" : `"given":"${given}",`;
+    return `{"call":"${call}","repeat":${repeat},${also}${last.text},"row":${row},"at":"${time.text}"}\n`;
+  };
 }
+
+/** A line as callfn writes it, which is several times quicker to match than to parse. */
+const USUAL_LINE =
+  /^\{"call":"([\da-f]{32})","repeat":([1-9]\d*),"module":"[^"\\]*","function":"[^"\\]*","row":\d+,"at":"[^"\\]*"\}$/;
+const isDigest = (value: unknown): value is string => typeof value === "string" && /^[\da-f]{32}$/.test(value);
 
 /** How a journal ends: the length of its whole lines, and what must be written to go on from there. */
 export interface Tail {
@@ -36,7 +46,9 @@ export function readJournal(fd: number, word: string, onEntry: (call: string, re
   /** False for a line that isn't JSON. */
   function take(text: string): boolean {
     line++;
-    if (hasHeader && text.trim() === "") return true;
+    const usual = hasHeader ? USUAL_LINE.exec(text) : null;
+    if (usual) onEntry(usual[1] as string, Number(usual[2]));
+    if (usual || (hasHeader && text.trim() === "")) return true;
     let value: unknown;
     try {
       value = JSON.parse(text.trim());
@@ -49,9 +61,9 @@ export function readJournal(fd: number, word: string, onEntry: (call: string, re
       if (version !== VERSION)
         throw new UsageError(`the journal ${word} has format version ${version}, which needs a newer callfn`);
       hasHeader = true;
-    } else if (hasHeader && typeof call === "string" && /^[\da-f]{32}$/.test(call) && Number.isInteger(repeat))
-      onEntry(call, repeat as number);
-    else throw damaged();
+    } else if (hasHeader && isDigest(call) && Number.isInteger(repeat)) {
+      for (const digest of [call, memberOf(value, "given")].filter(isDigest)) onEntry(digest, repeat as number);
+    } else throw damaged();
     return true;
   }
   const damaged = () =>

@@ -1,151 +1,137 @@
-import { closeSync, fdatasyncSync, openSync, realpathSync, truncateSync } from "node:fs";
+import { closeSync, fdatasyncSync, openSync, readlinkSync, realpathSync, truncateSync } from "node:fs";
 import { devNull } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { statOf } from "../../cache/stamps.ts";
 import type { Call } from "../../model/call.ts";
 import type { Module } from "../../model/catalog.ts";
 import { RunError, UsageError } from "../../model/errors.ts";
-import { messageOf } from "../../model/values.ts";
+import type { Row } from "../../model/row.ts";
+import { errorCode, messageOf } from "../../model/values.ts";
 import { writeFully } from "../../output/streams.ts";
-import { type JournalEntry, readJournal } from "./format.ts";
-import { callDigest, moduleName } from "./identity.ts";
-import { lockJournal } from "./lock.ts";
-
-/** Which call this is: its digest, and which repeat of the same call within the batch. */
-export type Ticket = Pick<JournalEntry, "call" | "repeat">;
+import type { Lifetime } from "../../process/lifetime.ts";
+import { DigestCounts } from "./digest-counts.ts";
+import { lineWriter, readJournal } from "./format.ts";
+import { namingFrom, pathsAsGiven } from "./identity.ts";
+import { type Lock, lockJournal } from "./lock.ts";
+import { createMatcher, type Namings } from "./matching.ts";
 
 export interface Journal {
-  /** Gives each call its ticket. Repeats are counted from the start of the batch, so each pass needs its own. */
-  ticketer(): (call: Call) => Ticket;
-  isDone(ticket: Ticket): boolean;
-  /** Whether it holds calls, and yet none of those that it has been asked about. */
-  matchesNothing(): boolean;
+  isEmpty: boolean;
+  /** Tells for each row in turn whether its call is done. Repeats are counted from the start, so each pass needs its own. */
+  startPass(): (row: Row) => boolean;
   /** Makes the file ready to add to. Until then it is only read, and need not exist. */
   begin(): void;
-  record(ticket: Ticket, call: Call, row: number): void;
+  record(row: Row): void;
 }
 
 /** A killed process loses nothing that it has written. Syncing bounds what a power cut can lose. */
-const SYNC_MS = 1000;
+const SYNC_MS = 500;
 
-export async function openJournal(word: string, isReadOnly: boolean): Promise<Journal> {
+export async function openJournal(word: string, isReadOnly: boolean, lifetime: Lifetime): Promise<Journal> {
   if (!statOf(dirname(word)))
     throw new UsageError(`cannot use the journal ${word}: there is no folder ${dirname(word)}`);
-  const path = usable(word, () => realPath(word));
-  if (statOf(path)?.isFile() === false) throw new UsageError(`the journal ${word} must be a regular file`);
-  const lock = isReadOnly
-    ? undefined
-    : await lockJournal(path, word).catch((error) => usable(word, () => rethrow(error)));
+  const unusable = (error: unknown) =>
+    error instanceof UsageError ? error : new UsageError(`cannot use the journal ${word}: ${messageOf(error)}`);
+  try {
+    const path = realPath(resolve(word));
+    if (statOf(path)?.isFile() === false) throw new UsageError(`the journal ${word} must be a regular file`);
+    const lock = isReadOnly ? undefined : await lockJournal(path, word);
+    const file = appender(path, lock, lifetime);
+    const done = new DigestCounts();
+    const reading = openSync(statOf(path) ? path : devNull, "r");
+    const tail = readJournal(reading, word, (call, repeat) => done.add(call, repeat));
+    closeSync(reading);
+    const namings = namingsFor(word, path);
+    const lineOf = lineWriter();
+
+    return {
+      isEmpty: done.size === 0,
+      startPass: () => createMatcher(done, namings),
+      begin() {
+        try {
+          file.open(tail.length, tail.needs);
+        } catch (error) {
+          throw unusable(error);
+        }
+      },
+      record({ call, record, number }) {
+        const { module, target } = call as Call;
+        try {
+          if (record) file.append(lineOf(record, namings.given(module), target.name, number));
+        } catch (error) {
+          throw new RunError(
+            `row ${number} succeeded, but the journal ${word} could not record it, so a rerun will repeat it: ${messageOf(error)}`,
+          );
+        }
+      },
+    };
+  } catch (error) {
+    throw unusable(error);
+  }
+}
+
+function namingsFor(word: string, path: string): Namings {
+  const asGiven = pathsAsGiven();
+  const [real, given] = [dirname(path), asGiven(word, dirname(resolve(word)))];
+  const moduleAsGiven = ({ word, path, link }: Module) => asGiven(word, link ?? path);
+  return {
+    real: namingFrom(real),
+    given: namingFrom(given, moduleAsGiven),
+    mixed: [namingFrom(real, moduleAsGiven), namingFrom(given)],
+  };
+}
+
+/** Writes each line at once, and syncs soon after: by a timer, or where calls leave no turn for one, at the next line. */
+function appender(path: string, lock: Lock | undefined, lifetime: Lifetime) {
   let fd: number | undefined;
-  let synced = Date.now();
-  process.on("exit", () => {
+  let unsynced: { since: number; timer: NodeJS.Timeout } | undefined;
+
+  function sync(): void {
+    clearTimeout(unsynced?.timer);
+    unsynced = undefined;
+    fdatasyncSync(fd as number);
+    lock?.renew();
+  }
+
+  function trySync(): void {
     try {
-      if (fd !== undefined) fdatasyncSync(fd);
-    } catch {
-      // Each line was written, and nothing more can be done for them at this point.
+      if (unsynced) sync();
+    } catch (error) {
+      lifetime.run?.stop(new RunError(`the journal ${path} could not be synced: ${messageOf(error)}`));
     }
+  }
+
+  lifetime.atExit.add(() => {
+    trySync();
     lock?.release();
   });
 
-  const done = new DigestCounts();
-  let hasMatched = false;
-  const keyOf = (call: string, repeat: number) => (repeat === 1 ? compact(call) : `${compact(call)}${repeat}`);
-  const ending = usable(word, () => {
-    const reading = openSync(statOf(path) ? path : devNull, "r");
-    try {
-      return readJournal(reading, word, (call, repeat) => done.add(keyOf(call, repeat)));
-    } finally {
-      closeSync(reading);
-    }
-  });
-
-  const names = new Map<Module, string>();
-  const nameOf = (module: Module) => {
-    if (!names.has(module)) names.set(module, moduleName(module, dirname(path)));
-    return names.get(module) as string;
-  };
-
   return {
-    ticketer() {
-      const seen = new DigestCounts();
-      return (given) => {
-        const call = callDigest(given, nameOf);
-        return { call, repeat: seen.add(compact(call)) };
-      };
+    open(length: number, start: string): void {
+      fd = openSync(path, "a");
+      if (statOf(path)?.size !== length) truncateSync(path, length);
+      writeFully(fd, start);
     },
-    isDone({ call, repeat }) {
-      const isDone = done.has(keyOf(call, repeat));
-      hasMatched ||= isDone;
-      return isDone;
-    },
-    matchesNothing: () => !hasMatched && !done.isEmpty(),
-    begin() {
-      usable(word, () => {
-        fd = openSync(path, "a");
-        if (statOf(path)?.size !== ending.length) truncateSync(path, ending.length);
-        writeFully(fd, ending.needs);
-      });
-    },
-    record(ticket, call, row) {
-      const entry: JournalEntry = {
-        ...ticket,
-        module: nameOf(call.module),
-        function: call.target.name,
-        row,
-        at: new Date().toISOString(),
-      };
-      try {
-        writeFully(fd as number, `${JSON.stringify(entry)}\n`);
-        if (Date.now() - synced < SYNC_MS) return;
-        fdatasyncSync(fd as number);
-        synced = Date.now();
-        lock?.renew();
-      } catch (error) {
-        throw new RunError(
-          `row ${row} succeeded, but the journal ${word} could not record it, so a rerun will repeat it: ${messageOf(error)}`,
-        );
-      }
+    append(line: string): void {
+      writeFully(fd as number, line);
+      unsynced ??= { since: Date.now(), timer: setTimeout(trySync, SYNC_MS).unref() };
+      if (Math.abs(Date.now() - unsynced.since) >= SYNC_MS) sync();
     },
   };
 }
 
-/** Two spellings of one journal must share its lock, and agree on where the modules are. */
-function realPath(word: string): string {
-  const path = resolve(word);
-  return statOf(path) ? realpathSync.native(path) : join(realpathSync.native(dirname(path)), basename(path));
-}
-
-function usable<Result>(word: string, action: () => Result): Result {
+/** Two spellings of one journal must share its lock, also while a link to it leads to no file yet. */
+function realPath(path: string): string {
   try {
-    return action();
+    return realpathSync.native(path);
   } catch (error) {
-    throw error instanceof UsageError ? error : new UsageError(`cannot use the journal ${word}: ${messageOf(error)}`);
+    if (errorCode(error) !== "ENOENT") throw error;
   }
-}
-
-function rethrow(error: unknown): never {
-  throw error;
-}
-
-/** A digest as 16 one-byte characters, in a string of its own: a slice would keep its whole line alive. */
-const compact = (digest: string) => Buffer.from(digest, "hex").toString("latin1");
-
-/** Counts by digest, in several Maps because one holds only 16 million keys. */
-class DigestCounts {
-  readonly #parts = Array.from({ length: 256 }, () => new Map<string, number>());
-
-  add(key: string): number {
-    const part = this.#parts[key.charCodeAt(0)] as Map<string, number>;
-    const count = (part.get(key) ?? 0) + 1;
-    part.set(key, count);
-    return count;
+  const folder = realpathSync.native(dirname(path));
+  try {
+    path = resolve(folder, readlinkSync(path));
+  } catch {
+    return join(folder, basename(path));
   }
-
-  isEmpty(): boolean {
-    return this.#parts.every((part) => part.size === 0);
-  }
-
-  has(key: string): boolean {
-    return this.#parts[key.charCodeAt(0)]?.has(key) ?? false;
-  }
+  return realPath(path);
 }

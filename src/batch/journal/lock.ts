@@ -57,7 +57,7 @@ function liveHolder(file: string, name: string): string | undefined {
   const [, place, pid, start] = /^([\da-f]+)-(\d+)-(\d+)$/.exec(name) ?? [];
   if (place === undefined) return undefined;
   if (place === machine()) {
-    if (isAlive(Number(pid), start)) return `process ${pid}`;
+    if (isAlive(Number(pid), start)) return `process ${pid}. If that is no run of callfn, delete ${file}`;
   } else if (Date.now() - (statOf(file)?.mtimeMs ?? 0) < EXPIRY_MS) {
     return `one on another machine or container. If that has died, wait a minute or delete ${file}`;
   }

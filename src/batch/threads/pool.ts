@@ -1,85 +1,110 @@
-import { fileURLToPath } from "node:url";
-import { BroadcastChannel } from "node:worker_threads";
-import { Piscina } from "piscina";
+import { Worker } from "node:worker_threads";
+import type { Caller } from "../../call/attempt.ts";
 import { modulesOf, needsOnly } from "../../call/invoke.ts";
+import type { Verdict } from "../../call/verdict.ts";
 import type { Call } from "../../model/call.ts";
-import { FalseResult, LoadError, OutputClosed, ThreadError, UsageError } from "../../model/errors.ts";
-import { messageOf } from "../../model/values.ts";
-import { describeFailure, summarise } from "../../output/failures.ts";
-import type { Performer, Rendered } from "../../output/row-results.ts";
-import { divertsStdout } from "../../output/script-output.ts";
-import { toPortable } from "./portable.ts";
-import type { Broadcast, ThreadAnswer, ThreadSettings, ThreadTask } from "./thread.ts";
+import { LoadError, OutputClosed, RunError } from "../../model/errors.ts";
+import type { RowName } from "../../model/row.ts";
+import { summarise } from "../../output/failures.ts";
+import type { Lifetime } from "../../process/lifetime.ts";
+import { type FromThread, receiveError, sendCall, sendError, type ToThread, withErrors } from "./messages.ts";
+import type { ThreadSettings } from "./thread.ts";
 
-/** Makes calls in worker threads. Order, timeouts, retries and the journal all stay in the main thread. */
-export function threadPerformer(
-  settings: Omit<ThreadSettings, "channel">,
-  onStrayError: (error: unknown) => void,
-): Performer {
-  const { threads = 1, concurrency = 1 } = settings.options;
-  const channel = new BroadcastChannel(`callfn-${process.pid}`);
-  channel.onmessage = (event) => {
-    const { data } = event as { data: Broadcast };
-    if (data.kind === "stray") onStrayError(new ThreadError(data.name, data.message, data.report));
-  };
-  channel.unref();
-  const pool = new Piscina<ThreadTask | undefined, ThreadAnswer>({
-    filename: fileURLToPath(new URL("./thread.cjs", import.meta.url)),
-    name: "run",
-    minThreads: threads,
-    maxThreads: threads,
-    concurrentTasksPerWorker: concurrency,
-    // A worker that blocked between tasks would stop the script's timers and pending writes.
-    atomics: "disabled",
-    workerData: { ...settings, channel: channel.name },
-  });
-  pool.on("error", onStrayError);
+interface Thread {
+  worker: Worker;
+  /** Who waits for each of its verdicts. */
+  waiting: Map<number, (verdict: Verdict) => void>;
+}
+
+/** Makes attempts in worker threads. Order, timeouts, retries and the journal all stay in the main thread. */
+export function createPool(settings: ThreadSettings, lifetime: Lifetime): Caller {
+  const { threads: size = 1 } = settings.options;
+  const threads = new Set<Thread>();
   const prepared = new Set<string>();
   let lastId = 0;
-  /** The pool gives each task to the least busy thread, so this many at once reach them all. */
-  const inEveryThread = (task: () => Promise<unknown>) => Promise.all(Array.from({ length: threads }, task));
+  let hasEnded = false;
 
-  async function send(call: Call, prepares: boolean, signal?: AbortSignal): Promise<Rendered> {
-    const id = ++lastId;
-    const abort = () => channel.postMessage({ kind: "abort", id, ...summarise(signal?.reason) } satisfies Broadcast);
-    signal?.addEventListener("abort", abort);
-    const task = { id, call: toPortable(call), diverts: divertsStdout(call, settings.options), prepares };
-    const answer = await pool.run(task).catch((error) => {
-      const explain = (text: string) => text.replace(/^worker exited with code: (\d+)/, "it called process.exit($1)");
-      const [message, report] = [messageOf(error), describeFailure(error)].map(explain);
-      if (prepares) throw new LoadError(`${call.module.word} failed to load in a worker thread: ${report}`);
-      throw new ThreadError("Error", `the worker thread died: ${message}`, `the worker thread died: ${report}`);
+  function startThread(): Thread {
+    const worker = new Worker(new URL("./thread.cjs", import.meta.url), { workerData: settings });
+    const thread: Thread = { worker, waiting: new Map() };
+    let cause: unknown;
+    worker.on("message", (message: FromThread) => {
+      if (message.kind === "verdict") answer(thread, message.id, withErrors(message.verdict, receiveError));
+      else if (message.kind === "stray") lifetime.onStray(withErrors(message.fault, receiveError), message.row);
+      else cause ??= receiveError(message.error);
     });
-    if (answer.exitCode) process.exitCode = answer.exitCode;
-    return renderedOf(answer);
+    worker.on("error", (error) => {
+      cause ??= error;
+    });
+    worker.on("exit", (status) => onExit(thread, cause, status));
+    threads.add(thread);
+    return thread;
+  }
+
+  function answer(thread: Thread, id: number, verdict: Verdict): void {
+    // A function that can't be stopped takes only its own thread with it.
+    const quits = verdict.kind !== "done" && verdict.sequel === "quit";
+    if (quits) threads.delete(thread);
+    thread.waiting.get(id)?.(quits ? { ...verdict, sequel: "stop" } : verdict);
+    thread.waiting.delete(id);
+    if (thread.waiting.size === 0 && !hasEnded && !quits) thread.worker.unref();
+  }
+
+  function onExit(thread: Thread, cause: unknown, status: number): void {
+    const wasInUse = threads.delete(thread);
+    const why = cause ? summarise(cause).message : `it called process.exit(${status})`;
+    const isPlain = cause instanceof LoadError || cause instanceof OutputClosed;
+    const error = isPlain ? cause : new RunError(`the worker thread died: ${why}`);
+    const kind = wasInUse && thread.waiting.size === 1 && !(cause instanceof OutputClosed) ? "failed" : "unknown";
+    for (const resolve of thread.waiting.values()) resolve({ kind, error, sequel: "stop" });
+    if (!wasInUse || thread.waiting.size > 0) return;
+    if (cause) lifetime.onStray({ kind: "exception", error: cause, isHandled: false }, undefined);
+    else if (status !== 0) lifetime.keepStatus(status);
+  }
+
+  function send(thread: Thread, call: Call, row?: RowName, signal?: AbortSignal): Promise<Verdict> {
+    const id = ++lastId;
+    const post = (message: ToThread) => thread.worker.postMessage(message);
+    post({ kind: "call", id, call: sendCall(call), row, hasSignal: signal !== undefined });
+    signal?.addEventListener("abort", () => post({ kind: "abort", id, reason: sendError(signal.reason) }));
+    thread.worker.ref();
+    return new Promise((resolve) => thread.waiting.set(id, resolve));
+  }
+
+  function leastBusy(): Thread {
+    if (threads.size < size) return startThread();
+    return [...threads].reduce((best, one) => (one.waiting.size < best.waiting.size ? one : best));
   }
 
   return {
     isPrepared: (call) => needsOnly(call, prepared),
+
+    /** All threads load the first module before any call is timed. A later one is loaded by the thread that needs it. */
     async prepare(call) {
       const isFirst = prepared.size === 0;
       for (const { path } of modulesOf(call)) prepared.add(path);
-      // All threads load the first module before any call is timed. A later one is loaded by the thread that needs it.
-      if (isFirst) await inEveryThread(() => send(call, true));
+      if (!isFirst) return;
+      const verdicts = await Promise.all(Array.from({ length: size }, () => send(startThread(), call)));
+      for (const verdict of verdicts) if (verdict.kind !== "done") throw verdict.error;
     },
-    perform: (call, signal) => send(call, false, signal),
-    awaitPendingWork: () => void inEveryThread(() => pool.run(undefined, { name: "idle" })).catch(onStrayError),
-  };
-}
 
-function renderedOf(answer: ThreadAnswer): Rendered {
-  switch (answer.kind) {
-    case "result":
-      return answer.rendered;
-    case "false":
-      throw new FalseResult(answer.message ?? "", answer.rendered);
-    case "usage":
-      throw new UsageError(answer.message);
-    case "load":
-      throw new LoadError(answer.report);
-    case "closed":
-      throw new OutputClosed(answer.message);
-    case "error":
-      throw new ThreadError(answer.name, answer.message, answer.report);
-  }
+    async attempt(call, { number, origin, record }, signal) {
+      lifetime.interrupts.watch("SIGTERM");
+      const row = { number, origin: origin && { file: origin.file, line: origin.line }, record };
+      try {
+        return await send(leastBusy(), call, row, signal);
+      } catch (error) {
+        return { kind: "failed", error, sequel: "stop" };
+      }
+    },
+
+    /** Each thread then lives for as long as the work that its calls left pending. */
+    end() {
+      hasEnded = true;
+      for (const { worker } of threads) {
+        worker.postMessage({ kind: "end" } satisfies ToThread);
+        worker.ref();
+      }
+    },
+  };
 }

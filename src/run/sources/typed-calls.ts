@@ -1,18 +1,20 @@
 import { Conventions } from "../../bind/conventions.ts";
 import { type Word, whereIs } from "../../bind/given.ts";
+import { splitConstructorFlags } from "../../bind/words.ts";
 import { openFile } from "../../input/file.ts";
-import { readRows } from "../../input/reader.ts";
+import { formatByName, readRows } from "../../input/reader.ts";
 import { splitLine } from "../../input/typed-line.ts";
 import type { Call } from "../../model/call.ts";
+import type { Module, Target } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
 import { located } from "../../model/problem.ts";
-import type { Job, Jobs } from "../../model/row.ts";
-
-/** Makes the call that a line's words spell. `isBuilt` says whether an earlier line constructed the target's class. */
-export type BindLine = (name: string, words: string[], isBuilt: (className: string) => boolean) => Promise<Call>;
+import type { Row, Source } from "../../model/row.ts";
+import { bindCall } from "../binding.ts";
+import type { Context } from "../context.ts";
+import { findTarget, refuseEntryCall } from "../target.ts";
 
 /** The class that a call constructs, as a dotted name. */
-export function classOf({ steps }: Call["target"]): string | undefined {
+function classOf({ steps }: Call["target"]): string | undefined {
   const position = steps.findIndex((step) => step.kind === "new");
   return position < 0
     ? undefined
@@ -22,12 +24,35 @@ export function classOf({ steps }: Call["target"]): string | undefined {
         .join(".");
 }
 
-/** A file in which each line is a call as one would type it. */
-export function typedCallJobs(path: string, bindLine: BindLine): Jobs {
-  const source = openFile(path);
-  const origin = { file: source.name, conventions: new Conventions() };
+/** `--batch` with no function: each line names its own. */
+export function typedSource(context: Context, path: string): Source {
+  const { inputFormat, threads } = context.options;
+  if ((inputFormat ?? formatByName(path) ?? "lines") !== "lines") {
+    throw new UsageError(
+      `name the function to call for each row of ${path}, after the module. Without one, each line must be a call`,
+    );
+  }
+  const targets = new Map<string, Target>();
 
-  async function* read(): AsyncGenerator<Job[]> {
+  /** `isBuilt` says whether an earlier line constructed the class. */
+  async function bindLine(name: string, words: string[], isBuilt: (className: string) => boolean): Promise<Call> {
+    const target = targets.get(name) ?? (await findTarget(context, 0, name));
+    targets.set(name, target);
+    refuseEntryCall(context.catalog.modules[0] as Module, target, context);
+    const className = classOf(target);
+    if (className !== undefined && threads !== undefined)
+      throw new UsageError(`calls in different threads can't share one ${className}. Leave out --threads`);
+    if (className === undefined || !isBuilt(className)) return bindCall(context, { index: 0, name, target, words });
+    if (splitConstructorFlags(words, target.constructors ?? []).flags.length > 0) {
+      throw new UsageError(`${className} was constructed by an earlier line, so --new. flags can't be given again`);
+    }
+    return bindCall(context, { index: 0, name, target, words }, (found) => ({ ...found, constructors: undefined }));
+  }
+
+  const file = openFile(path);
+  const origin = { file: file.name, conventions: new Conventions() };
+
+  async function* read(): AsyncGenerator<Row[]> {
     /** How each class is constructed: by the first line that uses it. */
     const built = new Map<string, Call>();
     async function callOf(line: string[] | undefined): Promise<Call> {
@@ -43,9 +68,9 @@ export function typedCallJobs(path: string, bindLine: BindLine): Jobs {
         : { ...call, newArgs: first.newArgs, placeholders: [...first.placeholders, ...call.placeholders] };
     }
 
-    let row = 0;
-    for await (const entries of readRows(source.chunks(), { format: "lines", origin })) {
-      const jobs: Job[] = [];
+    let number = 0;
+    for await (const entries of readRows(file.chunks(), { format: "lines", origin })) {
+      const rows: Row[] = [];
       for (const entry of entries) {
         const words = entry.kind === "value" ? splitLine((entry.value as Word).text) : [];
         if (words?.length === 0) continue;
@@ -53,11 +78,11 @@ export function typedCallJobs(path: string, bindLine: BindLine): Jobs {
           if (!(error instanceof UsageError)) throw error;
           return new UsageError(located(error.problems, whereIs(entry.origin)));
         });
-        jobs.push({ row: ++row, origin: entry.origin, call });
+        rows.push({ number: ++number, origin: entry.origin, call });
       }
-      yield jobs;
+      yield rows;
     }
   }
 
-  return { isRepeatable: source.size !== undefined, read, hasLearned: () => false, close: source.close };
+  return { kind: "typed", mayNameModules: true, isRepeatable: file.size !== undefined, read, close: file.close };
 }

@@ -1,0 +1,42 @@
+import { Interrupted } from "../model/errors.ts";
+import type { Options } from "../model/options.ts";
+import { count, safe } from "../output/text.ts";
+import type { Tally } from "./tally.ts";
+
+/** The numbers of the first rows with each of these verdicts. */
+export type NamedRows = Record<"failed" | "unknown", number[]>;
+
+/** A batch's last lines. `cutBy` is why rows were left undone, if any were. With nothing to remark on, nothing. */
+export function summaryOf(tally: Tally, named: NamedRows, cutBy: { error: unknown } | undefined, options: Options) {
+  const { done, failed, unknown, skipped, total } = tally;
+  const isWhole = !cutBy && failed + unknown === 0;
+  if (isWhole && skipped === 0) return "";
+  const ended = done + failed + unknown;
+  const undone = total === undefined ? undefined : total - ended;
+  const some = (kind: keyof NamedRows) => {
+    const rows = named[kind];
+    const list = `${rows.length === 1 ? "row" : "rows"} ${rows.join(", ")}${tally[kind] > rows.length ? ", …" : ""}`;
+    return tally[kind] > 0 && `${tally[kind]} ${kind} (${list})`;
+  };
+  const parts = [
+    `${done} succeeded`,
+    some("failed"),
+    some("unknown"),
+    skipped > 0 && `${skipped} skipped as already in the journal`,
+    undone === undefined ? cutBy && "any further rows not done" : undone > 0 && `${undone} not done`,
+  ];
+  const counts = `${count(ended + skipped + (undone ?? 0), "row")}: ${parts.filter(Boolean).join(", ")}\n`;
+  return isWhole
+    ? counts
+    : counts + adviceFor(options, cutBy?.error instanceof Interrupted, failed > 0 && undone !== 0);
+}
+
+function adviceFor({ journal, keepGoing }: Options, isInterrupted: boolean, hasFailedEarly: boolean): string {
+  if (journal !== undefined)
+    return `To resume, run the same command again: it skips the calls that ${safe(journal)} holds.\n`;
+  if (isInterrupted)
+    return "To be able to resume a run, give it --journal <file>; without one, a rerun starts from the first row.\n";
+  return hasFailedEarly && !keepGoing
+    ? "Use --keep-going to go on after a failure, and --journal <file> to be able to resume.\n"
+    : "";
+}

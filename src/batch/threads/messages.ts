@@ -1,0 +1,86 @@
+import { placeholdersIn } from "../../bind/binder.ts";
+import type { Verdict } from "../../call/verdict.ts";
+import type { Call, Need } from "../../model/call.ts";
+import { decodeValue, encodeValue } from "../../model/encoding.ts";
+import {
+  FalseResult,
+  Interrupted,
+  LoadError,
+  OutputClosed,
+  ThreadError,
+  TimeoutError,
+  UsageError,
+} from "../../model/errors.ts";
+import type { RowName } from "../../model/row.ts";
+import { describeFailure, summarise } from "../../output/failures.ts";
+import type { Fault } from "../../process/faults.ts";
+
+/* What passes between the main thread and a worker. Calls and errors can't cross as themselves. */
+
+export type ToThread =
+  /** With no row, the thread only prepares for the call. */
+  | { kind: "call"; id: number; call: SentCall; row?: RowName; hasSignal?: boolean }
+  | { kind: "abort"; id: number; reason: SentError }
+  | { kind: "end" };
+
+/** The errors within these are SentErrors. */
+export type FromThread =
+  | { kind: "verdict"; id: number; verdict: Verdict }
+  | { kind: "stray"; fault: Fault; row: RowName | undefined }
+  | { kind: "dying"; error: SentError };
+
+interface SentCall extends Pick<Call, "module"> {
+  target: Pick<Call["target"], "name" | "kind" | "steps">;
+  returnsNothing: boolean;
+  lists: unknown;
+}
+
+export function sendCall({ module, target: { name, kind, steps }, signature, args, newArgs }: Call): SentCall {
+  const lists = encodeValue([args, newArgs], sendNeed);
+  return { module, target: { name, kind, steps }, returnsNothing: signature.returnsNothing, lists };
+}
+
+function sendNeed(need: Need): Need {
+  if (need.kind !== "stream") return need;
+  throw new UsageError("a stream can't be given to a call in another thread. Leave out --threads");
+}
+
+export function receiveCall({ module, target, returnsNothing, lists }: SentCall): Call {
+  const [args, newArgs] = decodeValue(lists, (need) => need as Need) as [unknown[], unknown[] | undefined];
+  const signature = { parameters: [], returns: "", returnsNothing, description: "", examples: [] };
+  const placeholders = placeholdersIn([args, newArgs]);
+  return { module, target: { ...target, signatures: [signature] }, signature, args, newArgs, placeholders };
+}
+
+/** The errors whose class decides what happens next. */
+const CLASSES: (new (message: string) => Error)[] = [UsageError, LoadError, OutputClosed, FalseResult, TimeoutError];
+
+export interface SentError {
+  type: number;
+  name: string;
+  message: string;
+  report: string;
+  signal?: Interrupted["signal"];
+}
+
+export function sendError(error: unknown): SentError {
+  const type = CLASSES.findIndex((one) => error instanceof one);
+  const signal = error instanceof Interrupted ? error.signal : undefined;
+  return { type, ...summarise(error), report: describeFailure(error), signal };
+}
+
+export function receiveError(sent: unknown): Error {
+  const { type, name, message, report, signal } = sent as SentError;
+  const Class = CLASSES[type];
+  if (signal) return new Interrupted(signal);
+  return Class ? new Class(Class === LoadError ? report : message) : new ThreadError(name, message, report);
+}
+
+/** A verdict or a fault, with its errors on their way in or out. */
+export function withErrors<Holder extends Verdict | Fault>(
+  holder: Holder,
+  change: (error: unknown) => unknown,
+): Holder {
+  if ("error" in holder) return { ...holder, error: change(holder.error) };
+  return "printError" in holder && holder.printError ? { ...holder, printError: change(holder.printError) } : holder;
+}

@@ -1,0 +1,86 @@
+import type { Call } from "../model/call.ts";
+import { BadInput, FalseResult, Interrupted, LoadError, OutputClosed, RunError, UsageError } from "../model/errors.ts";
+import { memberOf } from "../model/values.ts";
+import { isError } from "../output/json.ts";
+import type { Trace } from "../process/faults.ts";
+
+/** How the function itself ended. */
+export type Outcome =
+  /** `output` is what is printed for `value`, unless it couldn't be rendered. */
+  | { kind: "returned"; value: unknown; output?: unknown; printError?: Error }
+  | { kind: "threw"; error: unknown }
+  /** It was given up on, and may still be running. */
+  | { kind: "cut off"; error: unknown };
+
+/** All that is known of an attempt once it has ended. */
+export interface Facts {
+  call: Call;
+  outcome: Outcome;
+  trace: Pick<Trace, "status" | "uncaught" | "doubt">;
+  /** Its signal, which fires on a timeout or an interrupt. */
+  signal: Pick<AbortSignal, "aborted" | "reason"> | undefined;
+  /** `--exit-status` */
+  wantsTruth: boolean;
+}
+
+/** What follows a failure. */
+export type Sequel =
+  /** `--retry` applies, and then the run stops unless it keeps going. */
+  | "retry"
+  /** The run stops unless it keeps going. */
+  | "stop"
+  /** The script means to run on, so the run does. */
+  | "go on"
+  /** The function is still running and can't be stopped, so the process ends. */
+  | "quit";
+
+/** Only a call that is done is journalled. `status` is the `process.exitCode` that the call set. */
+export type Verdict =
+  | { kind: "done"; output?: unknown; printError?: Error }
+  | { kind: "failed" | "unknown"; error: unknown; sequel: Sequel; output?: unknown; status?: number };
+
+/** The one place where it is decided whether a call succeeded. */
+export function judge(facts: Facts): Verdict {
+  const { outcome, trace, signal } = facts;
+  const { status, uncaught, doubt } = trace;
+  const output = outcome.kind === "returned" ? outcome.output : undefined;
+
+  // A function that returns after being told to stop may have left its work half done.
+  if (signal?.aborted) return failure(signal.reason, facts);
+  if (outcome.kind === "threw") return failure(outcome.error, facts);
+  if (outcome.kind === "returned") {
+    const hidden = hiddenError(facts.call, outcome.value);
+    if (hidden) return failure(hidden, facts);
+  }
+  if (uncaught) return failure(uncaught.error, facts, output, uncaught.isHandled);
+  if (outcome.kind === "cut off") return { kind: "unknown", error: outcome.error, sequel: "quit", status };
+
+  const falsehood = facts.wantsTruth ? falsehoodOf(outcome.value) : undefined;
+  if (falsehood) return failure(new FalseResult(falsehood), facts, output);
+  if (status !== 0) return failure(new FalseResult(`it set process.exitCode to ${status}`), facts, output, true);
+  if (doubt) {
+    const what = doubt.kind === "status" ? "set process.exitCode" : "left an error that nothing caught";
+    return { kind: "unknown", error: new RunError(`code that may be this call's ${what}`), sequel: "go on", output };
+  }
+  return { kind: "done", output, printError: outcome.printError };
+}
+
+function failure(error: unknown, { outcome, trace: { status } }: Facts, output?: unknown, goesOn = false): Verdict {
+  const isStopped = error instanceof Interrupted || error instanceof OutputClosed;
+  const isFinal = isStopped || status !== 0 || [UsageError, BadInput, LoadError].some((type) => error instanceof type);
+  const sequel = outcome.kind === "cut off" ? "quit" : goesOn ? "go on" : isFinal ? "stop" : "retry";
+  return { kind: isStopped ? "unknown" : "failed", error, sequel, output, status };
+}
+
+/** A call that returned has failed all the same if it caught bad input from a stream, or gave back an Error. */
+function hiddenError({ placeholders, target }: Call, value: unknown): unknown {
+  for (const { need } of placeholders) if (need.kind === "stream" && need.failure) return need.failure;
+  const isResult = typeof value === "object" && target.kind !== "value" && target.kind !== "class";
+  return isResult && isError(value) ? value : undefined;
+}
+
+function falsehoodOf(value: unknown): string | undefined {
+  const field = ["ok", "success"].find((key) => memberOf(value, key) === false);
+  if (field) return `the result has ${field}: false`;
+  return value === false || value === null || value === undefined ? `the result was ${value}` : undefined;
+}

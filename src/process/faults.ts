@@ -1,0 +1,111 @@
+import type { RowName } from "../model/row.ts";
+
+/** What code can do wrong beside its own result: set `process.exitCode`, or leave an error that nothing catches. */
+export type Fault =
+  | { kind: "status"; status: number }
+  /** `isHandled` says that the script has a handler of its own for such errors, and so means to run on. */
+  | { kind: "rejection" | "exception"; error: unknown; isHandled: boolean };
+
+/** The faults of one attempt, from its start to its verdict. */
+export interface Trace {
+  row: RowName;
+  /** The last `process.exitCode` that it set. */
+  status: number;
+  uncaught: Exclude<Fault, { kind: "status" }> | undefined;
+  /** A fault that came while it was in flight, and that can't be traced to any call. */
+  doubt: Fault | undefined;
+  /** False only if it is known to have made no promise, timer or the like. */
+  mayHaveWork: boolean;
+  /** Hears of an error that would have ended the process. */
+  onUncaught: ((fault: Fault) => void) | undefined;
+}
+
+/** Hears of a fault that no call in flight answers for. `row` is the ended call that left it, if that is known. */
+export type OnStray = (fault: Fault, row: RowName | undefined) => void;
+
+const OWNER = Symbol("callfn.trace");
+type Resource = { [OWNER]?: Trace };
+
+/** Ties each fault to the attempt that caused it. Until `traceWork` is called, that is the one attempt in flight. */
+export function watchForFaults(onStray: OnStray) {
+  const inFlight = new Set<Trace>();
+  /** The attempt whose first, synchronous stretch is running. */
+  let starting: Trace | undefined;
+  let runningResource: (() => object) | undefined;
+
+  function ownerOf(resource = runningResource?.()): Trace | undefined {
+    return runningResource ? (resource as Resource | undefined)?.[OWNER] : [...inFlight][0];
+  }
+
+  function blame(fault: Fault, owner: Trace | undefined): void {
+    const isHarmless = fault.kind === "status" && fault.status === 0;
+    const isInFlight = owner !== undefined && inFlight.has(owner);
+    if (isInFlight && fault.kind === "status") owner.status = fault.status;
+    else if (isInFlight && fault.kind !== "status") owner.uncaught ??= fault;
+    if (isHarmless) return;
+    if (!owner) for (const trace of inFlight) trace.doubt ??= fault;
+    if (!isInFlight) onStray(fault, owner?.row);
+    if (fault.kind === "status" || fault.isHandled) return;
+    for (const trace of owner ? [owner] : inFlight) trace.onUncaught?.(fault);
+  }
+
+  /** Nothing can intercept a write to `process.exitCode`, so it is read, and cleared, after each stretch of code. */
+  function takeStatus(): void {
+    if (process.exitCode === undefined || inFlight.size === 0) return;
+    const status = Number(process.exitCode);
+    process.exitCode = undefined;
+    blame({ kind: "status", status }, starting ?? ownerOf());
+  }
+
+  const isHandled = (event: string) => process.listenerCount(event) > 1;
+  process.on("unhandledRejection", (error, promise) =>
+    blame({ kind: "rejection", error, isHandled: isHandled("unhandledRejection") }, ownerOf(promise)),
+  );
+  process.on("uncaughtException", (error) =>
+    blame({ kind: "exception", error, isHandled: isHandled("uncaughtException") }, ownerOf()),
+  );
+
+  return {
+    /** From now on, each promise, timer and socket carries the attempt that made it. A run of one attempt needn't. */
+    traceWork(): void {
+      const { createHook, executionAsyncResource } = process.getBuiltinModule("node:async_hooks");
+      runningResource = executionAsyncResource;
+      createHook({
+        init(_id, _type, _trigger, resource) {
+          if (starting) starting.mayHaveWork = true;
+          (resource as Resource)[OWNER] = starting ?? ownerOf();
+        },
+        after: takeStatus,
+      }).enable();
+    },
+
+    begin(row: RowName): Trace {
+      if (inFlight.size === 0 && process.exitCode !== undefined) {
+        // Set while no call was in flight: by a module's top level, or by work that an ended call left.
+        const status = Number(process.exitCode);
+        process.exitCode = undefined;
+        blame({ kind: "status", status }, undefined);
+      }
+      const mayHaveWork = runningResource === undefined;
+      const trace = { row, status: 0, uncaught: undefined, doubt: undefined, mayHaveWork, onUncaught: undefined };
+      inFlight.add(trace);
+      return trace;
+    },
+
+    /** Runs the start of an attempt, so that all the work which it sets going is its own. */
+    run<Result>(trace: Trace, start: () => Result): Result {
+      const outer = starting;
+      starting = trace;
+      try {
+        return start();
+      } finally {
+        if (runningResource) takeStatus();
+        starting = outer;
+      }
+    },
+
+    /** Brings the traces up to date. With one attempt in flight, the status is read only now. */
+    takeStatus,
+    end: (trace: Trace): void => void inFlight.delete(trace),
+  };
+}

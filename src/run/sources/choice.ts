@@ -1,0 +1,54 @@
+import type { Call } from "../../model/call.ts";
+import { UsageError } from "../../model/errors.ts";
+import { located, type Problem } from "../../model/problem.ts";
+import type { Source } from "../../model/row.ts";
+import { writeErr } from "../../output/streams.ts";
+import { safeLine } from "../../output/text.ts";
+import { bindCall, type Request } from "../binding.ts";
+import type { Context } from "../context.ts";
+import { findTarget, refuseEntryCall } from "../target.ts";
+import { fileSource } from "./file.ts";
+import { typedSource } from "./typed-calls.ts";
+
+/** Where a batch's calls come from. With no request, each line of the file names its own function. */
+export async function sourceOf(context: Context, request: Request | undefined): Promise<Source> {
+  const { isGlob, options } = context;
+  if (isGlob && options.batch !== undefined) throw new UsageError("--batch takes one module, not a glob");
+  if (!request) return typedSource(context, options.batch as string);
+  if (isGlob) return globSource(context, request);
+  if (options.batch !== undefined) return fileSource(context, request, options.batch);
+  return listedSource("listed", [await bindCall(context, request)]);
+}
+
+/** A glob: the same call in each module that has the function. */
+async function globSource(context: Context, { name, words }: Request): Promise<Source> {
+  const { catalog, options } = context;
+  const calls: Call[] = [];
+  const problems: Problem[] = [];
+  const skipped: string[] = [];
+  for (const [index, module] of catalog.modules.entries()) {
+    const { value } = await catalog.ask("lookup", index, name, { private: options.private });
+    if (value.kind === "unknown" || value.kind === "type-only" || value.kind === "unexported") {
+      skipped.push(`note: skipped ${safeLine(module.word)}, which doesn't export ${safeLine(name)}\n`);
+      continue;
+    }
+    try {
+      const target = await findTarget(context, index, name);
+      refuseEntryCall(module, target, context);
+      calls.push(await bindCall(context, { index, name, target, words }));
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      problems.push(...located(error.problems, module.word));
+    }
+  }
+  if (problems.length > 0) throw new UsageError(problems);
+  writeErr(skipped.join(""));
+  return listedSource("glob", calls);
+}
+
+function listedSource(kind: Source["kind"], calls: Call[]): Source {
+  async function* read() {
+    yield calls.map((call, index) => ({ number: index + 1, origin: { file: call.module.word }, call }));
+  }
+  return { kind, isRepeatable: true, read };
+}

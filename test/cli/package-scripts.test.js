@@ -1,0 +1,21 @@
+import { expect, test } from "vitest";
+import { printed, project } from "../support/shell.js";
+
+const { sh } = project(
+  { "m.ts": "export const purge = (ids: string[], dryRun = false) => (dryRun ? 'would delete ' : 'deleted ') + ids;" },
+  { type: "module", scripts: { purge: "callfn m.ts purge" } },
+);
+
+test("a --dry-run that npm keeps stops the run, and the command that is shown works", async () => {
+  const { stdout, stderr, status } = await sh("npm run -s purge u1 --dry-run");
+  expect([stdout, status]).toEqual(["", 2]);
+  expect(stderr).toContain("npm run purge -- u1 --dry-run");
+  expect(await sh("npm run -s purge -- u1 --dry-run")).toEqual(printed("would delete u1"));
+});
+
+test("a -- that pnpm passes on stops the run", async () => {
+  const pnpm = "npm_config_user_agent=pnpm/10.0.0 npm_lifecycle_event=purge";
+  const { stdout, stderr, status } = await sh(`${pnpm} callfn m.ts purge -- u1 --dry-run`);
+  expect([stdout, status]).toEqual(["", 2]);
+  expect(stderr).toContain("pnpm run purge u1 --dry-run");
+});
