@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import { cpSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "rolldown";
@@ -27,6 +28,10 @@ const TYPES = ["@types/node", "undici-types"];
 /** The folder of every package that has code or types in dist. */
 const shipped = new Set();
 
+const sources = readdirSync("src", { recursive: true }).filter((name) => name.endsWith(".ts"));
+const inputs = ["package.json", "build.js", ...sources.sort().map((name) => join("src", name))];
+const buildId = hash("sha256", inputs.map((file) => readFileSync(file, "utf8")).join("\0")).slice(0, 16);
+
 rmSync("dist", { recursive: true, force: true });
 
 // CommonJS, which Node starts without its ESM loader. Each entry is built alone, so that all which a plain call
@@ -40,7 +45,7 @@ for (const [name, input] of Object.entries(ENTRIES)) {
     // These find files of their own at run time.
     external: [/^tsx\b/],
     plugins: [asciiOnly],
-    transform: { define: { "import.meta.resolve": "undefined" } },
+    transform: { define: { "import.meta.resolve": "undefined", "process.env.CALLFN_BUILD": JSON.stringify(buildId) } },
     output: {
       dir: "dist",
       format: "cjs",

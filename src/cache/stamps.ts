@@ -1,14 +1,26 @@
-import { readFileSync, type Stats, statSync } from "node:fs";
+import { type Dirent, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
 import { digest } from "./digest.ts";
 
-/** What was found at each path that an answer depends on, nothing included. */
+/**
+ * What was found at each path that an answer depends on, nothing included. A stamp is a quick look (inode, size and
+ * times) and a digest of the content, which decides where the quick look differs, as it does in a fresh checkout.
+ */
 export type Stamps = Record<string, string>;
 
 export const ABSENT = "";
 export const FOLDER = "folder";
 
+/** A folder's path with one of these after it stamps the names in it: those that match, and all folders and links. */
+export const LISTINGS = { modules: "/*", declarations: "/*.d.ts" };
+
+/** The files that an import can mean without naming them in full. */
+export const MODULE_NAME = /^[^.]*$|\.([cm]?[jt]sx?|json|node)$/;
+const DECLARATION_NAME = /\.d\.[cm]?ts$|^[jt]sconfig\.json$/;
+
 /** Some file systems keep times to two seconds, so a file this fresh could change again under the same ones. */
 const SETTLING_MS = 3000;
+/** In place of a quick look that can't be trusted. */
+const UNSURE = "?";
 
 export function statOf(path: string): Stats | undefined {
   try {
@@ -18,36 +30,83 @@ export function statOf(path: string): Stats | undefined {
   }
 }
 
-/** Taken before the file is read. The change time catches an edit that keeps the size and the modification time. */
-export function stampOf(path: string): string {
-  const stats = statOf(path);
-  const isFresh = stats?.isFile() && Date.now() - Math.max(stats.ctimeMs, stats.mtimeMs) < SETTLING_MS;
-  return isFresh ? `${summarise(stats)} ${contentDigest(path)}` : summarise(stats);
-}
-
-function summarise(stats: Stats | undefined): string {
-  if (!stats) return ABSENT;
-  return stats.isDirectory() ? FOLDER : `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}`;
-}
-
-function contentDigest(path: string): string {
+export function realPathOf(path: string): string | undefined {
   try {
-    return digest(readFileSync(path, "utf8"));
+    return realpathSync.native(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The stamps of the cache entries that this process has read, which spare reading an unchanged file again. */
+const known = new Map<string, string>();
+
+export function noteStamps(stamps: Stamps): void {
+  for (const path in stamps) known.set(path, stamps[path] as string);
+}
+
+/** Taken before the file is read. The change time catches an edit that keeps the size and the modification time. */
+export function stampOf(key: string, earlier = known.get(key)): string {
+  const suffix = key.endsWith(LISTINGS.modules)
+    ? LISTINGS.modules
+    : key.endsWith(LISTINGS.declarations)
+      ? LISTINGS.declarations
+      : "";
+  const path = suffix ? key.slice(0, -suffix.length) || "/" : key;
+  const stats = statOf(path);
+  if (!stats) return ABSENT;
+  if (stats.isDirectory() && !suffix) return FOLDER;
+  const look = `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs} `;
+  if (earlier?.startsWith(look)) return earlier;
+
+  const real = realPathOf(path);
+  const { text, hasLinks } = suffix ? namesIn(path, suffix) : { text: contentOf(path, stats), hasLinks: false };
+  // What a link leads to can change while the folder that holds it doesn't.
+  const isLinked = hasLinks || (suffix !== "" && real !== path);
+  const isFresh = Date.now() - Math.max(stats.ctimeMs, stats.mtimeMs) < SETTLING_MS;
+  return `${isLinked || isFresh ? `${UNSURE} ` : look}${digest(`${real}\0${text}`)}`;
+}
+
+function contentOf(path: string, stats: Stats): string {
+  try {
+    return stats.isFile() ? readFileSync(path, "latin1") : "no file";
   } catch {
     return "unreadable";
   }
 }
 
-/** Stamps that this process has already found to hold: a call's cache entries share most of theirs. */
-const confirmed = new Map<string, string>();
-
-export function stillHold(stamps: Stamps): boolean {
-  for (const path in stamps) {
-    const stamp = stamps[path] as string;
-    if (confirmed.get(path) === stamp) continue;
-    const [summary, content] = stamp.split(" ");
-    if (summarise(statOf(path)) !== summary || (content !== undefined && contentDigest(path) !== content)) return false;
-    confirmed.set(path, stamp);
+function namesIn(folder: string, suffix: string): { text: string; hasLinks: boolean } {
+  let entries: Dirent[] = [];
+  try {
+    entries = readdirSync(folder, { withFileTypes: true });
+  } catch {
+    // A file, or a folder that can't be read, offers no names.
   }
-  return true;
+  const pattern = suffix === LISTINGS.modules ? MODULE_NAME : DECLARATION_NAME;
+  const names = entries.flatMap((entry) => {
+    if (entry.isSymbolicLink()) return `${entry.name}>${realPathOf(`${folder}/${entry.name}`)}`;
+    return entry.isDirectory() ? `${entry.name}/` : pattern.test(entry.name) ? entry.name : [];
+  });
+  return { text: names.sort().join("\0"), hasLinks: entries.some((entry) => entry.isSymbolicLink()) };
+}
+
+/**
+ * "renewed" says that they hold by their content, and have been given new quick looks that are worth saving.
+ * `taken` has the stamps that were just taken: a call's cache entries share most of theirs.
+ */
+export function checkStamps(stamps: Stamps, taken: Map<string, string>): "hold" | "renewed" | "void" {
+  let state: "hold" | "renewed" = "hold";
+  for (const key in stamps) {
+    const stamp = stamps[key] as string;
+    let now = taken.get(key);
+    if (now === undefined) {
+      now = stampOf(key, stamp);
+      taken.set(key, now);
+    }
+    if (now === stamp) continue;
+    if (now.slice(-16) !== stamp.slice(-16)) return "void";
+    stamps[key] = now;
+    state = "renewed";
+  }
+  return state;
 }

@@ -1,14 +1,15 @@
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parse, stringify } from "flatted";
-import { VERSION } from "../model/version.ts";
+import { BUILD } from "../model/version.ts";
 import { digest } from "./digest.ts";
-import { type Stamps, stampOf, statOf, stillHold } from "./stamps.ts";
+import { checkStamps, noteStamps, type Stamps, statOf } from "./stamps.ts";
 
 /** Answers kept between runs. Whatever goes wrong here is a miss: the cache may cost time, never correctness. */
 export interface Store {
   get<Value>(key: unknown): Stamped<Value> | undefined;
-  set(key: unknown, entry: Stamped<unknown>): void;
+  /** A value may hold cycles and share its parts, unless it `isPlain`, which is much quicker for a large one. */
+  set(key: unknown, entry: Stamped<unknown>, isPlain?: boolean): void;
 }
 
 export interface Stamped<Value> {
@@ -17,20 +18,45 @@ export interface Stamped<Value> {
 }
 
 const MOST_ENTRIES = 1000;
-const MOST_BYTES = 64 * 1024 * 1024;
-const ENTRY_NAME = /^[\da-f]{16}\.json(\.\d+)?$/;
-
+const MOST_BYTES = 256 * 1024 * 1024;
+const ENTRY_NAME = /^[\da-f]{16}\.json(\.[\d-]+)?$/;
 /** An entry is `["<digest of the body>",<body>]`, so the body's text is at a fixed place. */
 const BODY_START = '["0123456789abcdef",'.length;
+
+interface Body {
+  key: string;
+  stamps: Stamps;
+  plain?: unknown;
+  linked?: string;
+}
 
 export const NO_STORE: Store = { get: () => undefined, set() {} };
 
 export function openStore(folder = cacheFolder()): Store {
   if (folder === undefined) return NO_STORE;
-  const textOf = (key: unknown) => JSON.stringify([VERSION, import.meta.dirname, key]);
+  const textOf = (key: unknown) => JSON.stringify([BUILD, import.meta.dirname, key]);
   const fileOf = (keyText: string) => join(folder, `${digest(keyText)}.json`);
+  const taken = new Map<string, string>();
   let trusted = isPrivate(folder);
   let pruned = false;
+
+  function write(entry: Body): void {
+    const file = fileOf(entry.key);
+    // Threads share a process number.
+    const draft = `${file}.${process.pid}-${Math.floor(Math.random() * 1e9)}`;
+    try {
+      mkdirSync(folder as string, { recursive: true, mode: 0o700 });
+      trusted = isPrivate(folder as string);
+      const body = JSON.stringify(entry);
+      if (!trusted || body.length > MOST_BYTES / 4) return;
+      writeFileSync(draft, `["${digest(body)}",${body}]`, { mode: 0o600, flag: "wx" });
+      renameSync(draft, file);
+      if (!pruned) prune(folder as string);
+      pruned = true;
+    } catch {
+      remove(draft);
+    }
+  }
 
   return {
     get<Value>(key: unknown) {
@@ -40,32 +66,20 @@ export function openStore(folder = cacheFolder()): Store {
         const text = readFileSync(fileOf(keyText), "utf8");
         const body = text.slice(BODY_START, -1);
         if (!text.startsWith(`["${digest(body)}",`)) return undefined;
-        const entry = JSON.parse(body) as { key: string; stamps: Stamps; value: string };
-        if (entry.key !== keyText || !stillHold(entry.stamps)) return undefined;
-        return { value: (parse(entry.value) as [Value])[0], stamps: entry.stamps };
+        const entry = JSON.parse(body) as Body;
+        const state = entry.key === keyText ? checkStamps(entry.stamps, taken) : "void";
+        if (state === "renewed") write(entry);
+        if (state !== "void")
+          return { value: (entry.linked ? parse(entry.linked)[0] : entry.plain) as Value, stamps: entry.stamps };
+        noteStamps(entry.stamps);
+        return undefined;
       } catch {
         return undefined;
       }
     },
-    set(key, { value, stamps }) {
-      const keyText = textOf(key);
-      const file = fileOf(keyText);
-      const draft = `${file}.${process.pid}`;
-      try {
-        mkdirSync(folder, { recursive: true, mode: 0o700 });
-        trusted = isPrivate(folder);
-        if (!trusted) return;
-        // A rebuilt callfn may answer differently under the same version.
-        const all = { ...stamps, [import.meta.filename]: stampOf(import.meta.filename).split(" ")[0] };
-        const body = JSON.stringify({ key: keyText, stamps: all, value: stringify([value]) });
-        if (body.length > MOST_BYTES / 4) return;
-        writeFileSync(draft, `["${digest(body)}",${body}]`, { mode: 0o600, flag: "wx" });
-        renameSync(draft, file);
-        if (!pruned) prune(folder);
-        pruned = true;
-      } catch {
-        remove(draft);
-      }
+
+    set(key, { value, stamps }, isPlain = false) {
+      write({ key: textOf(key), stamps, ...(isPlain ? { plain: value } : { linked: stringify([value]) }) });
     },
   };
 }

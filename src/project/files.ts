@@ -1,18 +1,10 @@
-import { readFileSync, realpathSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { dirname, extname, join } from "node:path";
 import { statOf } from "../cache/stamps.ts";
 import type { Module } from "../model/catalog.ts";
 import { memberOf } from "../model/values.ts";
 
 export const isFile = (path: string): boolean => statOf(path)?.isFile() ?? false;
-
-export function realPathOf(path: string): string | undefined {
-  try {
-    return realpathSync.native(path);
-  } catch {
-    return undefined;
-  }
-}
 
 export const isInstalled = (path: string): boolean => /[\\/]node_modules[\\/]/.test(path);
 
@@ -38,10 +30,4 @@ export function formatOf(file: string): Module["format"] {
     // The loader reports a broken package.json better than this stage could.
     return "commonjs";
   }
-}
-
-/** The `--conditions` that Node was started with, which decide among a package's exports. */
-export function nodeConditions(): string[] {
-  const flags = `${process.env.NODE_OPTIONS ?? ""} ${process.execArgv.join(" ")}`;
-  return [...flags.matchAll(/(?:^|\s)(?:--conditions[= ]|-C )(\S+)/g)].map((match) => match[1] as string);
 }

@@ -4,7 +4,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { moduleResolve } from "import-meta-resolve";
 import { UsageError } from "../model/errors.ts";
 import { errorCode, messageOf } from "../model/values.ts";
-import { nodeConditions } from "./files.ts";
+import { nodeConditions } from "./node-options.ts";
 
 /** The file that a package name means from the working directory, to `import` or failing that to `require`. */
 export function resolvePackage(name: string): string | undefined {

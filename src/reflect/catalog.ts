@@ -1,7 +1,7 @@
 import type { Stamped, Store } from "../cache/store.ts";
 import type { Fit, Listing, LoadPlan, Lookup, Module } from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
-import { nodeConditions } from "../project/files.ts";
+import { nodeConditions } from "../project/node-options.ts";
 import type { OpenChecker } from "./checker.ts";
 
 /** Which part of a huge type to read beyond the usual amount: the fields with these names, or as much as is bearable. */

@@ -10,7 +10,8 @@ import {
 } from "typescript/sync";
 import type { Module } from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
-import { foldersAbove, nodeConditions } from "../project/files.ts";
+import { foldersAbove } from "../project/files.ts";
+import { nodeConditions } from "../project/node-options.ts";
 import type { Compiler } from "./compiler.ts";
 
 export type CompilerOptions = Parameters<API["createProgram"]>[1];

@@ -1,4 +1,4 @@
-import { chmodSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { stampOf } from "../../src/cache/stamps.ts";
@@ -41,6 +41,13 @@ test.each(
   const cache = filled();
   change(cache);
   expect(cache.get()).toBeUndefined();
+});
+
+test("a file that is written again with the same content, as by a fresh checkout, is no miss", () => {
+  const { root, get } = filled();
+  rmSync(join(root, "a.ts"));
+  writeFileSync(join(root, "a.ts"), "one");
+  expect(get()).toBe("answer");
 });
 
 test("the oldest entries go, and other files stay", () => {

@@ -1,9 +1,9 @@
 import { hash } from "node:crypto";
 import { isAbsolute, relative, resolve } from "node:path";
+import { realPathOf } from "../../cache/stamps.ts";
 import { type Need, Placeholder } from "../../model/call.ts";
 import type { Module } from "../../model/catalog.ts";
 import { digestForm } from "../../model/encoding.ts";
-import { realPathOf } from "../../project/files.ts";
 import type { Spelling } from "./spellings.ts";
 
 /* How a journal knows a call. This is part of its format: any change to what is hashed needs a new version. */
