@@ -13,9 +13,10 @@ const asciiOnly = {
   },
 };
 
-/** The command, and the files that Node loads into other threads. */
+/** The command, the checker that all threads share, and the files that Node loads into other threads. */
 const ENTRIES = {
   main: "src/main.ts",
+  checker: "src/reflect/checker.ts",
   hooks: "src/load/hooks.ts",
   watchdog: "src/process/watchdog.ts",
   thread: "src/batch/threads/thread.ts",

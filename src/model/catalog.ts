@@ -11,6 +11,8 @@ export interface Module {
   link?: string;
   format: "module" | "commonjs";
   tsconfig?: string;
+  /** It came from `--tsconfig`, and so serves every file in place of the nearest. */
+  hasGivenTsconfig?: true;
 }
 
 export interface Parameter extends Field {
@@ -73,6 +75,31 @@ export interface ListedFunction {
   aliases: string[];
   signatures: Signature[];
 }
+
+/** The options that change what code means when it runs. Only those that a tsconfig sets are there. */
+export interface LoadConfig {
+  /** With absolute targets, and `baseUrl` folded in as `*`. */
+  paths?: Record<string, string[]>;
+  jsx?: "react" | "react-jsx" | "react-jsxdev" | "preserve";
+  jsxFactory?: string;
+  jsxFragmentFactory?: string;
+  jsxImportSource?: string;
+  strict?: boolean;
+  experimentalDecorators?: boolean;
+  emitDecoratorMetadata?: boolean;
+  verbatimModuleSyntax?: boolean;
+  /** Also set where `target` decides it. */
+  useDefineForClassFields?: boolean;
+}
+
+/** A file among the `files` of a referenced project takes its config, and any other the usual one. */
+export interface ProjectConfig {
+  usual: LoadConfig;
+  referenced: { files: string[]; config: LoadConfig }[];
+}
+
+/** The files that the modules import, all that a tsconfig includes, or one. */
+export type EmitScope = "imported" | "project" | { file: string };
 
 /** What the loader must know of a project, so that it agrees with the checker. */
 export interface LoadPlan {

@@ -18,6 +18,20 @@ export function nearestFile(name: string, above: string): string | undefined {
   return undefined;
 }
 
+/** The tsconfig.json, or else the jsconfig.json, in the nearest folder that has one. An installed file has none. */
+export function nearestTsconfig(file: string, exists = isFile): string | undefined {
+  if (isInstalled(file)) return undefined;
+  for (const folder of foldersAbove(file)) {
+    const found = [join(folder, "tsconfig.json"), join(folder, "jsconfig.json")].find((path) => exists(path));
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/** A file's own tsconfig, in a run that began at `entry`. */
+export const tsconfigOf = (file: string, entry: Module, exists = isFile): string | undefined =>
+  entry.hasGivenTsconfig ? entry.tsconfig : nearestTsconfig(file, exists);
+
 /** How a file runs, going by its extension and its package's `type`. */
 export function formatOf(file: string): Module["format"] {
   if (/^\.m[jt]s$/.test(extname(file))) return "module";

@@ -6,7 +6,7 @@ import { statOf } from "../cache/stamps.ts";
 import type { Module } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import { suggest } from "../model/names.ts";
-import { formatOf, isFile, isInstalled, nearestFile } from "./files.ts";
+import { formatOf, isFile, nearestTsconfig } from "./files.ts";
 
 export const EXTENSIONS = [".ts", ".mts", ".cts", ".tsx", ".js", ".mjs", ".cjs", ".jsx"];
 
@@ -41,9 +41,10 @@ export function moduleAt(file: string, word: string, kind: Module["kind"], optio
       : `its name must end in one of ${EXTENSIONS.join(" ")}`;
     throw new UsageError(`${word} is not a module that can be run: ${hint}`);
   }
-  const nearest = () => (isInstalled(path) ? undefined : nearestFile("tsconfig.json", path));
-  const tsconfig = options.tsconfig === undefined ? nearest() : findTsconfig(options.tsconfig);
-  return { word, kind, path, link: file === path ? undefined : file, format: formatOf(path), tsconfig };
+  const module = { word, kind, path, link: file === path ? undefined : file, format: formatOf(path) };
+  return options.tsconfig === undefined
+    ? { ...module, tsconfig: nearestTsconfig(path) }
+    : { ...module, tsconfig: findTsconfig(options.tsconfig), hasGivenTsconfig: true };
 }
 
 function findFile(word: string): string | undefined {

@@ -1,5 +1,7 @@
+import { createRequire } from "node:module";
+import { stampOf } from "../cache/stamps.ts";
 import type { Stamped, Store } from "../cache/store.ts";
-import type { Fit, Listing, LoadPlan, Lookup, Module } from "../model/catalog.ts";
+import type { EmitScope, Fit, Listing, LoadPlan, Lookup, Module, ProjectConfig } from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
 import { nodeConditions } from "../project/node-options.ts";
 import type { OpenChecker } from "./checker.ts";
@@ -19,6 +21,9 @@ export interface Questions {
   /** Whether the export `name` of module `from` can be passed where `owner` has the export shape `id`. */
   fit(owner: { module: number; name: string }, id: number, from: number, name: string, reach: Reach): Fit;
   plan(): LoadPlan;
+  config(tsconfig: string): ProjectConfig;
+  /** JavaScript with decorator metadata, by path, for the decorated files in scope whose own tsconfig this is. */
+  emit(tsconfig: string | undefined, format: Module["format"], scope: EmitScope): Record<string, string>;
 }
 
 export interface Catalog {
@@ -27,7 +32,7 @@ export interface Catalog {
   ask<Name extends keyof Questions>(
     name: Name,
     ...args: Parameters<Questions[Name]>
-  ): Promise<Stamped<ReturnType<Questions[Name]>>>;
+  ): Stamped<ReturnType<Questions[Name]>>;
   /** Stops the compiler. A later question starts it again. */
   close(): void;
   /** What tells these modules, in these surroundings, from any others in the cache. */
@@ -36,23 +41,25 @@ export interface Catalog {
 
 /** What callfn knows of some modules that share a tsconfig. */
 export function openCatalog(modules: Module[], store: Store): Catalog {
-  const identify = ({ kind, word, path, format, tsconfig }: Module) =>
-    kind === "file" ? [path, format, tsconfig] : [path, format, tsconfig, word, process.cwd()];
+  const identify = ({ kind, word, path, format, tsconfig, hasGivenTsconfig }: Module) => [
+    ...[path, format, tsconfig, hasGivenTsconfig],
+    ...(kind === "file" ? [] : [word, process.cwd()]),
+  ];
   const key = [modules.map(identify), nodeConditions()];
   let checker: OpenChecker | undefined;
 
   return {
     modules,
     key,
-    async ask(name, ...args) {
-      const cached = store.get<never>([key, name, args]);
+    ask(name, ...args) {
+      const question = name === "config" ? [name, args] : [key, name, args];
+      const cached = store.get<never>(question);
       if (cached) return cached;
-      const { openChecker } = await import("./checker.ts");
       const { isComplete, ...answer } = asLoadFailure(modules, () => {
-        checker ??= openChecker(modules);
+        checker ??= loadChecker().openChecker(modules, { stampOf, conditions: nodeConditions() });
         return checker.answer(name, args);
       });
-      if (isComplete) store.set([key, name, args], answer);
+      if (isComplete) store.set(question, answer, name === "config" || name === "emit");
       return answer;
     },
     close() {
@@ -62,13 +69,16 @@ export function openCatalog(modules: Module[], store: Store): Catalog {
   };
 }
 
+/** Required, since the loader asks from inside Node's hooks, where nothing can be awaited. */
+const loadChecker = () => createRequire(import.meta.url)("./checker.cjs") as typeof import("./checker.ts");
+
 /** If the compiler can't start or gives up, nothing has been called, and the exit status must say so. */
 function asLoadFailure<Answer>(modules: Module[], ask: () => Answer): Answer {
   try {
     return ask();
   } catch (error) {
-    throw error instanceof LoadError
-      ? error
-      : new LoadError(`the types of ${modules[0]?.word} could not be read`, { cause: error });
+    // The checker's bundle has a LoadError of its own.
+    if (error instanceof Error && error.name === "LoadError") throw new LoadError(error.message);
+    throw new LoadError(`the types of ${modules[0]?.word} could not be read`, { cause: error });
   }
 }

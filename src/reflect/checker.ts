@@ -1,26 +1,37 @@
+import { stampOf } from "../cache/stamps.ts";
 import type { Stamped } from "../cache/store.ts";
 import type { Module } from "../model/catalog.ts";
 import type { Questions } from "./catalog.ts";
-import { startCompiler } from "./compiler.ts";
+import { type Surroundings, startCompiler } from "./compiler.ts";
+import { emitDecorated } from "./emit.ts";
 import { checkFit } from "./fit.ts";
 import { list } from "./listing.ts";
 import { lookup } from "./lookup.ts";
-import { planLoad } from "./plan.ts";
+import { planLoad, projectFiles } from "./plan.ts";
 import { openSession, type Session } from "./session.ts";
+import { describeProject } from "./tsconfig.ts";
 
 export type OpenChecker = ReturnType<typeof openChecker>;
 
-const questionsFor = (session: Session): Questions => ({
-  lookup: (module, name, reach) => lookup(session, module, name, reach).lookup,
-  list: (module, detail, reach) => list(session, module, detail, reach),
-  fit: (owner, id, from, name, reach) => checkFit(session, owner, id, from, name, reach),
-  plan: () => planLoad(session),
-});
-
 /** Answers a catalog's questions with the real checker. */
-export function openChecker(modules: Module[]) {
-  const compiler = startCompiler();
-  let session = openSession(compiler, modules, false);
+export function openChecker(modules: Module[], surroundings: Surroundings = { stampOf, conditions: [] }) {
+  const compiler = startCompiler(surroundings);
+  let opened: Session | undefined;
+  const session = () => {
+    opened ??= openSession(compiler, modules, false);
+    return opened;
+  };
+  const questions: Questions = {
+    lookup: (module, name, reach) => lookup(session(), module, name, reach).lookup,
+    list: (module, detail, reach) => list(session(), module, detail, reach),
+    fit: (owner, id, from, name, reach) => checkFit(session(), owner, id, from, name, reach),
+    plan: () => planLoad(session()),
+    config: (tsconfig) => describeProject(compiler, tsconfig).value,
+    emit(tsconfig, format, scope) {
+      const imported = () => projectFiles(session());
+      return emitDecorated(compiler, { entry: modules[0] as Module, tsconfig, format, scope, imported });
+    },
+  };
 
   return {
     /** An answer with unresolved types isn't complete: any new declaration file might resolve them. */
@@ -29,17 +40,17 @@ export function openChecker(modules: Module[]) {
       args: Parameters<Questions[Name]>,
     ): Stamped<ReturnType<Questions[Name]>> & { isComplete: boolean } {
       const ask = () => {
-        session.unresolved.length = 0;
-        const question = questionsFor(session)[name] as (...given: typeof args) => ReturnType<Questions[Name]>;
-        return question(...args);
+        opened?.unresolved.splice(0);
+        return (questions[name] as (...given: typeof args) => ReturnType<Questions[Name]>)(...args);
       };
       let value = ask();
       // The DOM's types take longer to read than all the rest, so they are added only to explain an unknown name.
-      if (!session.hasDom && session.unresolved.some((shape) => shape.missing === undefined)) {
-        session = openSession(compiler, modules, true);
+      if (opened && !opened.hasDom && opened.unresolved.some((shape) => shape.missing === undefined)) {
+        opened = openSession(compiler, modules, true);
         value = ask();
       }
-      return { value, stamps: compiler.stamps, isComplete: session.unresolved.length === 0 };
+      const { stamps } = name === "config" ? describeProject(compiler, args[0] as string) : compiler;
+      return { value, stamps: { ...stamps }, isComplete: !opened?.unresolved.length };
     },
     close: () => compiler.api.close(),
   };

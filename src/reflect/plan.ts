@@ -1,20 +1,25 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { isForOfStatement, isIdentifier, type Node, NodeFlags, SyntaxKind } from "typescript/ast";
-import { JsxEmit, ModuleKind, ScriptTarget } from "typescript/sync";
 import type { LoadPlan, Module } from "../model/catalog.ts";
 import { formatOf, isInstalled } from "../project/files.ts";
 import { isPlatformFile } from "./compiler.ts";
 import { loaderOptions } from "./config.ts";
+import { emit, isDecorated } from "./emit.ts";
 import { DEFERRED } from "./entry-call.ts";
 import { type Session, sourceOf } from "./session.ts";
 
-export function planLoad(session: Session): LoadPlan {
+/** The modules, and the project files that they import. */
+export function projectFiles(session: Session): string[] {
   const entries = session.modules.filter(({ kind }) => kind === "file").map(({ path }) => path);
   const imported = session.program
     .getSourceFileNames()
     .filter((file) => !isInstalled(file) && !isPlatformFile(file) && !/\.d\.[cm]?ts$/.test(file));
-  const files = [...new Set([...entries, ...imported.map((file) => resolve(file))])];
+  return [...new Set([...entries, ...imported.map((file) => resolve(file))])];
+}
+
+export function planLoad(session: Session): LoadPlan {
+  const files = projectFiles(session);
   const sources = files.filter((file) => !file.endsWith(".json"));
   const texts = new Map(sources.map((file) => [file, readFileSync(file, "utf8")]));
   /** Fetching a syntax tree costs far more than a look at the text, so the text is asked first. */
@@ -32,12 +37,14 @@ export function planLoad(session: Session): LoadPlan {
     : [];
 
   const { emitDecoratorMetadata, experimentalDecorators } = session.config.options;
-  const wantsMetadata = (file: string) => /\.[cm]?tsx?$/.test(file) && has(file, /@[\w$(]/, hasDecorator);
+  const wantsMetadata = (file: string) => /\.[cm]?tsx?$/.test(file) && isDecorated(session.compiler, file);
   const decorated = emitDecoratorMetadata && experimentalDecorators ? sources.filter(wantsMetadata) : [];
   const runsAs = (file: string) => (asModules.includes(file) ? "module" : formatOf(file));
   const emitted = (["module", "commonjs"] as const).flatMap((format) =>
     emit(
-      session,
+      session.compiler,
+      session.modules[0] as Module,
+      session.config,
       decorated.filter((file) => runsAs(file) === format),
       format,
     ),
@@ -68,27 +75,4 @@ function usesCommonJs(source: Node): boolean {
     node.kind === SyntaxKind.ImportEqualsDeclaration ||
     (node.forEachChild(mentions) ?? false);
   return mentions(source) && !source.getSourceFile().text.includes("import.meta");
-}
-
-const hasDecorator = (node: Node): boolean =>
-  node.kind === SyntaxKind.Decorator || (node.forEachChild(hasDecorator) ?? false);
-
-/** esbuild knows no types, so it can't write decorator metadata. TypeScript compiles those files instead. */
-function emit({ compiler, config, options }: Session, files: string[], format: Module["format"]): [string, string][] {
-  if (files.length === 0) return [];
-  const { strict, strictNullChecks, jsx, jsxFactory, jsxFragmentFactory, jsxImportSource } = config.options;
-  const program = compiler.api.createProgram([...files, ...config.declarations], {
-    ...options,
-    // The metadata of `string | null` depends on the project's own strictness.
-    ...{ strict: strict ?? false, strictNullChecks, jsxFactory, jsxFragmentFactory, jsxImportSource },
-    jsx: jsx === undefined || jsx === JsxEmit.Preserve ? JsxEmit.React : jsx,
-    module: format === "module" ? ModuleKind.Preserve : ModuleKind.CommonJS,
-    target: ScriptTarget.ES2022,
-    useDefineForClassFields: loaderOptions(config).useDefineForClassFields as boolean,
-    emitDecoratorMetadata: true,
-    inlineSourceMap: true,
-    noEmit: false,
-  });
-  const outputs = [...program.getJavaScriptEmit(files).outputFiles.values()];
-  return outputs.flatMap(({ sourceFileName, text }) => (sourceFileName ? [[resolve(sourceFileName), text]] : []));
 }

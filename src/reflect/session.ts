@@ -6,8 +6,10 @@ import { type Checker, ModuleKind, type Program, type Symbol as TsSymbol } from 
 import type { Module } from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
 import type { ShapeOf } from "../model/shape.ts";
-import { type Compiler, isPlatformFile } from "./compiler.ts";
-import { type CompilerOptions, type Config, checkerOptions, readConfig } from "./config.ts";
+import type { Compiler } from "./compiler.ts";
+import { type CompilerOptions, checkerOptions, declarationsOf, readConfig } from "./config.ts";
+import { createProgram } from "./program.ts";
+import type { Config } from "./tsconfig.ts";
 
 /** One program that holds the modules' types. */
 export interface Session {
@@ -29,14 +31,13 @@ const UNTYPED_DEPTH = 3;
 
 export function openSession(compiler: Compiler, modules: Module[], hasDom: boolean): Session {
   const first = modules[0] as Module;
-  const config = readConfig(compiler, first);
-  const options = checkerOptions(config, first, hasDom);
+  const config = readConfig(compiler, first.tsconfig, first.path);
+  const options = checkerOptions(compiler, config, first, hasDom);
   const roots = modules.map((module) => typesFileOf(compiler, module, options));
   if (modules.some(({ kind, path }, index) => kind === "package" && roots[index] === path)) {
     options.maxNodeModuleJsDepth = UNTYPED_DEPTH;
   }
-  const program = compiler.api.createProgram([...roots, ...config.declarations], options);
-  for (const file of program.getSourceFileNames()) if (!isPlatformFile(file)) compiler.watch(file);
+  const program = createProgram(compiler, [...roots, ...declarationsOf(compiler, config)], options);
   const { checker } = program.getProject();
   return { compiler, config, options, program, checker, modules, roots, hasDom, unresolved: [] };
 }

@@ -28,10 +28,13 @@ export async function openContext(modules: Module[], isGlob: boolean, options: O
     for (const catalog of catalogs.values()) catalog.close();
   }
 
-  const plan = () =>
-    catalogOf([...loadable, ...preloads.filter(({ kind }) => kind === "file")])
-      .ask("plan")
-      .finally(close);
+  async function plan() {
+    try {
+      return catalogOf([...loadable, ...preloads.filter(({ kind }) => kind === "file")]).ask("plan");
+    } finally {
+      close();
+    }
+  }
 
   return {
     options,
