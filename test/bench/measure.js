@@ -66,11 +66,12 @@ export function printResults(title, results) {
   }
 }
 
-/** Prints a ratio beside its limit. A missed limit fails the run, unless it is only a goal. */
-export function printRatio(name, ratio, limit, { isGoal = false } = {}) {
+/** Prints a ratio beside its limit and its goal. Only a missed limit fails the run. */
+export function printRatio(name, ratio, limit, goal) {
   if (Number.isNaN(ratio)) return;
-  const verdict =
-    limit === undefined ? "" : `  ${isGoal ? "goal" : "limit"} ${limit}: ${ratio <= limit ? "met" : "MISSED"}`;
-  console.log(`  ${name.padEnd(36)}${ratio.toFixed(2).padStart(7)} x${verdict}`);
-  if (ratio > limit && !isGoal) process.exitCode = 1;
+  const verdict = (kind, most) => (most === undefined ? "" : `  ${kind} ${most}: ${ratio <= most ? "met" : "MISSED"}`);
+  console.log(
+    `  ${name.padEnd(36)}${ratio.toFixed(2).padStart(7)} x${verdict("limit", limit)}${verdict("goal", goal)}`,
+  );
+  if (ratio > limit) process.exitCode = 1;
 }

@@ -2,6 +2,7 @@ import { execSync } from "node:child_process";
 import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
 const PEERS = ["tsx@4", "trpc-cli@0.16", "run-func@3", "zod@4", "date-fns@4"];
@@ -23,11 +24,15 @@ export function write(name, text) {
   writeFileSync(join(folder, name), text);
 }
 
+/** callfn checks a file under three seconds old by its content, which is slower than a warm call's look at it. */
+export const settle = () => setTimeout(3100);
+
+export const nodeMajor = Number(process.versions.node.split(".")[0]);
 export const place = { cwd: folder, env: { CALLFN_CACHE_DIR: cache } };
 export const bin = fileURLToPath(new URL("../../bin/callfn.js", import.meta.url));
 
 export const node = (...args) => ({ command: [process.execPath, ...args] });
-export const tsx = (...args) => node("node_modules/tsx/dist/cli.mjs", ...args);
+export const tsx = (...args) => node(join(folder, "node_modules/tsx/dist/cli.mjs"), ...args);
 export const callfn = (...args) => node(bin, ...args);
 
 /** An empty cache of callfn's own for each run. tsx keeps its cache, as it does for the wrapper. */

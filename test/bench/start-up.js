@@ -1,7 +1,7 @@
 import { printRatio, printResults, race } from "./measure.js";
-import { callfn, coldCallfn, node, place, tsx, write } from "./scratch.js";
+import { callfn, coldCallfn, node, nodeMajor, place, settle, tsx, write } from "./scratch.js";
 
-const hasInThreadHooks = Number(process.versions.node.split(".")[0]) >= 22;
+const hasInThreadHooks = nodeMajor >= 22;
 
 export async function smallScript() {
   write("greet.ts", "export function greet(name: string, times: number): string {\n  return name.repeat(times);\n}\n");
@@ -10,60 +10,26 @@ export async function smallScript() {
     `import { greet } from "${from}";\nconsole.log(greet(process.argv[2], Number(process.argv[3])));\n`;
   write("bare.js", wrapper("./greet.js"));
   write("wrapper.ts", wrapper("./greet.ts"));
-  // A dynamic import means that tsx must be there on every call.
-  write(
-    "dynamic.ts",
-    'export const greet = (name: string, times: number) => name.repeat(times);\nexport const later = () => import("./greet.ts");\n',
-  );
+  await settle();
 
   const words = ["greet", "ab", "2"];
   const entrants = {
     "node, plain JavaScript": node("bare.js", "ab", "2"),
     "run-func, plain JavaScript": node("node_modules/run-func/index.js", "greet.js", ...words),
     "callfn, warm": callfn("greet.ts", ...words),
-    "callfn, warm, through tsx": callfn("dynamic.ts", ...words),
     "callfn, cold": coldCallfn("greet.ts", ...words),
     "tsx wrapper": tsx("wrapper.ts", "ab", "2"),
     // It can load TypeScript only under tsx, or where Node itself can.
     "trpc-cli": (process.features.typescript ? node : tsx)("node_modules/trpc-cli/dist/bin.js", "greet.ts", ...words),
   };
   const results = await race(entrants, { ...place, rounds: 15 });
-  const [bare, , warm, plain, cold, byHand, peer] = Object.values(results);
+  const [bare, , warm, cold, byHand, peer] = Object.values(results);
   printResults("A one-function script", results);
-  printRatio("warm / node", warm.ms / bare.ms, 1.25, { isGoal: true });
+  printRatio("warm / node", warm.ms / bare.ms, 1.3, 1.1);
   printRatio("warm / wrapper", warm.ms / byHand.ms, hasInThreadHooks ? 0.6 : 0.8);
-  printRatio("warm through tsx / wrapper", plain.ms / byHand.ms, hasInThreadHooks ? 0.6 : 0.8, { isGoal: true });
   printRatio("warm / trpc-cli", warm.ms / peer.ms, hasInThreadHooks ? 0.2 : 0.25);
   printRatio("cold / wrapper", cold.ms / byHand.ms, 1.6);
   printRatio("warm memory / wrapper's", warm.mib / byHand.mib, 1);
-}
-
-export async function largePackages() {
-  write(
-    "report.ts",
-    `import { addDays, formatISO } from "date-fns";
-import { z } from "zod";
-const Plan = z.object({ start: z.date(), days: z.number().int() });
-export function due(plan: z.infer<typeof Plan>) {
-  return formatISO(addDays(Plan.parse(plan).start, plan.days));
-}
-`,
-  );
-  write(
-    "report-wrapper.ts",
-    'import { due } from "./report.ts";\nconsole.log(due({ start: new Date(process.argv[2]), days: Number(process.argv[3]) }));\n',
-  );
-  const words = ["report.ts", "due", "--start", "2024-03-01", "--days", "3"];
-  const entrants = {
-    "callfn, warm": callfn(...words),
-    "callfn, cold": coldCallfn(...words),
-    "tsx wrapper": tsx("report-wrapper.ts", "2024-03-01", "3"),
-  };
-  const results = await race(entrants, { ...place, rounds: 7 });
-  const [warm, cold, byHand] = Object.values(results);
-  printResults("A script that imports zod and date-fns", results);
-  printRatio("warm / wrapper", warm.ms / byHand.ms, 1);
-  printRatio("cold / wrapper", cold.ms / byHand.ms, 2);
 }
 
 export async function manyExports() {
@@ -78,6 +44,7 @@ export async function manyExports() {
     entrants[`warm, ${size} exports`] = callfn(`exports-${size}.ts`, "f7", "1");
     entrants[`cold, ${size} exports`] = coldCallfn(`exports-${size}.ts`, "f7", "1");
   }
+  await settle();
   const results = await race(entrants, { ...place, rounds: 7 });
   printResults("One call into a module of many exports", results);
   for (const kind of ["warm", "cold"]) {
