@@ -17,7 +17,8 @@ const asciiOnly = {
 const ENTRIES = {
   main: "src/main.ts",
   checker: "src/reflect/checker.ts",
-  hooks: "src/load/hooks.ts",
+  hooks: "src/load/hooks-thread.ts",
+  empty: "src/load/empty.ts",
   watchdog: "src/process/watchdog.ts",
   thread: "src/batch/threads/thread.ts",
   flusher: "src/output/flusher.ts",

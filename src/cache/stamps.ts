@@ -12,6 +12,10 @@ export const FOLDER = "folder";
 
 /** A folder's path with one of these after it stamps the names in it: those that match, and all folders and links. */
 export const LISTINGS = { modules: "/*", declarations: "/*.d.ts" };
+/** After a path, stamps only where it leads. */
+export const PLACE = "/.";
+
+const SUFFIXES = [...Object.values(LISTINGS), PLACE];
 
 /** The files that an import can mean without naming them in full. */
 export const MODULE_NAME = /^[^.]*$|\.([cm]?[jt]sx?|json|node)$/;
@@ -47,15 +51,12 @@ export function noteStamps(stamps: Stamps): void {
 
 /** Taken before the file is read. The change time catches an edit that keeps the size and the modification time. */
 export function stampOf(key: string, earlier = known.get(key)): string {
-  const suffix = key.endsWith(LISTINGS.modules)
-    ? LISTINGS.modules
-    : key.endsWith(LISTINGS.declarations)
-      ? LISTINGS.declarations
-      : "";
+  const suffix = SUFFIXES.find((one) => key.endsWith(one)) ?? "";
   const path = suffix ? key.slice(0, -suffix.length) || "/" : key;
   const stats = statOf(path);
   if (!stats) return ABSENT;
   if (stats.isDirectory() && !suffix) return FOLDER;
+  if (suffix === PLACE) return `${UNSURE} ${digest(String(realPathOf(path)))}`;
   const look = `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs} `;
   if (earlier?.startsWith(look)) return earlier;
 

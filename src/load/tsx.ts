@@ -1,88 +1,166 @@
-import { createRequire, register } from "node:module";
-import { dirname } from "node:path";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire, Module } from "node:module";
+import { join, parse } from "node:path";
 import { pathToFileURL } from "node:url";
-import { MessageChannel, receiveMessageOnPort } from "node:worker_threads";
-import type { LoadPlan, Module } from "../model/catalog.ts";
-import { nodeHas } from "../model/node.ts";
+import { cacheFolder } from "../cache/store.ts";
 import { commonJs } from "../model/node-internals.ts";
-import * as hooks from "./hooks.ts";
-import type { Observation } from "./record.ts";
-import { withConfigFile } from "./tsx-config.ts";
+import type { FileConfig } from "./configs.ts";
+
+/*
+ * tsx compiles and resolves, but is never left registered: it knows one tsconfig, and would be asked about every import.
+ * Its hooks are taken from it instead, once for each set of options, and called when the memo has no answer.
+ */
+
+export type RequireHooks = { resolve: typeof commonJs._resolveFilename; load: (typeof commonJs._extensions)[string] };
+
+export interface Resolved {
+  url: string;
+  format?: string | null;
+  shortCircuit?: boolean;
+}
+export interface Loaded {
+  format?: string | null;
+  source?: string | ArrayBuffer | Uint8Array | null;
+  shortCircuit?: boolean;
+}
+export interface HookContext {
+  conditions: string[];
+  parentURL?: string;
+  format?: string | null;
+  importAttributes?: { type?: string };
+}
+
+/** In-thread hooks answer at once, and those in Node's hooks thread with promises. */
+export type Maybe<Value> = Value | Promise<Value>;
+export type Hook<Result> = (text: string, context: HookContext, next: Next<Result>) => Maybe<Result>;
+export type Next<Result> = (text: string, context: HookContext) => Maybe<Result>;
+export type ImportHooks = { resolve: Hook<Resolved>; load: Hook<Loaded> };
+
+/** Gives tsx's hooks for a file under its options, or with neither for resolving. */
+export type HooksFor<Hooks> = (file?: string, config?: FileConfig) => Hooks;
 
 const require = createRequire(import.meta.url);
-const urlOf = (path: string) => pathToFileURL(path).href;
 
-/** Registers tsx in this process, for good: a function may import TypeScript at any time. */
-export async function startTsx(plan: LoadPlan, fallbackConfig: string | undefined, record: boolean) {
-  const [esm, cjs] = await Promise.all([import("tsx/esm/api"), import("tsx/cjs/api")]);
-  withConfigFile(plan, fallbackConfig, (tsconfig) => registerTsx(esm, cjs, tsconfig));
+/** callfn's and tsx's own files are left to Node, or loading them would need them. */
+export const isOwnFile = (path: string): boolean =>
+  path.startsWith(import.meta.dirname) || /[\\/]node_modules[\\/](tsx|esbuild)[\\/]/.test(path);
 
-  let observations: Observation[] | undefined = record ? [] : undefined;
-  const channel = record && !nodeHas("inThreadHooks") ? new MessageChannel() : undefined;
-  const observer = { postMessage: (observation: Observation) => observations?.push(observation) };
-  const hasEmitted = Object.keys(plan.emitted).length > 0;
-  if (record || hasEmitted || plan.files.some((file) => file.endsWith(".cts"))) {
-    const compile = commonJs.prototype._compile;
-    commonJs.prototype._compile = function (given, path, format) {
-      const code = format === "module" ? given : (plan.emitted[path] ?? withImportMeta(given, path));
-      if (format !== "module") observer.postMessage({ kind: "commonjs", path, code });
-      return compile.call(this, code, path, format);
-    };
-  }
+/** `next` are the hooks that were there before callfn's, which tsx falls back on. */
+export function tsxForRequire(next: RequireHooks): HooksFor<RequireHooks> {
+  return perConfig((tsconfig) => {
+    const { _resolveFilename, _extensions } = commonJs;
+    const extensions = Object.getOwnPropertyDescriptors(_extensions);
+    const { register } = require("tsx/cjs/api") as typeof import("tsx/cjs/api");
+    commonJs._resolveFilename = next.resolve;
+    _extensions[".js"] = next.load;
+    try {
+      withVariable("TSX_TSCONFIG_PATH", tsconfig, register);
+      return { resolve: commonJs._resolveFilename, load: _extensions[".js"] as RequireHooks["load"] };
+    } finally {
+      commonJs._resolveFilename = _resolveFilename;
+      Object.defineProperties(_extensions, extensions);
+    }
+  });
+}
 
-  let hasHooks = false;
-  function addHooks() {
-    hasHooks = true;
-    const emitted = Object.fromEntries(Object.entries(plan.emitted).map(([path, code]) => [urlOf(path), code]));
-    const data: hooks.HookData = {
-      asModules: plan.asModules.map(urlOf),
-      emitted,
-      observer: record ? (channel?.port2 ?? observer) : undefined,
-    };
-    if (nodeHas("inThreadHooks")) {
-      hooks.initialize(data);
-      commonJs.registerHooks({ resolve: hooks.resolve, load: hooks.load });
-    } else register("./hooks.cjs", { parentURL: import.meta.url, data, transferList: channel ? [channel.port2] : [] });
-  }
-  if (hasEmitted || plan.asModules.length > 0) addHooks();
+export function tsxForImport(startRequire: () => void): HooksFor<ImportHooks> {
+  return perConfig((tsconfig) => {
+    // tsx leaves CommonJS to the require hooks only once it has registered its own.
+    startRequire();
+    const { _resolveFilename, registerHooks } = commonJs;
+    // On seeing a TypeScript preload there, tsx would register in another thread.
+    const { register } = withVariable("NODE_OPTIONS", "", () => require("tsx/esm/api") as typeof import("tsx/esm/api"));
+    let hooks: ImportHooks | undefined;
+    Object.assign(Module, {
+      registerHooks(given: ImportHooks) {
+        hooks = given;
+      },
+    });
+    try {
+      register({ tsconfig: tsconfig ?? false });
+      return hooks as ImportHooks;
+    } finally {
+      Object.assign(Module, { _resolveFilename, registerHooks });
+    }
+  });
+}
 
-  return {
-    async load({ kind, path, format }: Module): Promise<{ exports: unknown }> {
-      if (format === "commonjs" && !plan.asModules.includes(path)) return { exports: require(path) };
-      if (record && !hasHooks) addHooks();
-      return { exports: await import(kind === "builtin" ? path : urlOf(path)) };
-    },
-    /** What the load did, the first time that this is asked, if it was recorded. */
-    stopRecording(): Observation[] | undefined {
-      const seen = observations;
-      observations = undefined;
-      const next = () => channel && receiveMessageOnPort(channel.port1);
-      for (let received = next(); received; received = next()) seen?.push(received.message);
-      channel?.port1.close();
-      return seen;
-    },
+/** In Node's hooks thread, each copy of tsx's entry has hooks of its own. */
+export function tsxInHooksThread(): HooksFor<Promise<ImportHooks>> {
+  let copies = 0;
+  return perConfig(async (tsconfig) => {
+    const tsx = await import(`${pathToFileURL(require.resolve("tsx/esm")).href}?${++copies}`);
+    await tsx.initialize({ tsconfig: tsconfig ?? false });
+    return tsx as ImportHooks;
+  });
+}
+
+/** The flags that give another process or thread what the `tsx` command would. */
+export const tsxFlags = (): string[] => ["--import", pathToFileURL(require.resolve("tsx")).href];
+
+function perConfig<Hooks>(start: (tsconfig: string | undefined) => Hooks): HooksFor<Hooks> {
+  const started = new Map<string, Hooks>();
+  return (file = import.meta.filename, config = undefined) => {
+    const text = JSON.stringify(tsconfigFor(file, config));
+    if (!started.has(text)) started.set(text, withFile(text, config?.tsconfig, start));
+    return started.get(text) as Hooks;
   };
 }
 
-/** tsx fills in `import.meta` for all CommonJS but a .cts file. The edit moves no column, so the source map holds. */
-function withImportMeta(code: string, path: string): string {
-  if (!path.endsWith(".cts") || !code.includes("import_meta={}")) return code;
-  const meta = JSON.stringify({ url: urlOf(path), filename: path, dirname: dirname(path) });
-  return code
-    .replace("__filename=", () => `const $$=${meta};__filename=`)
-    .replace("import_meta={}", () => "import_meta=$$");
+/** tsx ignores a tsconfig for files outside its `include`, where no pattern reaches into a hidden folder. */
+function tsconfigFor(file: string, config: FileConfig | undefined) {
+  const { paths, jsx, strict, emitDecoratorMetadata, useDefineForClassFields = true, ...same } = config?.options ?? {};
+  // With "preserve", a bundler compiles the JSX, and today's use the automatic runtime unless a factory is named.
+  const preserved = same.jsxFactory === undefined ? "react-jsx" : "react";
+  const root = (config && /^.*[\\/]\.[^\\/]*(?=[\\/])/.exec(file)?.[0]) || parse(file).root;
+  return {
+    compilerOptions: {
+      ...same,
+      jsx: jsx === "preserve" ? preserved : (jsx ?? "react"),
+      alwaysStrict: strict,
+      useDefineForClassFields,
+      allowJs: true,
+    },
+    include: [join(root, "**", "*"), join(root, "**", ".*")],
+  };
 }
 
-function registerTsx(
-  esm: typeof import("tsx/esm/api"),
-  cjs: typeof import("tsx/cjs/api"),
-  tsconfig: string | undefined,
-): void {
-  // The CommonJS half reads its tsconfig only from the environment, which the script's children must not inherit.
-  const { TSX_TSCONFIG_PATH: before } = process.env;
-  if (tsconfig) process.env.TSX_TSCONFIG_PATH = tsconfig;
-  cjs.register();
-  if (before === undefined) delete process.env.TSX_TSCONFIG_PATH;
-  else process.env.TSX_TSCONFIG_PATH = before;
-  esm.register({ tsconfig: tsconfig ?? false });
+/** tsx reads its options only from a file. With nowhere to write one, it gets the project's own. */
+function withFile<Result>(
+  text: string,
+  fallback: string | undefined,
+  use: (path: string | undefined) => Result,
+): Result {
+  const { tmpdir } = process.getBuiltinModule("node:os");
+  for (const parent of [tmpdir(), cacheFolder() ?? tmpdir()]) {
+    let folder: string | undefined;
+    const remove = () => folder && rmSync(folder, { recursive: true, force: true });
+    try {
+      folder = mkdtempSync(join(parent, "callfn-"));
+      writeFileSync(join(folder, "tsconfig.json"), text);
+    } catch {
+      remove();
+      continue;
+    }
+    let result: Result | undefined;
+    try {
+      result = use(join(folder, "tsconfig.json"));
+      return result;
+    } finally {
+      if (result instanceof Promise) result.then(remove, remove);
+      else remove();
+    }
+  }
+  return use(fallback);
+}
+
+function withVariable<Result>(name: string, value: string | undefined, use: () => Result): Result {
+  const before = process.env[name];
+  if (value !== undefined) process.env[name] = value;
+  try {
+    return use();
+  } finally {
+    if (before === undefined) delete process.env[name];
+    else process.env[name] = before;
+  }
 }

@@ -103,14 +103,10 @@ export type EmitScope = "imported" | "project" | { file: string };
 
 /** What the loader must know of a project, so that it agrees with the checker. */
 export interface LoadPlan {
-  compilerOptions: Record<string, unknown>;
-  /** The project's own source files. */
-  files: string[];
-  /** Files that run as ESM although their package says otherwise, because of a top-level `await`. */
+  /** The project's files that have a top-level `await`. */
+  awaiting: string[];
+  /** Files that run as ESM although their package says otherwise, because of such an `await`. */
   asModules: string[];
-  /** JavaScript from TypeScript's own emitter, by file, for decorator metadata. */
-  emitted: Record<string, string>;
-  topLevelAwait: boolean;
 }
 
 /** Whether an export fits the parameter that names it. */

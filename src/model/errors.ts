@@ -19,6 +19,8 @@ export class UsageError extends Error {
 /** The module could not be loaded. The cause is what it threw, if anything. */
 export class LoadError extends Error {
   override readonly name = "LoadError";
+  /** The likely cause, where it is a known one. */
+  hint: string | undefined;
 }
 
 /** A failure that callfn itself found in a run, and that has no stack worth showing. */

@@ -3,6 +3,7 @@ import { Module } from "node:module";
 /* Every private API of Node's that callfn uses. docs/architecture.md lists them, and the process tests cover each. */
 
 export interface CompilingModule {
+  id?: string;
   filename: string;
   exports: unknown;
   _compile(code: string, filename: string, format?: string): unknown;

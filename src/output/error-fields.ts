@@ -18,7 +18,14 @@ const HTTP_FIELDS = ["method", "url", "status", "statusCode", "statusText", "sta
 
 /** An error's own fields, such as a database's `code` or an API's `response`: kept short, and with secrets masked. */
 export function describeFields(error: Error): string[] {
-  const shownElsewhere = ["name", "message", "stack", "cause", ...(error instanceof AggregateError ? ["errors"] : [])];
+  const shownElsewhere = [
+    "name",
+    "message",
+    "stack",
+    "requireStack",
+    "cause",
+    ...(error instanceof AggregateError ? ["errors"] : []),
+  ];
   const seen = new Set<unknown>([error]);
   // got hides its response from a listing, and that is where the reason is.
   const keys = [...new Set([...Object.keys(error), "response"])].filter((key) => !shownElsewhere.includes(key));

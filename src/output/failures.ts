@@ -11,6 +11,8 @@ import { describeProblem } from "./problems.ts";
 import { safe, safeLine, shorten } from "./text.ts";
 
 const OWN_FOLDER = dirname(fileURLToPath(import.meta.url));
+const SENT_AS_TEXT =
+  "A function was most likely sent elsewhere as text, as by page.evaluate. Compiling wraps the named functions within it in __name(), which is missing there. Define it on the other side first: globalThis.__name = (fn) => fn";
 const LONGEST_CHAIN = 10;
 
 /** The name and message of anything that was thrown, as a batch's JSON row gives them. */
@@ -26,8 +28,10 @@ export function summarise(error: unknown): { name: string; message: string } {
 /** A failure for people: its message, the line that threw, the script's own frames, and the same for each cause. */
 export function describeFailure(error: unknown, above: unknown[] = []): string {
   if (error instanceof ThreadError) return error.report;
-  if (error instanceof LoadError || error instanceof LateError)
-    return safe(error.message) + ("cause" in error ? `: ${describeFailure(error.cause)}` : "");
+  if (error instanceof LoadError || error instanceof LateError) {
+    const hint = error instanceof LoadError && error.hint ? `\n${safe(error.hint)}` : "";
+    return safe(error.message) + ("cause" in error ? `: ${describeFailure(error.cause)}` : "") + hint;
+  }
   if (isPlainObject(error)) return describeObject(error);
   if (error instanceof RunError || error instanceof UsageError || !isError(error))
     return safe(summarise(error).message);
@@ -49,6 +53,7 @@ export function describeFailure(error: unknown, above: unknown[] = []): string {
       ...(index === 0 ? sourceLine(frame) : []),
     ]),
     ...causes.map((cause) => `caused by: ${describeFailure(cause, [...above, error])}`),
+    ...(above.length === 0 && /\b__name is not defined/.test(String(error.message)) ? [SENT_AS_TEXT] : []),
   ].join("\n");
 }
 

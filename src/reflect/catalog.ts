@@ -39,6 +39,9 @@ export interface Catalog {
   key: unknown;
 }
 
+/** The compiler must not outlive its use: a backfill may run for days. */
+const IDLE_MS = 2000;
+
 /** What callfn knows of some modules that share a tsconfig. */
 export function openCatalog(modules: Module[], store: Store): Catalog {
   const identify = ({ kind, word, path, format, tsconfig, hasGivenTsconfig }: Module) => [
@@ -47,6 +50,13 @@ export function openCatalog(modules: Module[], store: Store): Catalog {
   ];
   const key = [modules.map(identify), nodeConditions()];
   let checker: OpenChecker | undefined;
+  let idle: NodeJS.Timeout | undefined;
+
+  function close(): void {
+    clearTimeout(idle);
+    checker?.close();
+    checker = undefined;
+  }
 
   return {
     modules,
@@ -59,13 +69,12 @@ export function openCatalog(modules: Module[], store: Store): Catalog {
         checker ??= loadChecker().openChecker(modules, { stampOf, conditions: nodeConditions() });
         return checker.answer(name, args);
       });
+      clearTimeout(idle);
+      idle = setTimeout(close, IDLE_MS).unref();
       if (isComplete) store.set(question, answer, name === "config" || name === "emit");
       return answer;
     },
-    close() {
-      checker?.close();
-      checker = undefined;
-    },
+    close,
   };
 }
 

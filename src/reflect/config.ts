@@ -11,7 +11,7 @@ import {
 import type { Module } from "../model/catalog.ts";
 import { foldersAbove } from "../project/files.ts";
 import type { Compiler } from "./compiler.ts";
-import { type Config, configFor, loadConfigOf, NO_CONFIG, readProject } from "./tsconfig.ts";
+import { type Config, configFor, NO_CONFIG, readProject } from "./tsconfig.ts";
 
 export type CompilerOptions = Parameters<API["createProgram"]>[1];
 
@@ -58,20 +58,4 @@ export function checkerOptions(
     skipLibCheck: true,
     noEmit: true,
   };
-}
-
-/** The options that change what code means when it runs, as tsconfig.json spells them. */
-export function loaderOptions(config: Config): Record<string, unknown> {
-  const {
-    paths = {},
-    jsx,
-    strict,
-    emitDecoratorMetadata,
-    useDefineForClassFields = true,
-    ...rest
-  } = loadConfigOf(config);
-  // With "preserve", a bundler compiles the JSX, and today's use the automatic runtime unless a factory is named.
-  const preserved = rest.jsxFactory === undefined ? "react-jsx" : "react";
-  const mode = jsx === "preserve" ? preserved : (jsx ?? "react");
-  return { ...rest, paths, jsx: mode, allowJs: true, alwaysStrict: strict, useDefineForClassFields };
 }

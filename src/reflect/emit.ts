@@ -38,14 +38,14 @@ function filesIn(compiler: Compiler, { entry, tsconfig, scope, imported }: Reque
 }
 
 /** Fetching a syntax tree costs far more than a look at the text, so the text is asked first. */
-export const isDecorated = ({ api }: Compiler, file: string): boolean =>
+const isDecorated = ({ api }: Compiler, file: string): boolean =>
   /(?<!["'`])@[\p{ID_Start}_$(]/u.test(readFileSync(file, "utf8")) &&
   hasDecorator(api.createSourceFileFromFile(file).sourceFile);
 
 const hasDecorator = (node: Node): boolean =>
   node.kind === SyntaxKind.Decorator || (node.forEachChild(hasDecorator) ?? false);
 
-export function emit(
+function emit(
   compiler: Compiler,
   entry: Module,
   own: Config,

@@ -1,11 +1,9 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { isForOfStatement, isIdentifier, type Node, NodeFlags, SyntaxKind } from "typescript/ast";
-import type { LoadPlan, Module } from "../model/catalog.ts";
+import type { LoadPlan } from "../model/catalog.ts";
 import { formatOf, isInstalled } from "../project/files.ts";
 import { isPlatformFile } from "./compiler.ts";
-import { loaderOptions } from "./config.ts";
-import { emit, isDecorated } from "./emit.ts";
 import { DEFERRED } from "./entry-call.ts";
 import { type Session, sourceOf } from "./session.ts";
 
@@ -36,26 +34,7 @@ export function planLoad(session: Session): LoadPlan {
     ? sources.filter((file) => isLoose(file) && (awaiting.includes(file) || goesAlong(file)))
     : [];
 
-  const { emitDecoratorMetadata, experimentalDecorators } = session.config.options;
-  const wantsMetadata = (file: string) => /\.[cm]?tsx?$/.test(file) && isDecorated(session.compiler, file);
-  const decorated = emitDecoratorMetadata && experimentalDecorators ? sources.filter(wantsMetadata) : [];
-  const runsAs = (file: string) => (asModules.includes(file) ? "module" : formatOf(file));
-  const emitted = (["module", "commonjs"] as const).flatMap((format) =>
-    emit(
-      session.compiler,
-      session.modules[0] as Module,
-      session.config,
-      decorated.filter((file) => runsAs(file) === format),
-      format,
-    ),
-  );
-  return {
-    compilerOptions: loaderOptions(session.config),
-    files,
-    asModules,
-    emitted: Object.fromEntries(emitted),
-    topLevelAwait: awaiting.length > 0,
-  };
+  return { asModules, awaiting };
 }
 
 function awaitsAtTopLevel(node: Node): boolean {

@@ -68,10 +68,10 @@ async function* warnIfUnmatched(rows: Rows, tally: Tally, journal: string | unde
 }
 
 async function callerFor(source: Source, context: Context): Promise<Caller> {
-  const { options, lifetime, loadable: modules, preloads } = context;
+  const { options, lifetime } = context;
   if (options.threads !== undefined) {
     const { createPool } = await import("../batch/threads/pool.ts");
-    return createPool({ modules, preloads, plan: (await context.plan()).value, options }, lifetime);
+    return createPool({ ...context.loading(), options }, lifetime);
   }
   lifetime.faults.traceWork();
   // Synchronous calls leave nothing in flight to wait for, and SIGTERM must be able to end one that spins.

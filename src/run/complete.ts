@@ -53,14 +53,14 @@ async function candidatesFor(before: string[], current: string): Promise<string[
   const { catalog, reach } = await catalogFor(line, line.module);
   try {
     if (line.name === undefined) {
-      const { functions, values } = (await catalog.ask("list", 0, "names", reach)).value;
+      const { functions, values } = catalog.ask("list", 0, "names", reach).value;
       const names = [
         ...functions.flatMap(({ name, aliases }) => [name, ...aliases]),
         ...values.map(({ name }) => name),
       ];
       return names.filter((name) => !name.includes("<key>"));
     }
-    const { value } = await catalog.ask("lookup", 0, line.name, reach);
+    const { value } = catalog.ask("lookup", 0, line.name, reach);
     return value.kind === "found" ? argumentsOf(value.target, line.words, current) : [];
   } finally {
     catalog.close();

@@ -23,33 +23,23 @@ export async function openContext(modules: Module[], isGlob: boolean, options: O
     return catalog;
   }
 
-  /** Stops the compiler, which must not outlive its use: a backfill may run for days. */
   function close(): void {
     for (const catalog of catalogs.values()) catalog.close();
   }
 
-  async function plan() {
-    try {
-      return catalogOf([...loadable, ...preloads.filter(({ kind }) => kind === "file")]).ask("plan");
-    } finally {
-      close();
-    }
-  }
+  /** What loading needs to know. Arguments may add to the modules until the first load. */
+  const loading = () => ({ modules: [...loadable, ...preloads.filter(({ kind }) => kind === "file")], preloads });
 
   return {
     options,
     lifetime,
     isGlob,
-    preloads,
     loadable,
     catalog: catalogOf(modules),
     catalogOf,
     close,
-    plan,
-    /** A replay could not load a module that a later row names. */
-    createLoad(mayNameModules = false): Load {
-      const cache = !mayNameModules && store !== NO_STORE ? { store, key: catalogOf(modules).key } : undefined;
-      return createLoader({ modules: loadable, preloads, lifetime, plan, cache, onReady: close });
-    },
+    loading,
+    createLoad: (mayNameModules = false): Load =>
+      createLoader({ catalog: () => catalogOf(loading().modules), preloads, store, lifetime, mayNameModules }),
   };
 }

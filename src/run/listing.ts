@@ -8,7 +8,7 @@ export async function printListing({ catalog, options }: Context, fd: 1 | 2): Pr
   const asJson = options.json === true && fd === 1;
   const texts: string[] = [];
   for (const index of catalog.modules.keys()) {
-    const { value } = await catalog.ask("list", index, asJson ? "types" : "names", { private: options.private });
+    const { value } = catalog.ask("list", index, asJson ? "types" : "names", { private: options.private });
     if (asJson) texts.push(`${JSON.stringify((await import("../cli/schema.ts")).listingAsJson(value))}\n`);
     else texts.push(describeListing(catalog.modules[index] as Module, value, fd));
   }

@@ -68,7 +68,7 @@ async function list(context: Context): Promise<void> {
 
 async function firstMatch({ catalog, options }: Context, name: string): Promise<number> {
   for (const index of catalog.modules.keys()) {
-    const { value } = await catalog.ask("lookup", index, name, { private: options.private });
+    const { value } = catalog.ask("lookup", index, name, { private: options.private });
     if (value.kind === "found") return index;
   }
   throw new UsageError(`none of the modules that match exports ${name}. See what they have with --list`);

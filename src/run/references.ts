@@ -29,7 +29,7 @@ export function referenceChecker(
     const catalog = isOwn ? context.catalog : context.catalogOf([owner, module]);
     const index = catalog.modules.indexOf(owner);
     const reach = { private: context.options.private, follow };
-    const { value: fit } = await catalog.ask(
+    const { value: fit } = catalog.ask(
       "fit",
       { module: index, name },
       shape.id,

@@ -63,10 +63,10 @@ test("a cache that is corrupt, unusable, bypassed or contended changes no result
 /** What a command printed, and the text of all of callfn's and its libraries' files that it loaded. */
 async function loadedBy({ sh, read, write }, words) {
   write({
-    "trace.cjs":
-      'process.on("exit", () => require("node:fs").writeFileSync("loaded", Object.keys(require.cache).join("\\n")));',
+    "trace.cjs": `process.on("exit", () => require("node:fs").writeFileSync("loaded", Object.keys(require.cache).join("\\n")));
+      require(${JSON.stringify(BIN)});`,
   });
-  const { stdout } = await sh(`node -r ./trace.cjs '${BIN}' ${words}`);
+  const { stdout } = await sh(`node ./trace.cjs ${words}`);
   const files = read("loaded")
     .split("\n")
     .filter((file) => file.startsWith(ROOT));
@@ -77,7 +77,6 @@ test("a warm call loads neither the compiler, nor tsx, nor the code for options,
   const place = project({ "m.ts": "export const f = (n: number) => n + 1;" });
   const marks = [
     "getSignaturesOfType",
-    "TSX_TSCONFIG_PATH",
     "CommanderError",
     "CSV_QUOTE_NOT_CLOSED",
     "no new call will start",
@@ -117,7 +116,7 @@ test.each([{ type: "module" }, {}])(
     const [cold, warm] = [await loadedBy(place, "m.ts look"), await loadedBy(place, "m.ts look")];
     expect(cold.stdout).toBe("state>side>m 2 m.ts m.ts m.ts:7:21) look\n");
     expect(warm.stdout).toBe(cold.stdout);
-    expect([cold, warm].map(({ text }) => text.includes("TSX_TSCONFIG_PATH"))).toEqual([true, false]);
+    expect(warm.files).toEqual([BIN, join(ROOT, "dist/main.cjs")]);
   },
 );
 

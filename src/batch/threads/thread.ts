@@ -1,11 +1,13 @@
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
+import { NO_STORE, openStore } from "../../cache/store.ts";
 import { createCaller } from "../../call/attempt.ts";
 import type { Verdict } from "../../call/verdict.ts";
 import { createLoader } from "../../load/loader.ts";
-import type { LoadPlan, Module } from "../../model/catalog.ts";
+import type { Module } from "../../model/catalog.ts";
 import type { Options } from "../../model/options.ts";
 import { rowRenderer } from "../../output/row-results.ts";
 import { Lifetime } from "../../process/lifetime.ts";
+import { openCatalog } from "../../reflect/catalog.ts";
 import { type FromThread, receiveCall, receiveError, sendError, type ToThread, withErrors } from "./messages.ts";
 
 /* The entry point of each worker thread of `--threads`. It makes attempts just as the main thread would. */
@@ -13,11 +15,10 @@ import { type FromThread, receiveCall, receiveError, sendError, type ToThread, w
 export interface ThreadSettings {
   modules: Module[];
   preloads: Module[];
-  plan: LoadPlan;
   options: Options;
 }
 
-const { modules, preloads, plan, options } = workerData as ThreadSettings;
+const { modules, preloads, options } = workerData as ThreadSettings;
 const port = parentPort as MessagePort;
 const post = (message: FromThread) => port.postMessage(message);
 const report = (error: unknown) => post({ kind: "dying", error: sendError(error) });
@@ -29,7 +30,14 @@ const lifetime = new Lifetime({
   passOn: (fault, row) => post({ kind: "stray", fault: withErrors(fault, sendError), row }),
 });
 lifetime.faults.traceWork();
-const load = createLoader({ modules, preloads, lifetime, plan: async () => ({ value: plan, stamps: {} }) });
+const store = options.cache === false ? NO_STORE : openStore();
+const load = createLoader({
+  catalog: () => openCatalog(modules, store),
+  preloads,
+  store,
+  lifetime,
+  mayNameModules: true,
+});
 const caller = createCaller({ load, renderer: rowRenderer(options), lifetime, options });
 
 const controllers = new Map<number, AbortController>();

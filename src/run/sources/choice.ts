@@ -27,7 +27,7 @@ async function globSource(context: Context, { name, words }: Request): Promise<S
   const problems: Problem[] = [];
   const skipped: string[] = [];
   for (const [index, module] of catalog.modules.entries()) {
-    const { value } = await catalog.ask("lookup", index, name, { private: options.private });
+    const { value } = catalog.ask("lookup", index, name, { private: options.private });
     if (value.kind === "unknown" || value.kind === "type-only" || value.kind === "unexported") {
       skipped.push(`note: skipped ${safeLine(module.word)}, which doesn't export ${safeLine(name)}\n`);
       continue;

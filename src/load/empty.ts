@@ -1,0 +1,2 @@
+/* The entry point that `server-only` and `client-only` lead to. */
+export {};

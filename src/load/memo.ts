@@ -1,0 +1,107 @@
+import { checkStamps, type Stamps, stampOf } from "../cache/stamps.ts";
+import type { Store } from "../cache/store.ts";
+
+/** What imports meant and what files compiled to in earlier runs, each under stamps of what it depended on. */
+export interface Memo {
+  /** False if nothing is kept, and then no stamps need be worked out. */
+  isOn: boolean;
+  /** `importer` asks what an import means. */
+  recallImport<Value>(key: string, importer: string): Value | undefined;
+  recallFile<Value>(key: string, path: string): Value | undefined;
+  /** `paths` are stamped now, and `shared` were stamped by whoever read them. */
+  keep(key: string, value: unknown, paths: Iterable<string>, shared: Stamps[]): void;
+  save(): void;
+}
+
+interface Kept {
+  groups: Stamps[];
+  /** A value, and then the groups that must hold for it. */
+  answers: Record<string, [unknown, ...number[]]>;
+}
+
+export const noMemo = (): Memo => ({
+  isOn: false,
+  recallImport: () => undefined,
+  recallFile: () => undefined,
+  keep() {},
+  save() {},
+});
+
+export function openMemo(store: Store, name: unknown): Memo {
+  const { groups, answers } = store.get<Kept>(name)?.value ?? { groups: [], answers: {} };
+  /** Stamps are taken once for an import and all that it leads to. A later import may follow a write, and looks afresh. */
+  const taken = new Map<string, string>();
+  const justLoaded = new Set<string>();
+  const groupIds = new Map<Stamps | string, number>();
+  let isChanged = false;
+
+  function holds(group: number): boolean {
+    const state = checkStamps(groups[group] as Stamps, taken);
+    isChanged ||= state === "renewed";
+    return state !== "void";
+  }
+
+  function recall<Value>(key: string): Value | undefined {
+    const answer = memo.isOn ? answers[key] : undefined;
+    if (!answer) return undefined;
+    for (let index = 1; index < answer.length; index++) if (!holds(answer[index] as number)) return undefined;
+    return answer[0] as Value;
+  }
+
+  function idOf(stamps: Stamps): number {
+    if (groupIds.size === 0) for (const [id, group] of groups.entries()) groupIds.set(JSON.stringify(group), id);
+    const text = groupIds.has(stamps) ? stamps : JSON.stringify(stamps);
+    const id = groupIds.get(text) ?? groups.push({ ...stamps }) - 1;
+    groupIds.set(text, id).set(stamps, id);
+    return id;
+  }
+
+  function stampNow(path: string): Stamps {
+    if (!taken.has(path)) taken.set(path, stampOf(path));
+    return { [path]: taken.get(path) as string };
+  }
+
+  const memo: Memo = {
+    isOn: true,
+
+    recallImport(key, importer) {
+      if (!justLoaded.has(importer)) {
+        taken.clear();
+        justLoaded.clear();
+      }
+      return recall(key);
+    },
+
+    recallFile(key, path) {
+      justLoaded.add(path);
+      taken.delete(path);
+      const value = recall(key);
+      // Before the file is read.
+      if (value === undefined && memo.isOn) stampNow(path);
+      return value as never;
+    },
+
+    keep(key, value, paths, shared) {
+      if (!memo.isOn) return;
+      answers[key] = [value, ...[...paths].map(stampNow).concat(shared).map(idOf)];
+      isChanged = true;
+    },
+
+    /** Keeps only what still holds, so that neither the memo grows for ever nor a change during the load is missed. */
+    save() {
+      justLoaded.clear();
+      if (!isChanged) return;
+      taken.clear();
+      const isLive = groups.map((_, id) => holds(id));
+      const ids = new Map<number, number>();
+      const renumbered = (id: number) => ids.get(id) ?? ids.set(id, ids.size).size - 1;
+      const live = Object.entries(answers).flatMap(([key, [value, ...needed]]) =>
+        needed.every((id) => isLive[id]) ? [[key, [value, ...needed.map(renumbered)]]] : [],
+      );
+      const kept = { groups: [...ids.keys()].map((id) => groups[id]), answers: Object.fromEntries(live) };
+      store.set(name, { value: kept, stamps: {} }, true);
+      isChanged = false;
+    },
+  };
+  return memo;
+}

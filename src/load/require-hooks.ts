@@ -1,0 +1,124 @@
+import { readFileSync } from "node:fs";
+import { isBuiltin } from "node:module";
+import { dirname, isAbsolute } from "node:path";
+import { pathToFileURL } from "node:url";
+import { type CompilingModule, commonJs } from "../model/node-internals.ts";
+import { isInstalled } from "../project/files.ts";
+import type { Configs } from "./configs.ts";
+import { lookedAt } from "./looked-at.ts";
+import type { Memo } from "./memo.ts";
+import { EMPTY_MODULE, hasStandIn, isMarker, standInFor } from "./stand-ins.ts";
+import { isOwnFile, type RequireHooks, tsxForRequire } from "./tsx.ts";
+import { type Use, usesOf } from "./uses.ts";
+
+/** What the hooks for `require` and for `import` both work from. */
+export interface Hooking {
+  memo: Memo;
+  configs: Configs;
+  getReady(uses: Use[] | undefined): void;
+}
+
+interface Compiled {
+  /** None for a file that runs as it is. */
+  code?: string;
+  uses?: Use[];
+  /** Whether an export named "module.exports" stands for the whole, as when Node requires ESM. */
+  unwraps?: boolean;
+}
+
+/** In the memo, an import that tsx could not resolve. Node itself then fails in the same words. */
+export const MISSING = null;
+
+/** A package's files import the same few things, and there only the folder matters. */
+export const importKey = (how: string, importer: string, specifier: string): string =>
+  `${how} ${/\.[cm]?js$/.test(importer) && isInstalled(importer) ? dirname(importer) : importer} ${specifier}`;
+
+/** Hooks `require` for good, since a function may load TypeScript at any time. Gives a function that starts tsx. */
+export function hookRequire({ memo, configs, getReady }: Hooking): () => void {
+  const next: RequireHooks = {
+    resolve: commonJs._resolveFilename,
+    load: commonJs._extensions[".js"] as RequireHooks["load"],
+  };
+  const tsx = tsxForRequire(next);
+
+  commonJs._resolveFilename = (request, parent, ...rest) => {
+    const importer = parent?.filename ?? "";
+    if (isMarker(request)) return EMPTY_MODULE;
+    if (request.startsWith("node:") || (isOwnFile(importer) && !isAbsolute(request)) || isOwnFile(request))
+      return next.resolve.call(commonJs, request, parent, ...rest);
+    const { paths, conditions = "" } = (rest[1] ?? {}) as { paths?: unknown; conditions?: Iterable<string> };
+    const isUsual = isAbsolute(importer) && !paths && !request.includes("?");
+    const key = importKey(`require${[...conditions].join()}`, importer, request);
+    const known = isUsual ? memo.recallImport<string | typeof MISSING>(key, importer) : undefined;
+    if (known !== undefined) return known ?? next.resolve.call(commonJs, request, parent, ...rest);
+
+    const { names, stamps } = isAbsolute(importer)
+      ? configs.meaningsOf(request, importer)
+      : { names: [request], stamps: [] };
+    const remember = (tried: string[], found: string | undefined) => {
+      const looked = isUsual && memo.isOn ? lookedAt(tried, importer, found) : undefined;
+      if (looked) memo.keep(key, found ?? MISSING, looked, stamps);
+    };
+    let failure: unknown;
+    for (const [index, name] of names.entries()) {
+      try {
+        const found = isBuiltin(name) ? name : tsx().resolve(name, parent, ...rest);
+        remember(names.slice(0, index + 1), found);
+        return found;
+      } catch (error) {
+        if (name === request) failure = error;
+      }
+    }
+    remember(names, undefined);
+    throw failure;
+  };
+
+  /** tsx hands the code that it made to a module to run. This one only takes it. */
+  function compile(path: string): Compiled {
+    const config = configs.configOf(path);
+    const source = readFileSync(path, "utf8");
+    let made = source;
+    const taker = {
+      filename: path,
+      exports: Object.defineProperty({}, "module.exports", { get: () => true }) as unknown,
+      _compile(code: string) {
+        made = code;
+      },
+    };
+    tsx(path, config).load(taker, path);
+    const { code, stamps } = configs.withMetadata(path, "commonjs", withImportMeta(made, path));
+    const unwraps = taker.exports === true && source.includes("module.exports") && code !== source;
+    const compiled = { code: code === source ? undefined : code, uses: usesOf(source), unwraps: unwraps || undefined };
+    memo.keep(`require ${path}`, compiled, [path], [...config.stamps, ...stamps]);
+    return compiled;
+  }
+
+  function load(module: CompilingModule, path: string): void {
+    const [file = path, query] = path.split("?");
+    if (hasStandIn(path)) module._compile(standInFor(path, "commonjs"), path);
+    else if (isOwnFile(path) || !/\.([cm]?[jt]s|[jt]sx)$/.test(file)) next.load(module, path);
+    else if (query !== undefined || module.id?.startsWith("data:"))
+      tsx(file, configs.configOf(file)).load(module, path);
+    else {
+      const { code, uses, unwraps } = memo.recallFile<Compiled>(`require ${path}`, path) ?? compile(path);
+      getReady(uses);
+      module._compile(code ?? readFileSync(path, "utf8"), path);
+      const whole = unwraps ? Object.getOwnPropertyDescriptor(Object(module.exports), "module.exports") : undefined;
+      if (whole?.get) module.exports = whole.get();
+    }
+  }
+
+  // Node tries the enumerable ones for a path with no extension, and gives all that it doesn't know to the first.
+  for (const extension of [".js", ".ts", ".tsx", ".jsx"]) commonJs._extensions[extension] = load;
+  Object.defineProperty(commonJs._extensions, ".mjs", { value: load, writable: true, configurable: true });
+  return tsx;
+}
+
+/** tsx fills in `import.meta` for all CommonJS but a .cts file. The edit moves no column, so the source map holds. */
+function withImportMeta(code: string, path: string): string {
+  if (!path.endsWith(".cts") || !code.includes("import_meta={}")) return code;
+  const meta = JSON.stringify({ url: pathToFileURL(path).href, filename: path, dirname: dirname(path) });
+  return code
+    .replace("__filename=", () => `const $$=${meta};__filename=`)
+    .replace("import_meta={}", () => "import_meta=$$");
+}

@@ -1,0 +1,67 @@
+import { describe, expect, test } from "vitest";
+import { printed, project } from "../support/shell.js";
+
+const FILES = {
+  "page.ts": `import "server-only";
+    import "./global.css";
+    import styles, { card } from "./card.module.css";
+    import logo from "./logo.svg";
+    export const render = () => [styles.card, styles["no-such"], card, logo === import.meta.dirname + "/logo.svg"].join();`,
+  "global.css": "body { margin: 0 }",
+  "card.module.css": ".card { color: red }",
+  "logo.svg": "<svg/>",
+  "node_modules/server-only/index.js": 'throw new Error("not on a server");',
+  "then.ts": "export const then = (step: string) => step;",
+  "answer.ts": "export enum Answer { Final = 42 }",
+  "child.ts": 'import { Answer } from "./answer.js";\nprocess.send?.(Answer.Final, () => process.disconnect());',
+  "parent.ts": `import { fork } from "node:child_process";
+    import { once } from "node:events";
+    export const ask = async () => (await once(fork(import.meta.dirname + "/child.ts"), "message"))[0];`,
+  "orm/tsconfig.json": { compilerOptions: { experimentalDecorators: true, emitDecoratorMetadata: true } },
+  "orm/user.entity.ts":
+    "const Column = (): PropertyDecorator => () => {};\nexport class User { @Column() age!: number; }",
+  "late.ts": `export async function typeOf(entity: string) {
+      let name;
+      Object.assign(Reflect, { metadata: (_: string, type: Function) => () => { name = type.name; } });
+      await import(\`./orm/\${entity}.entity.ts\`);
+      return name;
+    }`,
+  "optional.cjs": 'exports.has = () => { try { return require("absent"); } catch (error) { return error.code; } };',
+  ".hidden/tsconfig.json": { compilerOptions: { jsx: "react", jsxFactory: "h" } },
+  ".hidden/view.tsx": "const h = (tag: string) => tag;\nexport const View = () => <b />;",
+};
+
+describe.each(["module", "commonjs"])("in a package of type %s, cold and warm", (type) => {
+  const { sh } = project(FILES, { type });
+
+  test.each([
+    ["page.ts render", "card,no-such,card,true"],
+    ["then.ts then rest", "rest"],
+    ["parent.ts ask", "42"],
+    ["late.ts typeOf user", "Number"],
+    ["optional.cjs has", "MODULE_NOT_FOUND"],
+    [".hidden/view.tsx View", "b"],
+  ])("%s", async (words, output) => {
+    expect(await sh(`callfn ${words}; callfn ${words}`)).toEqual(printed(output, output));
+  });
+});
+
+test.each([
+  ["await.ts", /top-level await in await\.ts/],
+  ["sent.ts", /sent elsewhere as text/],
+  ["missing.ts", /absent[\s\S]*inner\.ts/],
+])("the failure of %s names its cause", async (module, cause) => {
+  const { sh } = project(
+    {
+      "await.ts": 'import "./old.ts";\nawait 1;\nexport const f = () => 1;',
+      "old.ts": 'require("./await2.ts");\nexport {};',
+      "await2.ts": "await 1;\nexport {};",
+      "sent.ts":
+        "const g = () => { const inner = () => 1; return inner(); };\nnew Function(`(${g})()`)();\nexport const f = g;",
+      "missing.ts": 'import "./inner";\nexport const f = () => 1;',
+      "inner.ts": 'import "./absent";',
+    },
+    {},
+  );
+  expect(await sh(`callfn ${module} f`)).toEqual({ stdout: "", stderr: expect.stringMatching(cause), status: 3 });
+});
