@@ -65,13 +65,13 @@ export function openCatalog(modules: Module[], store: Store): Catalog {
       const question = name === "config" ? [name, args] : [key, name, args];
       const cached = store.get<never>(question);
       if (cached) return cached;
-      const { isComplete, ...answer } = asLoadFailure(modules, () => {
+      const answer = asLoadFailure(modules, () => {
         checker ??= loadChecker().openChecker(modules, { stampOf, conditions: nodeConditions() });
         return checker.answer(name, args);
       });
       clearTimeout(idle);
       idle = setTimeout(close, IDLE_MS).unref();
-      if (isComplete) store.set(question, answer, name === "config" || name === "emit");
+      store.set(question, answer, name === "config" || name === "emit");
       return answer;
     },
     close,

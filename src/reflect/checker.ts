@@ -34,11 +34,10 @@ export function openChecker(modules: Module[], surroundings: Surroundings = { st
   };
 
   return {
-    /** An answer with unresolved types isn't complete: any new declaration file might resolve them. */
     answer<Name extends keyof Questions>(
       name: Name,
       args: Parameters<Questions[Name]>,
-    ): Stamped<ReturnType<Questions[Name]>> & { isComplete: boolean } {
+    ): Stamped<ReturnType<Questions[Name]>> {
       const ask = () => {
         opened?.unresolved.splice(0);
         return (questions[name] as (...given: typeof args) => ReturnType<Questions[Name]>)(...args);
@@ -50,7 +49,7 @@ export function openChecker(modules: Module[], surroundings: Surroundings = { st
         value = ask();
       }
       const { stamps } = name === "config" ? describeProject(compiler, args[0] as string) : compiler;
-      return { value, stamps: { ...stamps }, isComplete: !opened?.unresolved.length };
+      return { value, stamps: { ...stamps } };
     },
     close: () => compiler.api.close(),
   };

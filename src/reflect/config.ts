@@ -25,7 +25,7 @@ export function readConfig(compiler: Compiler, tsconfig: string | undefined, fil
 
 /** A project's own `.d.ts` files, which may declare global types. A new one voids the answers. */
 export function declarationsOf(compiler: Compiler, { files, listings }: Config): string[] {
-  Object.assign(compiler.stamps, listings.declarations);
+  Object.assign(compiler.stamps, listings);
   return [...files].filter((file) => /\.d\.[cm]?ts$/.test(file));
 }
 
@@ -41,6 +41,7 @@ export function checkerOptions(
   const projectTypes = [...foldersAbove(from)].map((folder) => join(folder, "node_modules", "@types"));
   return {
     paths,
+    rootDirs: options.rootDirs,
     module: module.format === "module" ? ModuleKind.Preserve : ModuleKind.CommonJS,
     moduleResolution: ModuleResolutionKind.Bundler,
     moduleDetection: ModuleDetectionKind.Force,

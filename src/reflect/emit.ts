@@ -59,7 +59,7 @@ function emit(
   const { useDefineForClassFields = true } = { ...loadConfigOf(usual), ...loadConfigOf(own) };
   const declarations = declarationsOf(compiler, own.files.size > 0 ? own : usual);
   const config = { ...own, options, paths: own.paths ?? usual.paths };
-  const program = createProgram(compiler, [...files, ...declarations], {
+  const program = createProgram(compiler, entry, own, [...files, ...declarations], {
     ...checkerOptions(compiler, config, { ...entry, format }, false),
     // The metadata of `string | null` depends on the project's own strictness.
     ...{ strict: strict ?? false, strictNullChecks, jsxFactory, jsxFragmentFactory, jsxImportSource },

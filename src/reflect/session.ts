@@ -37,7 +37,7 @@ export function openSession(compiler: Compiler, modules: Module[], hasDom: boole
   if (modules.some(({ kind, path }, index) => kind === "package" && roots[index] === path)) {
     options.maxNodeModuleJsDepth = UNTYPED_DEPTH;
   }
-  const program = createProgram(compiler, [...roots, ...declarationsOf(compiler, config)], options);
+  const program = createProgram(compiler, first, config, [...roots, ...declarationsOf(compiler, config)], options);
   const { checker } = program.getProject();
   return { compiler, config, options, program, checker, modules, roots, hasDom, unresolved: [] };
 }

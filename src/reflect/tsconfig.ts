@@ -1,6 +1,6 @@
 import { dirname, join, relative, resolve } from "node:path";
 import { type API, JsxEmit, ScriptTarget } from "typescript/sync";
-import type { LISTINGS, Stamps } from "../cache/stamps.ts";
+import { LISTINGS, type Stamps } from "../cache/stamps.ts";
 import type { Stamped } from "../cache/store.ts";
 import type { LoadConfig, ProjectConfig } from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
@@ -12,8 +12,10 @@ export interface Config {
   /** With absolute targets, and `baseUrl` folded in as `*`. */
   paths?: Record<string, string[]>;
   files: Set<string>;
-  /** Stamps of the folders in which `include` looked for them, by the kind of listing. */
-  listings: Record<keyof typeof LISTINGS, Stamps>;
+  /** The folders that hold them. */
+  folders: Set<string>;
+  /** The folders in which `include` looked for files, stamped by their declarations. */
+  listings: Stamps;
 }
 
 /** A tsconfig and those that it refers to. */
@@ -26,7 +28,7 @@ export interface Project {
   stamps: Stamps;
 }
 
-export const NO_CONFIG: Config = { options: {}, files: new Set(), listings: { modules: {}, declarations: {} } };
+export const NO_CONFIG: Config = { options: {}, files: new Set(), folders: new Set(), listings: {} };
 
 /** A tsconfig that only lists references, as Vite's does, leaves each file to the project that includes it. */
 export const configFor = ({ configs, usual }: Project, file: string): Config =>
@@ -56,13 +58,14 @@ const FIRST_SEMANTIC_CODE = 2000;
 
 function parse(compiler: Compiler, file: string): Config & { references: string[] } {
   compiler.watch(file);
-  const { value: parsed, listings } = compiler.walking(() => compiler.api.parseConfigFile(file));
+  const { value: parsed, stamps: listings } = compiler.walking(() => compiler.api.parseConfigFile(file));
   const broken = parsed.errors?.find(({ code }) => code < FIRST_SEMANTIC_CODE);
   if (broken) throw new LoadError(`${relative("", broken.fileName ?? file)} is not valid JSON: ${broken.text}`);
   return {
     options: parsed.options,
     paths: pathsOf(parsed.options, file),
     files: new Set(parsed.fileNames.map((name) => resolve(name))),
+    folders: new Set(parsed.fileNames.map((name) => resolve(name, ".."))),
     listings,
     references: (parsed.projectReferences ?? []).map(({ path }) =>
       path.endsWith(".json") ? resolve(path) : resolve(path, "tsconfig.json"),
@@ -91,11 +94,12 @@ export function describeProject(compiler: Compiler, tsconfig: string): Stamped<P
     files: [...config.files].filter((file) => configFor(project, file) === config),
     config: loadConfigOf(config),
   }));
-  const listings = referenced.length > 0 ? project.configs.map(({ listings }) => listings.modules) : [];
-  return {
-    value: { usual: loadConfigOf(project.usual), referenced },
-    stamps: Object.assign({}, project.stamps, ...listings),
-  };
+  // Which project a new file belongs to matters only where there are several.
+  const walked = referenced.length > 0 ? project.configs.flatMap(({ listings }) => Object.keys(listings)) : [];
+  const { stamps } = compiler.apart(() => {
+    for (const key of walked) compiler.watch(key.slice(0, -LISTINGS.declarations.length) + LISTINGS.modules);
+  });
+  return { value: { usual: loadConfigOf(project.usual), referenced }, stamps: { ...project.stamps, ...stamps } };
 }
 
 const JSX_MODES = new Map<JsxEmit | undefined, LoadConfig["jsx"]>([
