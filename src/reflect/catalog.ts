@@ -4,7 +4,7 @@ import type { Stamped, Store } from "../cache/store.ts";
 import type { EmitScope, Fit, Listing, LoadPlan, Lookup, Module, ProjectConfig } from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
 import { nodeConditions } from "../project/node-options.ts";
-import type { OpenChecker } from "./checker.ts";
+import type { OpenChecker, Surveys } from "./checker.ts";
 
 /** Which part of a huge type to read beyond the usual amount: the fields with these names, or as much as is bearable. */
 export type Follow = string[] | "all";
@@ -49,6 +49,10 @@ export function openCatalog(modules: Module[], store: Store): Catalog {
     ...(kind === "file" ? [] : [word, process.cwd()]),
   ];
   const key = [modules.map(identify), nodeConditions()];
+  const surveys: Surveys = {
+    get: () => store.get([key, "survey"]),
+    set: (survey) => store.set([key, "survey"], survey, true),
+  };
   let checker: OpenChecker | undefined;
   let idle: NodeJS.Timeout | undefined;
 
@@ -66,7 +70,7 @@ export function openCatalog(modules: Module[], store: Store): Catalog {
       const cached = store.get<never>(question);
       if (cached) return cached;
       const answer = asLoadFailure(modules, () => {
-        checker ??= loadChecker().openChecker(modules, { stampOf, conditions: nodeConditions() });
+        checker ??= loadChecker().openChecker(modules, { stampOf, conditions: nodeConditions() }, surveys);
         return checker.answer(name, args);
       });
       clearTimeout(idle);

@@ -1,4 +1,4 @@
-import { stampOf } from "../cache/stamps.ts";
+import { type Stamps, stampOf } from "../cache/stamps.ts";
 import type { Stamped } from "../cache/store.ts";
 import type { Module } from "../model/catalog.ts";
 import type { Questions } from "./catalog.ts";
@@ -9,13 +9,60 @@ import { list } from "./listing.ts";
 import { lookup } from "./lookup.ts";
 import { planLoad, projectFiles } from "./plan.ts";
 import { openSession, type Session } from "./session.ts";
+import { type Survey, stampsFrom, takeSurvey } from "./survey.ts";
 import { describeProject } from "./tsconfig.ts";
 
 export type OpenChecker = ReturnType<typeof openChecker>;
 
+/** Where the modules' survey is kept between runs. */
+export interface Surveys {
+  get(): Stamped<Survey> | undefined;
+  set(survey: Stamped<Survey>): void;
+}
+
 /** Answers a catalog's questions with the real checker. */
-export function openChecker(modules: Module[], surroundings: Surroundings = { stampOf, conditions: [] }) {
-  const compiler = startCompiler(surroundings);
+export function openChecker(
+  modules: Module[],
+  surroundings: Surroundings = { stampOf, conditions: [] },
+  surveys?: Surveys,
+) {
+  const entry = modules[0] as Module;
+  let server: ReturnType<typeof openServer> | undefined;
+  let isSurveyed = false;
+
+  /** Whether a question leads the compiler to no file but those of the modules' own program. */
+  const staysInProgram = (name: keyof Questions, [tsconfig, format, scope]: unknown[]) =>
+    name === "emit"
+      ? tsconfig === entry.tsconfig && format === entry.format && scope === "imported"
+      : name !== "config";
+
+  function serverFor(name: keyof Questions, args: unknown[]) {
+    const stays = staysInProgram(name, args);
+    if (server && (stays || !server.isForeseen)) return server;
+    server?.close();
+    const survey = stays ? surveys?.get() : undefined;
+    server = openServer(modules, surroundings, survey && stampsFrom(survey, surroundings));
+    isSurveyed ||= server.isForeseen;
+    return server;
+  }
+
+  return {
+    answer<Name extends keyof Questions>(name: Name, args: Parameters<Questions[Name]>) {
+      const { answer, hasProgram } = serverFor(name, args);
+      const answered = answer(name, args);
+      if (surveys && !isSurveyed && name !== "config" && hasProgram()) {
+        isSurveyed = true;
+        const survey = takeSurvey(answered.stamps, surroundings);
+        if (survey) surveys.set(survey);
+      }
+      return answered;
+    },
+    close: () => server?.close(),
+  };
+}
+
+function openServer(modules: Module[], surroundings: Surroundings, foreseen: Stamps | undefined) {
+  const compiler = startCompiler(surroundings, foreseen);
   let opened: Session | undefined;
   const session = () => {
     opened ??= openSession(compiler, modules, false);
@@ -51,6 +98,8 @@ export function openChecker(modules: Module[], surroundings: Surroundings = { st
       const { stamps } = name === "config" ? describeProject(compiler, args[0] as string) : compiler;
       return { value, stamps: { ...stamps } };
     },
+    isForeseen: foreseen !== undefined,
+    hasProgram: () => opened !== undefined,
     close: () => compiler.api.close(),
   };
 }
