@@ -47,7 +47,7 @@ export function hookRequire({ memo, configs, getReady }: Hooking): () => void {
     if (request.startsWith("node:") || (isOwnFile(importer) && !isAbsolute(request)) || isOwnFile(request))
       return next.resolve.call(commonJs, request, parent, ...rest);
     const { paths, conditions = "" } = (rest[1] ?? {}) as { paths?: unknown; conditions?: Iterable<string> };
-    const isUsual = isAbsolute(importer) && !paths && !request.includes("?");
+    const isUsual = isAbsolute(importer) && !paths && !request.includes("?") && searchesAsUsual(request, parent);
     const key = importKey(`require${[...conditions].join()}`, importer, request);
     const known = isUsual ? memo.recallImport<string | typeof MISSING>(key, importer) : undefined;
     if (known !== undefined) return known ?? next.resolve.call(commonJs, request, parent, ...rest);
@@ -112,6 +112,16 @@ export function hookRequire({ memo, configs, getReady }: Hooking): () => void {
   for (const extension of [".js", ".ts", ".tsx", ".jsx"]) commonJs._extensions[extension] = load;
   Object.defineProperty(commonJs._extensions, ".mjs", { value: load, writable: true, configurable: true });
   return tsx;
+}
+
+const USUAL_EXTENSIONS = /^\.(jsx?|tsx?|json|node)$/;
+
+/** A script can add extensions and folders to Node's search, and the memo's stamps cover neither. */
+function searchesAsUsual(request: string, importer: CompilingModule | undefined): boolean {
+  if (!Object.keys(commonJs._extensions).every((extension) => USUAL_EXTENSIONS.test(extension))) return false;
+  if (request.startsWith(".") || !importer?.paths) return true;
+  const isAbove = (folder: string) => importer.filename.startsWith(folder.slice(0, -"node_modules".length));
+  return importer.paths.every((folder) => folder.endsWith("node_modules") && isAbove(folder));
 }
 
 /** tsx fills in `import.meta` for all CommonJS but a .cts file. The edit moves no column, so the source map holds. */

@@ -5,6 +5,7 @@ import { Module } from "node:module";
 export interface CompilingModule {
   id?: string;
   filename: string;
+  paths?: string[];
   exports: unknown;
   _compile(code: string, filename: string, format?: string): unknown;
 }

@@ -1,0 +1,23 @@
+// What a script does about loading while it runs.
+import { expect, test } from "vitest";
+import { printed, project } from "../support/shell.js";
+
+test("a warm call heeds the folders and extensions that the script adds to require's search", async () => {
+  const { sh } = project(
+    {
+      "node_modules/p/index.js": 'module.exports = "installed";',
+      "vendor/p/index.js": 'module.exports = "vendored";',
+      "settings/index.js": 'module.exports = "index";',
+      "settings.yaml": "",
+      "m.ts": `export function f(added: string) {
+        if (added === "folder") module.paths.unshift(__dirname + "/vendor");
+        if (added === "extension") require.extensions[".yaml"] = (loaded) => { loaded.exports = "yaml"; };
+        return require("p") + " " + require("./settings");
+      }`,
+    },
+    {},
+  );
+  expect(await sh("for added in none folder extension none; do callfn m.ts f $added; done")).toEqual(
+    printed("installed index", "vendored index", "installed yaml", "installed index"),
+  );
+});
