@@ -1,7 +1,9 @@
 import { createRequire, syncBuiltinESMExports } from "node:module";
+import { fileURLToPath } from "node:url";
 import type { WorkerOptions } from "node:worker_threads";
 import { routeChildren } from "../output/script-output.ts";
-import { tsxFlags } from "./tsx.ts";
+import { isInstalled } from "../project/files.ts";
+import { isOwnFile, tsxFlags } from "./tsx.ts";
 
 /** What a file may do that callfn must be ready for, and that costs too much to be ready for always. */
 export type Use = "children" | "workers" | "import";
@@ -44,9 +46,15 @@ function readyForWorkers(): void {
   const threads = createRequire(import.meta.url)("node:worker_threads") as typeof import("node:worker_threads");
   threads.Worker = new Proxy(threads.Worker, {
     construct(Worker, [file, options]: [string | URL, WorkerOptions?], newTarget) {
-      const mayNeedTsx = !options?.execArgv && !options?.eval && /\.([cm]?ts|[jt]sx)$/.test(String(file));
+      const mayNeedTsx = !options?.execArgv && !options?.eval && mayLoadTypeScript(String(file));
       return Reflect.construct(Worker, [file, mayNeedTsx ? { ...options, execArgv: tsxFlags() } : options], newTarget);
     },
   });
   syncBuiltinESMExports();
+}
+
+/** The project's JavaScript may import its TypeScript. A package's worker is spared the start of tsx. */
+function mayLoadTypeScript(file: string): boolean {
+  const path = file.startsWith("file:") ? fileURLToPath(file) : file;
+  return /\.([cm]?ts|[jt]sx)$/.test(path) || !(isInstalled(path) || isOwnFile(path));
 }

@@ -21,3 +21,14 @@ test("a warm call heeds the folders and extensions that the script adds to requi
     printed("installed index", "vendored index", "installed yaml", "installed index"),
   );
 });
+
+test("a worker written in JavaScript can load the project's TypeScript", async () => {
+  const { sh } = project({
+    "level.ts": "export enum Level { High = 7 }",
+    "worker.cjs": 'require("node:worker_threads").parentPort.postMessage(require("./level.ts").Level.High);',
+    "m.ts": `import { once } from "node:events";
+      import { Worker } from "node:worker_threads";
+      export const f = async () => (await once(new Worker("./worker.cjs"), "message"))[0];`,
+  });
+  expect(await sh("callfn m.ts f")).toEqual(printed("7"));
+});
