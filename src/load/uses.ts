@@ -2,7 +2,6 @@ import { createRequire, syncBuiltinESMExports } from "node:module";
 import { fileURLToPath } from "node:url";
 import type { WorkerOptions } from "node:worker_threads";
 import { routeChildren } from "../output/script-output.ts";
-import { isInstalled } from "../project/files.ts";
 import { isOwnFile, tsxFlags } from "./tsx.ts";
 
 /** What a file may do that callfn must be ready for, and that costs too much to be ready for always. */
@@ -35,26 +34,28 @@ export function readying(hookImport: () => void): (uses: Use[] | undefined) => v
   };
 }
 
-/** `fork` passes these flags on, so a child can be TypeScript. */
 function readyForChildren(): void {
   routeChildren();
-  process.execArgv.push(...tsxFlags());
+  offerTsxFlags();
+}
+
+/** `fork` passes these flags on, as do scripts that give a worker flags of its own, so either can be TypeScript. */
+function offerTsxFlags(): void {
+  const flags = tsxFlags();
+  if (!flags.every((flag) => process.execArgv.includes(flag))) process.execArgv.push(...flags);
 }
 
 /** A worker takes the flags that Node was started with, which `process.execArgv` can't add to. */
 function readyForWorkers(): void {
+  offerTsxFlags();
   const threads = createRequire(import.meta.url)("node:worker_threads") as typeof import("node:worker_threads");
   threads.Worker = new Proxy(threads.Worker, {
     construct(Worker, [file, options]: [string | URL, WorkerOptions?], newTarget) {
-      const mayNeedTsx = !options?.execArgv && !options?.eval && mayLoadTypeScript(String(file));
+      // Any worker may load TypeScript, as a pool's does when it is given a task's file.
+      const path = String(file).startsWith("file:") ? fileURLToPath(file) : String(file);
+      const mayNeedTsx = !options?.execArgv && !options?.eval && !isOwnFile(path);
       return Reflect.construct(Worker, [file, mayNeedTsx ? { ...options, execArgv: tsxFlags() } : options], newTarget);
     },
   });
   syncBuiltinESMExports();
-}
-
-/** The project's JavaScript may import its TypeScript. A package's worker is spared the start of tsx. */
-function mayLoadTypeScript(file: string): boolean {
-  const path = file.startsWith("file:") ? fileURLToPath(file) : file;
-  return /\.([cm]?ts|[jt]sx)$/.test(path) || !(isInstalled(path) || isOwnFile(path));
 }

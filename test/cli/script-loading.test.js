@@ -22,13 +22,21 @@ test("a warm call heeds the folders and extensions that the script adds to requi
   );
 });
 
-test("a worker written in JavaScript can load the project's TypeScript", async () => {
+test("a worker written in JavaScript can load TypeScript, also a package's and one that is given flags", async () => {
+  const worker =
+    'require("node:worker_threads").parentPort.postMessage(require(process.cwd() + "/level.ts").Level.High);';
   const { sh } = project({
     "level.ts": "export enum Level { High = 7 }",
-    "worker.cjs": 'require("node:worker_threads").parentPort.postMessage(require("./level.ts").Level.High);',
+    "worker.cjs": worker,
+    "node_modules/pool/worker.js": worker,
     "m.ts": `import { once } from "node:events";
       import { Worker } from "node:worker_threads";
-      export const f = async () => (await once(new Worker("./worker.cjs"), "message"))[0];`,
+      const answer = async (file: string, options = {}) => (await once(new Worker(file, options), "message"))[0];
+      export const f = async () => [
+        await answer("./worker.cjs"),
+        await answer("./node_modules/pool/worker.js"),
+        await answer("./worker.cjs", { execArgv: [...process.execArgv, "--no-warnings"] }),
+      ].join();`,
   });
-  expect(await sh("callfn m.ts f")).toEqual(printed("7"));
+  expect(await sh("callfn m.ts f")).toEqual(printed("7,7,7"));
 });
