@@ -26,6 +26,8 @@ export const OPTION_GROUPS: Record<string, OptionSpec[]> = {
     { long: "--tsconfig", value: file(), help: "use this tsconfig, not the nearest above the module" },
     { long: "--import", value: { name: "module", kind: "files" }, help: "load this first (repeatable)" },
     { long: "--dotenv", value: { name: "file", kind: "files" }, help: "read environment variables (repeatable)" },
+    { long: "--vite", help: "load through the project's Vite, whatever the module imports" },
+    { long: "--no-vite", help: "never load through Vite" },
     { long: "--private", help: "reach private and protected members" },
     { long: "--allow-main", help: "load a module that calls its own main()" },
     { long: "--no-cache", help: "neither read nor write the cache" },

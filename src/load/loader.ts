@@ -1,11 +1,12 @@
 import { createRequire, Module as NodeModule, register } from "node:module";
 import { pathToFileURL } from "node:url";
 import type { MessagePort } from "node:worker_threads";
-import { NO_STORE, type Store } from "../cache/store.ts";
+import { NO_STORE, type Stamped, type Store } from "../cache/store.ts";
 import type { LoadPlan, Module } from "../model/catalog.ts";
 import type { LoadError } from "../model/errors.ts";
 import { nodeHas } from "../model/node.ts";
 import { commonJs } from "../model/node-internals.ts";
+import type { Options } from "../model/options.ts";
 import type { Lifetime } from "../process/lifetime.ts";
 import { hasOwnLoading, NODE_SETTINGS } from "../project/node-options.ts";
 import type { Catalog } from "../reflect/catalog.ts";
@@ -26,6 +27,7 @@ export interface LoadSettings {
   /** Of every module that is known to be loaded, the entry first. Asked for at the first load. */
   catalog(): Catalog;
   preloads: Module[];
+  options: Pick<Options, "vite" | "env">;
   store: Store;
   lifetime: Lifetime;
   /** Whether a later row may name a module that isn't yet known. */
@@ -43,17 +45,26 @@ export function createLoader(settings: LoadSettings): Load {
 }
 
 async function startLoading(settings: LoadSettings): Promise<Load> {
-  const { preloads, lifetime } = settings;
+  const { preloads, options, lifetime } = settings;
   const catalog = settings.catalog();
   const isAlone = catalog.modules.length === 1 && preloads.length === 0 && !settings.mayNameModules;
   if (isAlone && catalog.modules[0]?.kind === "builtin") return async ({ path }) => ({ exports: require(path) });
 
-  const run = hookedLoad(catalog, settings, isAlone);
+  const planned = catalog.ask("plan");
+  const plan = planned.value;
+  const vite = options.vite || plan.viteNeeds.length > 0 ? await import("./vite-project.ts") : undefined;
+  const project = vite?.chooseVite(catalog.modules, plan, options);
+  const run = project
+    ? await lifetime.whileLoading("Vite", async () =>
+        (await import("./vite.ts")).startVite(project, catalog, options.env),
+      )
+    : hookedLoad(catalog, planned, settings, isAlone);
   const load: Load = (module) =>
     lifetime
       .whileLoading(module.word, () => run(module))
       .catch((error: LoadError) => {
-        throw Object.assign(error, { hint: likelyCause(error.cause, catalog.ask("plan").value) });
+        const lacksVite = project ? undefined : vite?.viteHint(error.cause, catalog.modules, plan, options);
+        throw Object.assign(error, { hint: lacksVite ?? likelyCause(error.cause, plan) });
       })
       .finally(catalog.close);
   for (const preload of preloads) await load(preload);
@@ -61,8 +72,12 @@ async function startLoading(settings: LoadSettings): Promise<Load> {
 }
 
 /** Loads in this process, through hooks that answer from the memo and start tsx only on a miss. */
-function hookedLoad(catalog: Catalog, { store, lifetime }: LoadSettings, isAlone: boolean): Load {
-  const { value: plan, stamps } = catalog.ask("plan");
+function hookedLoad(
+  catalog: Catalog,
+  { value: plan, stamps }: Stamped<LoadPlan>,
+  { store, lifetime }: LoadSettings,
+  isAlone: boolean,
+): Load {
   const mayRemember = store !== NO_STORE && !hasOwnLoading();
   const key = [catalog.key, NODE_SETTINGS];
   const hasThread = !nodeHas("inThreadHooks");

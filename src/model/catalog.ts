@@ -107,6 +107,16 @@ export interface LoadPlan {
   awaiting: string[];
   /** Files that run as ESM although their package says otherwise, because of such an `await`. */
   asModules: string[];
+  viteNeeds: ViteNeed[];
+}
+
+/** Something in a project file to which only Vite could give a meaning. */
+export interface ViteNeed {
+  file: string;
+  /** The specifier, or `import.meta.env`. */
+  text: string;
+  /** An `alias` leads nowhere, and could as well be a package that isn't installed. */
+  kind: "import" | "alias" | "meta";
 }
 
 /** Whether an export fits the parameter that names it. */

@@ -12,6 +12,8 @@ export interface Options {
   import?: string[];
   dotenv?: string[];
   env?: string;
+  /** False under `--no-vite`. Absent, the module's imports decide. */
+  vite?: boolean;
   private?: boolean;
   allowMain?: boolean;
   /** False under `--no-cache`. */

@@ -20,6 +20,17 @@ export function divertStdout(on: boolean): void {
   isDiverted = on;
 }
 
+/** For tools that run before the user's code: nothing that they print is its output. */
+export async function whileDiverted<Result>(run: () => Promise<Result>): Promise<Result> {
+  const before = isDiverted;
+  isDiverted = true;
+  try {
+    return await run();
+  } finally {
+    isDiverted = before;
+  }
+}
+
 /** `onFailure` hears that the script's own output could not be written, which `console.log` would hide. */
 export function captureScriptOutput(onFailure: (error: unknown) => void): void {
   routeStream("stderr", writeErr);

@@ -6,6 +6,7 @@ import { formatOf, isInstalled } from "../project/files.ts";
 import { isPlatformFile } from "./compiler.ts";
 import { DEFERRED } from "./entry-call.ts";
 import { type Session, sourceOf } from "./session.ts";
+import { findViteNeeds } from "./vite-needs.ts";
 
 /** The modules, and the project files that they import. */
 export function projectFiles(session: Session): string[] {
@@ -34,7 +35,7 @@ export function planLoad(session: Session): LoadPlan {
     ? sources.filter((file) => isLoose(file) && (awaiting.includes(file) || goesAlong(file)))
     : [];
 
-  return { asModules, awaiting };
+  return { asModules, awaiting, viteNeeds: findViteNeeds(session, texts) };
 }
 
 function awaitsAtTopLevel(node: Node): boolean {

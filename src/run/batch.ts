@@ -71,7 +71,11 @@ async function callerFor(source: Source, context: Context): Promise<Caller> {
   const { options, lifetime } = context;
   if (options.threads !== undefined) {
     const { createPool } = await import("../batch/threads/pool.ts");
-    return createPool({ ...context.loading(), options }, lifetime);
+    const { chooseVite } = await import("../load/vite-project.ts");
+    const { modules, preloads } = context.loading();
+    const vite = chooseVite(modules, context.catalogOf(modules).ask("plan").value, options);
+    context.close();
+    return createPool({ modules, preloads, options }, lifetime, vite?.root);
   }
   lifetime.faults.traceWork();
   // Synchronous calls leave nothing in flight to wait for, and SIGTERM must be able to end one that spins.

@@ -40,6 +40,6 @@ export async function openContext(modules: Module[], isGlob: boolean, options: O
     close,
     loading,
     createLoad: (mayNameModules = false): Load =>
-      createLoader({ catalog: () => catalogOf(loading().modules), preloads, store, lifetime, mayNameModules }),
+      createLoader({ catalog: () => catalogOf(loading().modules), preloads, options, store, lifetime, mayNameModules }),
   };
 }

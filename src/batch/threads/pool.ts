@@ -2,6 +2,7 @@ import { Worker } from "node:worker_threads";
 import type { Caller } from "../../call/attempt.ts";
 import { modulesOf, needsOnly } from "../../call/invoke.ts";
 import type { Verdict } from "../../call/verdict.ts";
+import { startWorkersIn } from "../../load/vite-folder.ts";
 import type { Call } from "../../model/call.ts";
 import { LoadError, OutputClosed, RunError } from "../../model/errors.ts";
 import type { RowName } from "../../model/row.ts";
@@ -17,7 +18,7 @@ interface Thread {
 }
 
 /** Makes attempts in worker threads. Order, timeouts, retries and the journal all stay in the main thread. */
-export function createPool(settings: ThreadSettings, lifetime: Lifetime): Caller {
+export function createPool(settings: ThreadSettings, lifetime: Lifetime, viteRoot: string | undefined): Caller {
   const { threads: size = 1 } = settings.options;
   const threads = new Set<Thread>();
   const prepared = new Set<string>();
@@ -84,7 +85,10 @@ export function createPool(settings: ThreadSettings, lifetime: Lifetime): Caller
       const isFirst = prepared.size === 0;
       for (const { path } of modulesOf(call)) prepared.add(path);
       if (!isFirst) return;
-      const verdicts = await Promise.all(Array.from({ length: size }, () => send(startThread(), call)));
+      const start = () => send(startThread(), call);
+      const verdicts = await (viteRoot
+        ? startWorkersIn(viteRoot, size, start)
+        : Promise.all(Array.from({ length: size }, start)));
       for (const verdict of verdicts) if (verdict.kind !== "done") throw verdict.error;
     },
 

@@ -34,6 +34,7 @@ const store = options.cache === false ? NO_STORE : openStore();
 const load = createLoader({
   catalog: () => openCatalog(modules, store),
   preloads,
+  options,
   store,
   lifetime,
   mayNameModules: true,
