@@ -4,6 +4,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["test/**/*.test.js"],
+    exclude: ["test/frameworks/**"],
     env: { TZ: "America/New_York" },
     // Most tests wait on a child process, so every core can have one.
     maxWorkers: Math.max(2, availableParallelism()),

@@ -1,0 +1,3 @@
+export const owner = "api";
+
+export type Id = number;

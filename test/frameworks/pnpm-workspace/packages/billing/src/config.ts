@@ -1,0 +1,3 @@
+export const owner = "billing";
+
+export type Id = string;
