@@ -44,7 +44,7 @@ export function hookRequire({ memo, configs, getReady }: Hooking): () => void {
   commonJs._resolveFilename = (request, parent, ...rest) => {
     const importer = parent?.filename ?? "";
     if (isMarker(request)) return EMPTY_MODULE;
-    if (request.startsWith("node:") || (isOwnFile(importer) && !isAbsolute(request)) || isOwnFile(request))
+    if (request.startsWith("node:") || isOwnFile(importer) || isOwnFile(request))
       return next.resolve.call(commonJs, request, parent, ...rest);
     const { paths, conditions = "" } = (rest[1] ?? {}) as { paths?: unknown; conditions?: Iterable<string> };
     const isUsual = isAbsolute(importer) && !paths && !request.includes("?") && searchesAsUsual(request, parent);

@@ -63,11 +63,11 @@ test("a cache that is corrupt, unusable, bypassed or contended changes no result
 /** What a command printed, and the text of all of callfn's and its libraries' files that it loaded. */
 async function loadedBy({ sh, read, write }, words) {
   write({
-    "trace.cjs": `process.on("exit", () => require("node:fs").writeFileSync("loaded", Object.keys(require.cache).join("\\n")));
+    "trace.cjs": `process.on("exit", () => require("node:fs").writeFileSync("loaded.txt", Object.keys(require.cache).join("\\n")));
       require(${JSON.stringify(BIN)});`,
   });
   const { stdout } = await sh(`node ./trace.cjs ${words}`);
-  const files = read("loaded")
+  const files = read("loaded.txt")
     .split("\n")
     .filter((file) => file.startsWith(ROOT));
   return { stdout, files, text: files.map((file) => readFileSync(file, "utf8")).join("\n") };

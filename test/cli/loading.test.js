@@ -57,7 +57,7 @@ test.each([
       "old.ts": 'require("./await2.ts");\nexport {};',
       "await2.ts": "await 1;\nexport {};",
       "sent.ts":
-        "const g = () => { const inner = () => 1; return inner(); };\nnew Function(`(${g})()`)();\nexport const f = g;",
+        "const g = () => { const inner = () => 1; return inner(); };\nnew Function('(' + g + ')()')();\nexport const f = g;",
       "missing.ts": 'import "./inner";\nexport const f = () => 1;',
       "inner.ts": 'import "./absent";',
     },
