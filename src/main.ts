@@ -1,8 +1,10 @@
 import { type Command, parseCommand } from "./cli/command.ts";
 import {
+  BadInput,
   BatchFailed,
   FalseResult,
   Interrupted,
+  LateError,
   LoadError,
   OutputClosed,
   TimeoutError,
@@ -11,13 +13,19 @@ import {
 import { messageOf } from "./model/values.ts";
 import { VERSION } from "./model/version.ts";
 import { writeErr, writeOut } from "./output/streams.ts";
+import { safeLine } from "./output/text.ts";
 import { Lifetime } from "./process/lifetime.ts";
+import { unreadEnvHint } from "./project/env-files.ts";
 import { runCommand } from "./run/pipeline.ts";
 
 /** Runs one command line. This file is the only place where errors become exit statuses. */
 export async function main(argv: string[]): Promise<void> {
   let command: Command | undefined;
-  const lifetime = new Lifetime({ statusOf, report: (error) => report(error, command), reportNow });
+  const lifetime = new Lifetime({
+    statusOf,
+    report: (error) => report(error, command),
+    reportNow: (error) => reportNow(error, command),
+  });
   try {
     if (argv[0] === "--complete") return await (await import("./run/complete.ts")).complete(argv.slice(1));
     command = await parseCommand(argv);
@@ -63,8 +71,19 @@ const isQuiet = (error: unknown) =>
 
 async function report(error: unknown, command: Command | undefined): Promise<void> {
   if (!isQuiet(error)) (await import("./cli/report.ts")).report(error, command);
+  hintAtEnv(error, command);
 }
 
-function reportNow(error: unknown): void {
+function reportNow(error: unknown, command: Command | undefined): void {
   if (!isQuiet(error)) writeErr(`error: ${messageOf(error)}\n`);
+  hintAtEnv(error, command);
+}
+
+/** Only where a load or a call failed: no variable would mend a mistyped command, or change a plain "no" under `-e`. */
+function hintAtEnv(error: unknown, command: Command | undefined): void {
+  const cause = error instanceof BatchFailed ? error.cause : error;
+  if ([UsageError, BadInput, LateError, Interrupted, OutputClosed, FalseResult].some((type) => cause instanceof type))
+    return;
+  const hint = command && unreadEnvHint(command.options);
+  if (hint) writeErr(`${safeLine(hint)}\n`);
 }

@@ -96,15 +96,19 @@ function refuseKept(kept: Kept, command: Command, own: OwnFlag[], script: Packag
 }
 
 /** The switch or `--env` that a variable stands for, unless the command sets it. */
-function lostFlag(kept: Kept, { options, words }: Command, own: OwnFlag[]): string | undefined {
+function lostFlag(kept: Kept, { head, options, words }: Command, own: OwnFlag[]): string | undefined {
   const flags = own.filter(({ names }) => names.includes(kept.name));
   if (flags.some(({ isSet }) => isSet)) return undefined;
-  if (kept.name === "env" && !isOff(kept)) return options.env === undefined ? "--env" : undefined;
+  // A mode from the settings is not the one that was typed.
+  if (kept.name === "env" && !isOff(kept)) return head.some((word) => /^--env(=|$)/.test(word)) ? undefined : "--env";
   const flag = flags.find((one) => one.isSwitch)?.flag;
   if (flag && isOff(kept)) return kept.name === "yes" ? undefined : flag.replace(/^--?/, "--no-");
   if (kept.value !== "true") return undefined;
   const option = OPTIONS.find(({ long, value }) => !value && loosely(long) === kept.name)?.long;
-  const given = [...Object.keys(options).map((key) => `--${kebab(key)}`), ...words];
+  const given = [
+    ...Object.entries(options).flatMap(([key, value]) => (value === undefined ? [] : `--${kebab(key)}`)),
+    ...words,
+  ];
   return flag ?? (option && !given.includes(option) ? option : undefined);
 }
 

@@ -3,7 +3,7 @@ export interface OptionSpec {
   long: string;
   short?: string;
   /** What it takes, if anything. */
-  value?: { name: string; kind: "file" | "files" | "count" | "positive" | "duration" | "shard" | string[] };
+  value?: { name: string; kind: "file" | "files" | "mode" | "count" | "positive" | "duration" | "shard" | string[] };
   help: string;
 }
 
@@ -26,6 +26,9 @@ export const OPTION_GROUPS: Record<string, OptionSpec[]> = {
     { long: "--tsconfig", value: file(), help: "use this tsconfig, not the nearest above the module" },
     { long: "--import", value: { name: "module", kind: "files" }, help: "load this first (repeatable)" },
     { long: "--dotenv", value: { name: "file", kind: "files" }, help: "read environment variables (repeatable)" },
+    { long: "--env", value: { name: "mode", kind: "mode" }, help: "read the project's .env files for this mode" },
+    { long: "--setup", value: file(), help: "use this setup file, not callfn.setup.ts" },
+    { long: "--no-config", help: "ignore the settings in package.json, and the setup file" },
     { long: "--vite", help: "load through the project's Vite, whatever the module imports" },
     { long: "--no-vite", help: "never load through Vite" },
     { long: "--private", help: "reach private and protected members" },

@@ -49,6 +49,7 @@ function optionOf({ long, short, value, help }: OptionSpec): Option {
 
 const VALUE_PARSERS = {
   file: (word: string) => (word === "" || /^--\w/.test(word) ? refuse("a path") : word),
+  mode: (word: string) => (word === "" || word.startsWith("-") ? refuse("a mode, such as development") : word),
   count: (word: string) => wholeNumber(word, 0),
   positive: (word: string) => wholeNumber(word, 1),
   duration: parseDuration,

@@ -1,6 +1,6 @@
 export type InputFormat = "jsonl" | "json" | "csv" | "tsv" | "lines";
 
-/** callfn's own options, as parsed. */
+/** callfn's own options, as parsed, and then as `project/settings.ts` completes them. */
 export interface Options {
   help?: boolean;
   version?: boolean;
@@ -12,6 +12,14 @@ export interface Options {
   import?: string[];
   dotenv?: string[];
   env?: string;
+  /** Once settings are applied, the absolute path of the setup file to use. */
+  setup?: string;
+  /** False under `--no-config`. */
+  config?: boolean;
+  /** The folder of the package.json that the settings and `.env` files are looked for in. */
+  root?: string;
+  /** The settings' lists, which come before the command line's, and are relative to `root`. */
+  project?: { dotenv: string[]; import: string[] };
   /** False under `--no-vite`. Absent, the module's imports decide. */
   vite?: boolean;
   private?: boolean;

@@ -32,13 +32,15 @@ export function nearestTsconfig(file: string, exists = isFile): string | undefin
 export const tsconfigOf = (file: string, entry: Module, exists = isFile): string | undefined =>
   entry.hasGivenTsconfig ? entry.tsconfig : nearestTsconfig(file, exists);
 
+export const manifestText = (path: string): string => readFileSync(path, "utf8").replace(/^\ufeff/, "");
+
 /** How a file runs, going by its extension and its package's `type`. */
 export function formatOf(file: string): Module["format"] {
   if (/^\.m[jt]s$/.test(extname(file))) return "module";
   if (/^\.c[jt]s$/.test(extname(file))) return "commonjs";
   const manifest = nearestFile("package.json", file);
   try {
-    const type = manifest && memberOf(JSON.parse(readFileSync(manifest, "utf8").replace(/^\ufeff/, "")), "type");
+    const type = manifest && memberOf(JSON.parse(manifestText(manifest)), "type");
     return type === "module" ? "module" : "commonjs";
   } catch {
     // The loader reports a broken package.json better than this stage could.

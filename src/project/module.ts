@@ -1,6 +1,6 @@
 import { readdirSync, realpathSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { basename, dirname, extname, isAbsolute, join, resolve } from "node:path";
+import { basename, dirname, extname, isAbsolute, join, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { statOf } from "../cache/stamps.ts";
 import type { Module } from "../model/catalog.ts";
@@ -24,12 +24,20 @@ export async function locate(word: string, options: Locating): Promise<Module> {
   return module;
 }
 
-export async function tryLocate(word: string, options: Locating): Promise<Module | undefined> {
-  const file = findFile(word);
+/** A module that the settings import: a path from their folder, or a package that is installed for it. */
+export async function locateFrom(root: string, word: string, options: Locating): Promise<Module> {
+  const module = await tryLocate(word, options, root);
+  if (module) return module;
+  const where = relative("", join(root, "package.json"));
+  throw new UsageError(`"callfn.import" in ${where}: cannot find "${word}" as a file or an installed package`);
+}
+
+export async function tryLocate(word: string, options: Locating, from = ""): Promise<Module | undefined> {
+  const file = findFile(word, from);
   if (file) return moduleAt(file, word, "file", options);
   if (isBuiltin(word)) return { word, kind: "builtin", path: `node:${word.replace(/^node:/, "")}`, format: "commonjs" };
   if (word === "" || word.startsWith(".") || isAbsolute(word)) return undefined;
-  const entry = (await import("./package.ts")).resolvePackage(word);
+  const entry = (await import("./package.ts")).resolvePackage(word, from);
   return entry === undefined ? undefined : moduleAt(entry, word, "package", options);
 }
 
@@ -47,9 +55,9 @@ export function moduleAt(file: string, word: string, kind: Module["kind"], optio
     : { ...module, tsconfig: findTsconfig(options.tsconfig), hasGivenTsconfig: true };
 }
 
-function findFile(word: string): string | undefined {
+export function findFile(word: string, from: string): string | undefined {
   if (word === "") return undefined;
-  const path = word.startsWith("file://") && URL.canParse(word) ? fileURLToPath(word) : resolve(word);
+  const path = word.startsWith("file://") && URL.canParse(word) ? fileURLToPath(word) : resolve(from, word);
   if (isFile(path) && EXTENSIONS.includes(extname(path))) return path;
   const withExtensions = (stem: string) => EXTENSIONS.map((extension) => stem + extension);
   // As in an import, tasks.js may stand for tasks.ts.

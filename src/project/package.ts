@@ -6,9 +6,9 @@ import { UsageError } from "../model/errors.ts";
 import { errorCode, messageOf } from "../model/values.ts";
 import { nodeConditions } from "./node-options.ts";
 
-/** The file that a package name means from the working directory, to `import` or failing that to `require`. */
-export function resolvePackage(name: string): string | undefined {
-  const from = pathToFileURL(resolve("callfn.js"));
+/** The file that a package name means from a folder, to `import` or failing that to `require`. */
+export function resolvePackage(name: string, folder: string): string | undefined {
+  const from = pathToFileURL(resolve(folder, "callfn.js"));
   try {
     return fileURLToPath(moduleResolve(name, from, new Set(["node", "import", ...nodeConditions()])));
   } catch {

@@ -12,9 +12,12 @@ import { OPTIONS, optionFor, takesNextWord } from "../cli/options.ts";
 import { shortestName } from "../cli/usage.ts";
 import { splitLine } from "../input/typed-line.ts";
 import type { Parameter, Signature, Target } from "../model/catalog.ts";
+import type { Options } from "../model/options.ts";
 import { writeOut } from "../output/streams.ts";
 import { safeLine } from "../output/text.ts";
+import { modesIn } from "../project/env-files.ts";
 import { isSource, locate } from "../project/module.ts";
+import { applySettings, readSettings } from "../project/settings.ts";
 import { openCatalog } from "../reflect/catalog.ts";
 
 /** Answers a completion script. `line` runs up to the cursor; bash also says how much of its end it will replace. */
@@ -45,6 +48,7 @@ async function candidatesFor(before: string[], current: string): Promise<string[
   if (line.name === undefined) {
     const previous = before.at(-1) ?? "";
     const kind = takesNextWord(previous) ? optionFor(previous)?.value?.kind : undefined;
+    if (kind === "mode") return modesIn(readSettings(process.cwd(), { config: false }).root ?? ".");
     if (kind) return Array.isArray(kind) ? kind : [];
     if (current.startsWith("-")) return OPTIONS.map(({ long }) => long);
   }
@@ -68,8 +72,11 @@ async function candidatesFor(before: string[], current: string): Promise<string[
 }
 
 async function catalogFor({ head }: CommandLine, word: string) {
-  const tsconfig = head.find((_, index) => head[index - 1] === "--tsconfig");
-  const module = await locate(expandHome(word), { tsconfig });
+  const valueAfter = (flag: string) => head.find((_, index) => head[index - 1] === flag);
+  const config = !head.includes("--no-config");
+  const options: Options = { tsconfig: valueAfter("--tsconfig"), setup: valueAfter("--setup"), config };
+  const module = await locate(expandHome(word), options);
+  applySettings([module], options);
   const store = head.includes("--no-cache") ? NO_STORE : openStore();
   return { catalog: openCatalog([module], store), reach: { private: head.includes("--private") || undefined } };
 }

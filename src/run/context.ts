@@ -3,7 +3,7 @@ import { createLoader, type Load } from "../load/loader.ts";
 import type { Module } from "../model/catalog.ts";
 import type { Options } from "../model/options.ts";
 import type { Lifetime } from "../process/lifetime.ts";
-import { locate } from "../project/module.ts";
+import { locate, locateFrom } from "../project/module.ts";
 import { type Catalog, openCatalog } from "../reflect/catalog.ts";
 
 export type Context = Awaited<ReturnType<typeof openContext>>;
@@ -11,7 +11,10 @@ export type Context = Awaited<ReturnType<typeof openContext>>;
 /** The modules that a command names, with their catalog, and the others that its run has to load. */
 export async function openContext(modules: Module[], isGlob: boolean, options: Options, lifetime: Lifetime) {
   const store = options.cache === false ? NO_STORE : openStore();
-  const preloads = await Promise.all((options.import ?? []).map((word) => locate(word, options)));
+  const preloads = await Promise.all([
+    ...(options.project?.import ?? []).map((word) => locateFrom(options.root ?? "", word, options)),
+    ...(options.import ?? []).map((word) => locate(word, options)),
+  ]);
   const catalogs = new Map<string, Catalog>();
   /** The command's modules, and then those that arguments refer to. */
   const loadable = [...modules];

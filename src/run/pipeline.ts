@@ -6,6 +6,7 @@ import type { Options } from "../model/options.ts";
 import { writeOut } from "../output/streams.ts";
 import type { Lifetime } from "../process/lifetime.ts";
 import { locate, tryLocate } from "../project/module.ts";
+import { applySettings } from "../project/settings.ts";
 import { moduleOf, type Request } from "./binding.ts";
 import { type Context, openContext } from "./context.ts";
 import { runCalls } from "./runner.ts";
@@ -19,6 +20,7 @@ export async function runCommand(command: Command, word: string, lifetime: Lifet
   const modules = isGlob
     ? (await import("../project/glob.ts")).locateAll(word, options)
     : [await locate(word, options)];
+  for (const warning of applySettings(modules, options)) (await import("../input/warnings.ts")).warn(warning);
   const context = await openContext(modules, isGlob, options, lifetime);
   try {
     if (name === undefined && (options.batch === undefined || options.help)) return await list(context);
@@ -31,7 +33,8 @@ export async function runCommand(command: Command, word: string, lifetime: Lifet
       const { refuseLostFlags } = await import("../cli/lost-flags.ts");
       refuseLostFlags(command, request ? [request.target] : []);
     }
-    if (options.dotenv) await (await import("../input/dotenv.ts")).loadDotenv(options.dotenv);
+    if (options.env ?? options.dotenv ?? options.project?.dotenv[0])
+      await (await import("../input/environment.ts")).loadEnvironment(options);
     await call(context, request);
   } finally {
     context.close();
