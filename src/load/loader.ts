@@ -2,7 +2,7 @@ import { createRequire, Module as NodeModule, register } from "node:module";
 import { pathToFileURL } from "node:url";
 import type { MessagePort } from "node:worker_threads";
 import { NO_STORE, type Stamped, type Store } from "../cache/store.ts";
-import type { LoadPlan, Module } from "../model/catalog.ts";
+import { GLOBALS, type LoadPlan, type Module } from "../model/catalog.ts";
 import type { LoadError } from "../model/errors.ts";
 import { nodeHas } from "../model/node.ts";
 import { commonJs } from "../model/node-internals.ts";
@@ -39,6 +39,7 @@ const require = createRequire(import.meta.url);
 export function createLoader(settings: LoadSettings): Load {
   let load: Promise<Load> | undefined;
   return async (module) => {
+    if (module.path === GLOBALS.path) return { exports: globalThis };
     load ??= startLoading(settings);
     return (await load)(module);
   };

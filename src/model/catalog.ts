@@ -33,6 +33,16 @@ export interface Signature {
 /** One step of the walk from a module's exports to what is called. An entry's key is known only once loaded. */
 export type Step = { kind: "member" | "entry"; key: string } | { kind: "new" };
 
+/** Where loaded code finds the very class that the user's code sees. */
+export interface ClassRef {
+  name: string;
+  module: Module;
+  steps: Step[];
+}
+
+/** The module of a ClassRef to a global, such as `Temporal.PlainDate`. It loads as `globalThis`. */
+export const GLOBALS: Module = { word: "globalThis", kind: "builtin", path: "globalThis", format: "commonjs" };
+
 /** Something that can be named on the command line. */
 export interface Target {
   name: string;
