@@ -6,7 +6,9 @@ import { safeLine, shorten } from "../output/text.ts";
 import { definitions, wrap } from "./layout.ts";
 
 /** Each callable with its parameters and the first line of its JSDoc, and then the exports that are only values. */
-export function describeListing(module: Module, { functions, values, incomplete }: Listing, fd: 1 | 2): string {
+export function describeListing(module: Module, listing: Listing, fd: 1 | 2): string {
+  const { values, incomplete } = listing;
+  const functions = listing.functions.filter(({ isBareClass }) => !isBareClass);
   const { bold, cyan, dim } = stylesFor(fd);
   const width = widthOf(fd);
 

@@ -84,6 +84,8 @@ export interface ListedFunction {
   name: string;
   aliases: string[];
   signatures: Signature[];
+  /** A class with no method, such as a DTO or an error. */
+  isBareClass?: boolean;
 }
 
 /** The options that change what code means when it runs. Only those that a tsconfig sets are there. */

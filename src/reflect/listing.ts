@@ -6,7 +6,7 @@ import {
   type Node,
 } from "typescript/ast";
 import { SymbolFlags, type Type, TypeFlags } from "typescript/sync";
-import type { Listing, Module } from "../model/catalog.ts";
+import type { ListedFunction, Listing, Module } from "../model/catalog.ts";
 import type { Shape } from "../model/shape.ts";
 import { isInstalled } from "../project/files.ts";
 import type { Reach } from "./catalog.ts";
@@ -62,10 +62,13 @@ export function list(session: Session, index: number, detail: "names" | "types",
     const type = member.type() as Type;
     const isTop = above.length === 0;
     const isFunction = isUntyped(type) ? isTop || !(type.flags & TypeFlags.AnyOrUnknown) : isCallable(type);
+    let asClass: ListedFunction | undefined;
     if (isFunction) {
       const prefix = name.slice(0, name.lastIndexOf(".") + 1);
       const aliases = aliasesOf(checker, member).map((alias) => prefix + alias);
-      listing.functions.push({ name, aliases, signatures: readCallable(reader, member, expand).signatures });
+      const { kind, signatures } = readCallable(reader, member, expand);
+      listing.functions.push({ name, aliases, signatures });
+      if (kind === "class") asClass = listing.functions.at(-1);
     }
     const count = listing.functions.length;
     const { inner, hasMore } = membersToList(member, type, above);
@@ -73,6 +76,7 @@ export function list(session: Session, index: number, detail: "names" | "types",
     const stem = owner !== name && top.members.some((other) => other.name === owner) ? name : owner;
     for (const child of inner) visit({ member: child, name: `${stem}.${child.name}`, above: [...above, type] });
     const isShown = listing.functions.length > count;
+    if (asClass && !isShown && !hasMore) asClass.isBareClass = true;
     if (isTop && !isFunction && (hasMore || !isShown))
       listing.values.push({ name, type: reader.nameOf(type), hasMembers: hasMore });
   }
