@@ -30,9 +30,13 @@ export async function createBatchReport(options: Options, tally: Tally): Promise
   const named: NamedRows = { failed: [], unknown: [] };
   let errorsShown = 0;
 
-  function print(output: RowOutput): void {
+  function print(number: number, output: RowOutput): void {
     if (typeof output === "string") outbox.write(output);
-    else if (output && table) table.write(output);
+    else if (Array.isArray(output)) table?.write(output);
+    else if (output) {
+      writeErr(`row ${number}: ${safeLine(output.status)}\n`);
+      print(number, output.body as RowOutput);
+    }
   }
 
   function printError({ number, origin }: RowName, verdict: Verdict, error: unknown, isShown: boolean): void {
@@ -47,7 +51,7 @@ export async function createBatchReport(options: Options, tally: Tally): Promise
     const value = output === undefined || (options.exitStatus && kind === "failed") ? "" : `,"value":${output}`;
     try {
       if (json) outbox.write(`{"row":${number},"ok":${kind === "done"},"error":${JSON.stringify(brief)}${value}}\n`);
-      else print(output as RowOutput);
+      else print(number, output as RowOutput);
     } finally {
       if (!isShown) writeErr(`${stylesFor(2).red("error:")} row ${number}${where}${state} ${text}\n`);
     }
@@ -89,7 +93,7 @@ export async function createBatchReport(options: Options, tally: Tally): Promise
         if (!wasStopped) printError(row, verdict, verdict.error, isShown);
       } else if (verdict.printError) printError(row, verdict, verdict.printError, false);
       else if (json) outbox.write(`{"row":${row.number},"ok":true,"value":${verdict.output}}\n`);
-      else print(verdict.output as RowOutput);
+      else print(row.number, verdict.output as RowOutput);
     },
     mayRetry: () => true,
     interrupted({ message, signal }) {

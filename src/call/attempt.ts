@@ -6,7 +6,7 @@ import type { RowName } from "../model/row.ts";
 import { isThenable } from "../model/values.ts";
 import { type Renderer, written } from "../output/results.ts";
 import { divertStdout, divertsStdout } from "../output/script-output.ts";
-import { isSequence } from "../output/values.ts";
+import { isUnread } from "../output/values.ts";
 import type { Trace } from "../process/faults.ts";
 import { GRACE_MS } from "../process/interrupts.ts";
 import type { Lifetime } from "../process/lifetime.ts";
@@ -68,7 +68,7 @@ export function createCaller({ load, renderer, lifetime, options, onAsync }: Cal
   function start(call: Call, trace: Trace, signal: AbortSignal | undefined): Outcome | Promise<Outcome> {
     try {
       const result = invoker.invoke(call, signal);
-      if (!isThenable(result) && !isSequence(result)) return returned(result, result);
+      if (!isThenable(result) && !isUnread(result)) return returned(result, result);
       onAsync?.();
       return unlessCutOff(awaited(result, signal), trace);
     } catch (error) {
@@ -79,7 +79,7 @@ export function createCaller({ load, renderer, lifetime, options, onAsync }: Cal
   async function awaited(result: unknown, signal: AbortSignal | undefined): Promise<Outcome> {
     try {
       const value = await result;
-      return returned(value, isSequence(value) ? await renderer.drain(value, signal) : value);
+      return returned(value, isUnread(value) ? await renderer.drain(value, signal) : value);
     } catch (error) {
       return { kind: "threw", error };
     }

@@ -1,4 +1,6 @@
 import { memberOf, setOwn } from "../model/values.ts";
+import { ownText, publicGetters } from "./instances.ts";
+import { headersOf, isBlob, isResponse } from "./web.ts";
 
 export const isError = (value: unknown): value is Error =>
   value instanceof Error || Object.prototype.toString.call(value) === "[object Error]";
@@ -54,15 +56,39 @@ function objectToPlain(value: object, above: object[]): unknown {
     const hidden = ["name", "message", "cause", "errors"].map((key): [string, unknown] => [key, memberOf(value, key)]);
     return fieldsOf([...hidden, ...Object.entries(value)], above);
   }
-  if ([String, Number, Boolean, BigInt].some((box) => value instanceof box)) return toPlain(value.valueOf());
+  if (isBoxed(value)) return toPlain(value.valueOf());
   const entries = Object.entries(value);
   if (entries.length > 0) return fieldsOf(entries, above);
 
   // These keep their data out of sight, and would come out as {}.
   if (value instanceof RegExp) return String(value);
   if (Symbol.iterator in value && !("next" in value)) return list(value as Iterable<unknown>);
+  // Only a result that is itself one of these two has its content read.
+  if (isResponse(value)) return { status: value.status, headers: headersOf(value) };
+  if (isBlob(value)) return { name: memberOf(value, "name"), type: value.type, size: value.size };
+  return ownText(value) ?? instanceToPlain(value, above);
+}
+
+const isBoxed = (value: object) => [String, Number, Boolean, BigInt].some((box) => value instanceof box);
+
+/** A getter such as `negated` may make new instances without end. */
+const DEEPEST_OF_A_CLASS = 3;
+
+function instanceToPlain(value: object, above: object[]): unknown {
   const tag = memberOf(value, Symbol.toStringTag);
-  return typeof tag === "string" && tag !== "Module" ? `[${tag}]` : {};
+  if (typeof tag === "string") return tag === "Module" ? {} : `[${tag}]`;
+  const prototype = Object.getPrototypeOf(value);
+  if (prototype === Object.prototype) return {};
+  const getters = publicGetters(value);
+  const depth = above.filter((outer) => Object.getPrototypeOf(outer) === prototype).length;
+  return getters.length > 0 && depth > DEEPEST_OF_A_CLASS ? `[${value.constructor.name}]` : fieldsOf(getters, above);
+}
+
+/** The text of an instance that has nothing else to show. */
+export function instanceText(value: object): string | undefined {
+  if (value.toString === Object.prototype.toString || Symbol.iterator in value || "toJSON" in value) return undefined;
+  const hasOtherForm = isError(value) || isBoxed(value) || value instanceof RegExp || Object.keys(value).length > 0;
+  return hasOtherForm ? undefined : ownText(value);
 }
 
 function fieldsOf(entries: [string, unknown][], above: object[]): object {

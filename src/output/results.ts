@@ -3,12 +3,12 @@ import type { Options } from "../model/options.ts";
 import { memberOf, messageOf } from "../model/values.ts";
 import { bytesOf, toJson } from "./json.ts";
 import { wantsColour, writeOut } from "./streams.ts";
-import { asLine, bareText } from "./values.ts";
+import { asLine, bareText, type Unread } from "./values.ts";
 
 /** What becomes of a result between the function and the verdict, in the thread that made it. */
 export interface Renderer {
-  /** Reads a generator or a stream to its end, which is part of the call. Gives what is left to print. */
-  drain(sequence: Iterable<unknown> | AsyncIterable<unknown>, signal: AbortSignal | undefined): Promise<unknown>;
+  /** Reads a generator, a stream or a body to its end, which is part of the call. Gives what is left to print. */
+  drain(result: Unread, signal: AbortSignal | undefined): Promise<unknown>;
   /** The output for a value. It may throw. */
   render(value: unknown): unknown;
 }

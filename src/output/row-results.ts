@@ -3,17 +3,42 @@ import { memberOf } from "../model/values.ts";
 import { bytesOf, toJson } from "./json.ts";
 import { type Cell, recordsOf } from "./records.ts";
 import type { Renderer } from "./results.ts";
-import { rowLine } from "./values.ts";
+import { rowLine, type Sequence, type Unread } from "./values.ts";
+import { isBlob, isResponse } from "./web.ts";
 
 /** A row's result as it will be printed. */
-export type RowOutput = string | Cell[][] | undefined;
+export type RowOutput = string | Cell[][] | undefined | WithStatus;
+
+/** The body of a response, and the line for stderr that goes with it. */
+class WithStatus {
+  readonly status: string;
+  readonly body: unknown;
+  /** Results that wait their turn are limited by their length. */
+  readonly length: number;
+
+  constructor(status: string, body: unknown) {
+    this.status = status;
+    this.body = body;
+    this.length = Number(memberOf(body, "length") ?? 0);
+  }
+}
 
 export function rowRenderer({ json, format }: Options): Renderer {
-  return { drain: collect, render: format ? recordsOf : json ? toJson : rowLine };
+  const render = format ? recordsOf : json ? toJson : rowLine;
+
+  async function drain(result: Unread): Promise<unknown> {
+    if (isBlob(result)) return Buffer.from(await result.arrayBuffer());
+    if (!isResponse(result)) return collect(result);
+    const { readResponse, statusLine } = await import("./response.ts");
+    const status = statusLine(result);
+    const read = await readResponse(result);
+    return json ? read : new WithStatus(status, render(read.body ?? undefined));
+  }
+  return { drain, render: (value) => (value instanceof WithStatus ? value : render(value)) };
 }
 
 /** A row has one line, so a generator's items make a list, and a stream's chunks are joined. */
-async function collect(sequence: Iterable<unknown> | AsyncIterable<unknown>): Promise<unknown> {
+async function collect(sequence: Sequence): Promise<unknown> {
   const items: unknown[] = [];
   for await (const item of sequence) items.push(item);
   const chunks = items.map(bytesOf);

@@ -1,5 +1,6 @@
 import { memberOf } from "../model/values.ts";
-import { bytesOf, toJson } from "./json.ts";
+import { bytesOf, instanceText, toJson } from "./json.ts";
+import { isBlob, isResponse, type WebResponse } from "./web.ts";
 
 /** The text of a value that is printed bare; undefined for any other. */
 export function bareText(value: unknown): string | undefined {
@@ -7,14 +8,21 @@ export function bareText(value: unknown): string | undefined {
   if (typeof value === "number" || typeof value === "bigint" || typeof value === "boolean" || value === null)
     return String(value);
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? "Invalid Date" : value.toISOString();
-  return value instanceof URL ? value.href : undefined;
+  if (value instanceof URL) return value.href;
+  return typeof value === "object" ? instanceText(value) : undefined;
 }
 
 export const asLine = (text: string): string => (text.endsWith("\n") ? text : `${text}\n`);
 
-/** A result that is produced item by item: a generator, an iterator, an async iterable or a stream. */
-export function isSequence(value: unknown): value is Iterable<unknown> | AsyncIterable<unknown> {
+/** Produced item by item: a generator, an iterator, an async iterable or a stream. */
+export type Sequence = Iterable<unknown> | AsyncIterable<unknown>;
+
+/** A result that has yet to be read. */
+export type Unread = Sequence | WebResponse | Blob;
+
+export function isUnread(value: unknown): value is Unread {
   if (typeof value !== "object" || value === null) return false;
+  if (isResponse(value) || isBlob(value)) return true;
   if (typeof memberOf(value, Symbol.asyncIterator) === "function") return true;
   return typeof memberOf(value, "next") === "function" && typeof memberOf(value, Symbol.iterator) === "function";
 }

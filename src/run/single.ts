@@ -2,9 +2,14 @@ import { emptyTally, type Report, type Tally } from "../batch/tally.ts";
 import { createCaller } from "../call/attempt.ts";
 import type { Call } from "../model/call.ts";
 import { ScriptExited } from "../model/errors.ts";
+import type { Options } from "../model/options.ts";
 import type { Row, Source } from "../model/row.ts";
 import { createPrinter, type Printer, type Renderer } from "../output/results.ts";
+import { writeErr } from "../output/streams.ts";
+import { safeLine } from "../output/text.ts";
 import { reportTimings } from "../output/timing.ts";
+import type { Sequence, Unread } from "../output/values.ts";
+import { isBlob, isResponse, type WebResponse } from "../output/web.ts";
 import { GRACE_MS } from "../process/interrupts.ts";
 import { fullTurn } from "../process/turns.ts";
 import { bindCall, type Request } from "./binding.ts";
@@ -18,7 +23,7 @@ export async function planSingle(context: Context, request: Request): Promise<Pl
   const tally = emptyTally(options.time);
 
   async function begin() {
-    const { renderer, report } = singleOutput(await createPrinter(options), tally);
+    const { renderer, report } = singleOutput(await createPrinter(options), tally, options);
     if (options.retry !== undefined || options.repeat !== undefined) lifetime.faults.traceWork();
     return { caller: createCaller({ load: context.createLoad(), renderer, lifetime, options }), report };
   }
@@ -39,10 +44,30 @@ function singleSource(call: Call, times = 1): Source {
 const TURN_MS = 20;
 const ALREADY_PRINTED = Symbol();
 
-function singleOutput(printer: Printer, tally: Tally): { renderer: Renderer; report: Report } {
+function singleOutput(printer: Printer, tally: Tally, options: Options): { renderer: Renderer; report: Report } {
   let hasPrinted = false;
 
-  async function drain(sequence: Iterable<unknown> | AsyncIterable<unknown>, signal: AbortSignal | undefined) {
+  const isPlain = !options.json && !options.format;
+
+  async function drain(result: Unread, signal: AbortSignal | undefined): Promise<unknown> {
+    if (isResponse(result)) return drainResponse(result, signal);
+    if (!isBlob(result)) return printItems(result, signal);
+    return isPlain ? printItems(result.stream(), signal) : Buffer.from(await result.arrayBuffer());
+  }
+
+  async function drainResponse(response: WebResponse, signal: AbortSignal | undefined): Promise<unknown> {
+    const { joined, printedChunks, readResponse, statusLine } = await import("../output/response.ts");
+    if (!options.json) writeErr(`${safeLine(statusLine(response))}\n`);
+    if (!isPlain) {
+      const read = await readResponse(response);
+      return options.json ? read : (read.body ?? undefined);
+    }
+    // An attempt that has printed can't be retried.
+    if (options.exitStatus && options.retry && !response.ok) return joined(printedChunks(response));
+    return printItems(printedChunks(response), signal);
+  }
+
+  async function printItems(sequence: Sequence, signal: AbortSignal | undefined) {
     let lastTurn = Date.now();
     for await (const item of sequence) {
       hasPrinted = true;
