@@ -1,0 +1,90 @@
+import { execFile, execFileSync } from "node:child_process";
+import { chownSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { promisify } from "node:util";
+
+const run = promisify(execFile);
+
+/** Debian keeps the server's programs off the PATH, in a folder for each version. */
+function postgresPrograms() {
+  const root = "/usr/lib/postgresql";
+  const versions = existsSync(root) ? readdirSync(root).sort((a, b) => b - a) : [];
+  const folder = versions.map((version) => join(root, version, "bin")).find((bin) => existsSync(join(bin, "initdb")));
+  if (!folder) throw new Error("these tests need a PostgreSQL server's programs: apt-get install postgresql");
+  return folder;
+}
+
+/** PostgreSQL refuses to run as root, so root runs it as the user that its package made. */
+function postgresOwner() {
+  if (process.getuid() !== 0) return {};
+  const id = (flag) => Number(execFileSync("id", [flag, "postgres"], { encoding: "utf8" }));
+  return { uid: id("-u"), gid: id("-g") };
+}
+
+function freePort() {
+  return new Promise((resolve, reject) => {
+    const server = createServer().on("error", reject);
+    server.listen(0, "127.0.0.1", () => {
+      const { port } = server.address();
+      server.close(() => resolve(port));
+    });
+  });
+}
+
+/** An empty PostgreSQL server on loopback. Each of its functions resolves once it has taken effect. */
+export async function startPostgres() {
+  const programs = postgresPrograms();
+  const owner = postgresOwner();
+  const port = await freePort();
+  const home = mkdtempSync(join(tmpdir(), "callfn-postgres-"));
+  if (owner.uid) chownSync(home, owner.uid, owner.gid);
+
+  const pg = (program, ...args) =>
+    run(join(programs, program), ["-D", "data", ...args], { cwd: home, env: { LC_ALL: "C" }, ...owner });
+
+  async function start() {
+    // Without fsync a commit still survives the server's crash, if not the machine's.
+    const options = `-h 127.0.0.1 -p ${port} -k '' -c fsync=off`;
+    await pg("pg_ctl", "-w", "-l", "log", "-o", options, "start").catch((cause) => {
+      throw new Error(`PostgreSQL didn't start:\n${readFileSync(join(home, "log"), "utf8")}`, { cause });
+    });
+  }
+
+  async function end(mode) {
+    if (existsSync(join(home, "data/postmaster.pid"))) await pg("pg_ctl", "-w", "-m", mode, "stop");
+  }
+
+  async function stop() {
+    await end("immediate");
+    rmSync(home, { recursive: true, force: true });
+  }
+
+  try {
+    await pg("initdb", "-U", "app", "-A", "trust", "-E", "UTF8", "--no-sync");
+    await start();
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+
+  return {
+    url: `postgres://app@127.0.0.1:${port}/postgres`,
+    /** Ends the server and deletes its data. */
+    stop,
+    /** Ends the server as a crash does, and keeps its data for `restart`. */
+    kill: () => end("immediate"),
+    /** Starts the server again with the same address and data, after a clean shutdown if it is running. */
+    async restart() {
+      await end("fast");
+      await start();
+    },
+  };
+}
+
+/** Runs SQL, and gives a line for each row, with `|` between its columns. */
+export async function sql(url, text) {
+  const { stdout } = await run(join(postgresPrograms(), "psql"), ["-XAtq", "-c", text, url], { env: { LC_ALL: "C" } });
+  return stdout;
+}
