@@ -81,18 +81,19 @@ function hookedLoad(
 ): Load {
   const mayRemember = store !== NO_STORE && !hasOwnLoading();
   const key = [catalog.key, NODE_SETTINGS];
+  const { tsconfig } = catalog.modules[0] as Module;
   const hasThread = !nodeHas("inThreadHooks");
   process.setSourceMapsEnabled(true);
 
   const mayCutShort = hasThread && mayRemember && isAlone && isModule(catalog.modules[0] as Module, plan);
   /** Null where a load has been watched and found unfit. */
   const shortcut = mayCutShort ? store.get<Shortcut | null>([key, "shortcut"]) : undefined;
-  if (shortcut?.value) return async () => runShortcut(shortcut.value as Shortcut);
+  if (shortcut?.value) return async () => runShortcut(shortcut.value as Shortcut, tsconfig);
   const channel = mayCutShort && !shortcut ? new MessageChannel() : undefined;
 
   const memo = mayRemember ? openMemo(store, [key, "memo"]) : noMemo();
   const data = { modules: catalog.modules, asModules: plan.asModules, usesCache: store !== NO_STORE };
-  const getReady = readying(() => {
+  const getReady = readying(tsconfig, () => {
     if (!hasThread) return;
     // What ESM files use is seen only in that thread.
     getReady(["children", "workers"]);
@@ -144,8 +145,8 @@ function startHooksThread(data: HookData): void {
 }
 
 /** This is how `require` runs ESM. Node keeps each module under its URL, where the later ones' imports find it. */
-function runShortcut(files: Shortcut): { exports: unknown } {
-  const getReady = readying(() => {});
+function runShortcut(files: Shortcut, tsconfig: string | undefined): { exports: unknown } {
+  const getReady = readying(tsconfig, () => {});
   let exports: unknown;
   for (const { path, code, uses } of files) {
     getReady(uses);

@@ -96,7 +96,16 @@ export function tsxInHooksThread(): HooksFor<Promise<ImportHooks>> {
 }
 
 /** The flags that give another process or thread what the `tsx` command would. */
-export const tsxFlags = (): string[] => ["--import", pathToFileURL(require.resolve("tsx")).href];
+export function tsxFlags(tsconfig: string | undefined): string[] {
+  const tsx = pathToFileURL(require.resolve("tsx")).href;
+  if (tsconfig === undefined) return ["--import", tsx];
+  // tsx takes a tsconfig only from this variable, which is set just while it starts. One that the script has set wins.
+  const code = `const { env } = process, isSet = "TSX_TSCONFIG_PATH" in env;
+    env.TSX_TSCONFIG_PATH ??= ${JSON.stringify(tsconfig)};
+    await import(${JSON.stringify(tsx)});
+    if (!isSet) delete env.TSX_TSCONFIG_PATH;`;
+  return ["--import", `data:text/javascript;base64,${Buffer.from(code).toString("base64")}`];
+}
 
 function perConfig<Hooks>(start: (tsconfig: string | undefined) => Hooks): HooksFor<Hooks> {
   const started = new Map<string, Hooks>();

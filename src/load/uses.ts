@@ -19,10 +19,10 @@ export function usesOf(code: string): Use[] | undefined {
 }
 
 /** Gives a function that gets ready for each use, once. `hookImport` is for a Node whose import hooks need a thread. */
-export function readying(hookImport: () => void): (uses: Use[] | undefined) => void {
+export function readying(tsconfig: string | undefined, hookImport: () => void): (uses: Use[] | undefined) => void {
   const actions = new Map<Use, () => void>([
-    ["children", readyForChildren],
-    ["workers", readyForWorkers],
+    ["children", () => readyForChildren(tsconfig)],
+    ["workers", () => readyForWorkers(tsconfig)],
     ["import", hookImport],
   ]);
   return (uses) => {
@@ -34,27 +34,31 @@ export function readying(hookImport: () => void): (uses: Use[] | undefined) => v
   };
 }
 
-function readyForChildren(): void {
+function readyForChildren(tsconfig: string | undefined): void {
   routeChildren();
-  offerTsxFlags();
+  offerTsxFlags(tsconfig);
 }
 
 /** `fork` passes these flags on, as do scripts that give a worker flags of its own, so either can be TypeScript. */
-function offerTsxFlags(): void {
-  const flags = tsxFlags();
+function offerTsxFlags(tsconfig: string | undefined): void {
+  const flags = tsxFlags(tsconfig);
   if (!flags.every((flag) => process.execArgv.includes(flag))) process.execArgv.push(...flags);
 }
 
 /** A worker takes the flags that Node was started with, which `process.execArgv` can't add to. */
-function readyForWorkers(): void {
-  offerTsxFlags();
+function readyForWorkers(tsconfig: string | undefined): void {
+  offerTsxFlags(tsconfig);
   const threads = createRequire(import.meta.url)("node:worker_threads") as typeof import("node:worker_threads");
   threads.Worker = new Proxy(threads.Worker, {
     construct(Worker, [file, options]: [string | URL, WorkerOptions?], newTarget) {
       // Any worker may load TypeScript, as a pool's does when it is given a task's file.
       const path = String(file).startsWith("file:") ? fileURLToPath(file) : String(file);
       const mayNeedTsx = !options?.execArgv && !options?.eval && !isOwnFile(path);
-      return Reflect.construct(Worker, [file, mayNeedTsx ? { ...options, execArgv: tsxFlags() } : options], newTarget);
+      return Reflect.construct(
+        Worker,
+        [file, mayNeedTsx ? { ...options, execArgv: tsxFlags(tsconfig) } : options],
+        newTarget,
+      );
     },
   });
   syncBuiltinESMExports();

@@ -40,3 +40,32 @@ test("a worker written in JavaScript can load TypeScript, also a package's and o
   });
   expect(await sh("callfn m.ts f")).toEqual(printed("7,7,7"));
 });
+
+test("a forked child and a worker follow the run's tsconfig, and no variable shows it", async () => {
+  const aliased = (folder) => ({ compilerOptions: { paths: { "@/*": [`./${folder}/*`] } } });
+  const { sh } = project(
+    {
+      "app/tsconfig.json": aliased("near"),
+      "app/other.json": aliased("given"),
+      "app/near/name.ts": 'export const name: string = "near";',
+      "app/given/name.ts": 'export const name: string = "given";',
+      "app/child.ts": `import { parentPort } from "node:worker_threads";
+        import { name } from "@/name";
+        const text = name + (process.env.TSX_TSCONFIG_PATH ?? "");
+        parentPort ? parentPort.postMessage(text) : process.send?.(text);`,
+      "app/worker.cjs": 'require("./child.ts");',
+      "app/m.ts": `import { fork } from "node:child_process";
+        import { once } from "node:events";
+        import { Worker } from "node:worker_threads";
+        export const f = async () => [
+          (await once(fork("app/child.ts"), "message"))[0],
+          await once(new Worker("./app/worker.cjs"), "message"),
+          process.env.TSX_TSCONFIG_PATH ?? "unset",
+        ].join();`,
+    },
+    {},
+  );
+  expect(await sh("callfn app/m.ts f; callfn --tsconfig app/other.json app/m.ts f")).toEqual(
+    printed("near,near,unset", "given,given,unset"),
+  );
+});
