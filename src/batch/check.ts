@@ -47,13 +47,13 @@ export async function checkAll(
 }
 
 /** `--check`: each call with its converted arguments. */
-export async function printCalls(rows: Rows): Promise<void> {
+export async function printCalls(rows: Rows, setup: string | undefined): Promise<void> {
   const problems: Problem[] = [];
   for await (const some of rows) {
     const lines: string[] = [];
     for (const { call, origin } of some) {
       const module = origin && origin.line === undefined ? `${safeLine(origin.file)}: ` : "";
-      if (!(call instanceof Error)) lines.push(`${module}${describeCall(call)}\n`);
+      if (!(call instanceof Error)) lines.push(`${module}${describeCall(call, setup)}\n`);
       else if (call instanceof UsageError && problems.length < 100) problems.push(...call.problems);
     }
     writeOut(lines.join(""));

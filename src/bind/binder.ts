@@ -1,8 +1,8 @@
 import { type Call, Placeholder } from "../model/call.ts";
-import { type Module, type Signature, shapesOfTarget, type Target } from "../model/catalog.ts";
+import { type Module, type Signature, shapesOf, shapesOfTarget, type Target } from "../model/catalog.ts";
 import { mapValue } from "../model/encoding.ts";
 import type { Problem } from "../model/problem.ts";
-import { containsKind } from "../model/shape.ts";
+import { containsKind, isFilledIn } from "../model/shape.ts";
 import { type Draft, finish } from "./draft.ts";
 import { type FileArgument, type Origin, problemsOf, Refusal } from "./given.ts";
 import { LIVE_KINDS } from "./kinds/table.ts";
@@ -51,6 +51,14 @@ export function createBinder(module: Module, target: Target, words: string[], se
   const chooseOverload = overloadChooser(drafts);
   const chooseConstructor = constructors && overloadChooser(constructors);
   const mayHavePlaceholders = containsKind(shapesOfTarget(target), ...LIVE_KINDS);
+  const construct =
+    target.asksConstruct && flags.length === 0
+      ? { problems: chooseConstructor ? problemsOf(chooseConstructor(undefined)) : [cannotConstruct(target)] }
+      : undefined;
+  // Where rows can't change which placeholders there are, they are looked for once.
+  const shapes = shapesOf(target.signatures).filter((shape) => !isFilledIn(shape));
+  const isConstant = drafts.length === 1 && !containsKind(shapes, ...LIVE_KINDS);
+  let constant: Placeholder[] | undefined;
 
   return {
     drafts,
@@ -58,12 +66,15 @@ export function createBinder(module: Module, target: Target, words: string[], se
     constructorFlags: flags,
     bind(row, ruledOut) {
       const bound = chooseOverload(row, ruledOut);
-      const built = chooseConstructor?.(undefined);
+      const own = chooseConstructor?.(undefined);
+      const built = construct && own instanceof Refusal ? undefined : own;
       if (bound instanceof Refusal || built instanceof Refusal)
         return new Refusal([...problemsOf(built), ...problemsOf(bound)]);
       if (row && bound.skipped) for (const name of bound.skipped) settings.onSkipped?.(name, row);
-      const placeholders = mayHavePlaceholders ? placeholdersIn([bound.args, built?.args]) : NONE;
-      return { module, target, signature: bound.signature, args: bound.args, newArgs: built?.args, placeholders };
+      const { signature, args } = bound;
+      const placeholders = mayHavePlaceholders ? (constant ?? placeholdersIn([args, built?.args])) : NONE;
+      if (isConstant) constant = placeholders;
+      return { module, target, signature, args, newArgs: built?.args, construct, placeholders };
     },
     sharedProblems() {
       const byOverload = drafts.map((draft) =>
@@ -71,7 +82,7 @@ export function createBinder(module: Module, target: Target, words: string[], se
           ({ kind }) => kind !== "missing",
         ),
       );
-      return [...problemsOf(chooseConstructor?.(undefined)), ...closest(byOverload)];
+      return [...(construct ? [] : problemsOf(chooseConstructor?.(undefined))), ...closest(byOverload)];
     },
     judgeHeader(header, origin) {
       const verdicts = drafts.map((draft) => judgeHeader(draft, header, origin));
@@ -89,6 +100,11 @@ export function judgeHeader(draft: Draft, header: string[], origin: Origin): Hea
   const problems = [...(filled.problems ?? []), ...missing];
   return { declared: header.filter(filler.declares).length, isOpen: filler.isOpen, problems };
 }
+
+const cannotConstruct = ({ name }: Target): Problem => ({
+  kind: "other",
+  message: `construct gave no instance for ${name}, and callfn can't construct its class`,
+});
 
 const NONE: Placeholder[] = [];
 

@@ -1,9 +1,9 @@
 import type { Parameter, Signature } from "../model/catalog.ts";
 import type { Problem } from "../model/problem.ts";
-import { hasOnlyOptionalFields, isAsked, membersOf, type Shape } from "../model/shape.ts";
+import { hasOnlyOptionalFields, isAsked, isFilledIn, membersOf, type Shape } from "../model/shape.ts";
 import { convert, isAlready } from "./convert.ts";
 import { Fields, type FileArgument, type Origin, Pieces, Refusal, whereIs } from "./given.ts";
-import { SIGNAL } from "./kinds/live.ts";
+import { filledIn } from "./kinds/live.ts";
 import { type Place, topPlace } from "./place.ts";
 import type { Slot } from "./slots.ts";
 
@@ -79,7 +79,7 @@ export function finish(draft: Draft, row: RowInputs | undefined, tally: Place["t
     let value: unknown;
     if (input !== undefined) {
       value = convert(input, parameter.shape, topPlace(label, given === shared ? undefined : row?.origin, tally));
-    } else if (parameter.shape.kind === "signal") value = SIGNAL;
+    } else if (isFilledIn(parameter.shape)) value = filledIn(parameter.shape, topPlace(label), convert);
     else if (!parameter.optional) {
       value = new Refusal([
         { kind: "missing", at: label, expected: parameter.shape, where: row && whereIs(row.origin) },
@@ -95,12 +95,11 @@ export function finish(draft: Draft, row: RowInputs | undefined, tally: Place["t
   return args;
 }
 
-/** `{}` for an object that needs nothing from the user but must exist: it is required, or it carries the signal. */
+/** `{}` for an object that needs nothing from the user but must exist: it is required, or callfn fills in a field of it. */
 function whenLeftOut({ shape, optional, default: initial = "{}" }: Parameter): unknown {
   if (shape.kind !== "object" || !hasOnlyOptionalFields(shape)) return undefined;
-  const carriesSignal =
-    initial.replace(/\s/g, "") === "{}" && shape.fields.some((field) => field.shape.kind === "signal");
-  return !optional || carriesSignal ? {} : undefined;
+  const isCarrier = initial.replace(/\s/g, "") === "{}" && shape.fields.some((field) => isFilledIn(field.shape));
+  return !optional || isCarrier ? {} : undefined;
 }
 
 /** Whether the command must give this parameter. */

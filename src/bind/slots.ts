@@ -1,6 +1,6 @@
 import type { Parameter } from "../model/catalog.ts";
 import { kebab, loosely } from "../model/names.ts";
-import { type Field, membersOf, type Shape } from "../model/shape.ts";
+import { type Field, isFilledIn, membersOf, type Shape } from "../model/shape.ts";
 
 /** What a flag or a column names: a parameter, or a field within one. */
 export interface Slot {
@@ -25,18 +25,33 @@ const BARE_FIELD_DEPTH = 3;
 export function findSlots(parameters: Parameter[], name: string, spelling: "flag" | "header"): Slot[] {
   const matchers = spelling === "flag" ? [exactly, asFlag] : [exactly, asHeader];
   const segments = name.split(".");
+  // Only its flag overrides what the setup file supplies.
+  const supplied = spelling === "flag" ? suppliedSlots(parameters) : [];
+  const isNamed = (slot: Slot) => matchers.some((matches) => matches(slot.name, name) || matches(ownName(slot), name));
+  const [whole] = supplied.filter((slot) => slot.path.length === 0 && isNamed(slot));
+  if (whole) return [whole];
   let level = parameterSlots(parameters);
   for (let depth = 0; depth <= BARE_FIELD_DEPTH && level.length > 0; depth++) {
     const found = descend(level, segments, matchers);
     if (found.length > 0) return found;
     level = level.flatMap(fieldSlots);
   }
-  return [];
+  return supplied.filter(isNamed);
+}
+
+/** The parameters, and the fields within them, that the setup file supplies. */
+export function suppliedSlots(parameters: Parameter[]): Slot[] {
+  const within = (slot: Slot): Slot[] => {
+    if (slot.shape.kind === "supplied") return [slot];
+    const fields = slot.shape.kind === "object" && slot.path.length < BARE_FIELD_DEPTH ? slot.shape.fields : [];
+    return fields.flatMap(({ name, shape }) => within(child(slot, name, shape, true)));
+  };
+  return parameters.flatMap(({ name, shape }, index) => within({ index, path: [], name, shape, optional: true }));
 }
 
 export function parameterSlots(parameters: Parameter[]): Slot[] {
   return parameters.flatMap(({ name, shape, optional }, index) =>
-    shape.kind === "signal" ? [] : [{ index, path: [], name, shape, optional }],
+    isFilledIn(shape) ? [] : [{ index, path: [], name, shape, optional }],
   );
 }
 
@@ -45,7 +60,7 @@ export function fieldSlots(parent: Slot): Slot[] {
   const objects = membersOf(parent.shape).filter((member) => member.kind === "object");
   const byName = new Map<string, Field[]>();
   for (const field of objects.flatMap((member) => member.fields)) {
-    if (field.shape.kind !== "signal") byName.set(field.name, [...(byName.get(field.name) ?? []), field]);
+    if (!isFilledIn(field.shape)) byName.set(field.name, [...(byName.get(field.name) ?? []), field]);
   }
   return [...byName].map(([key, fields]) => {
     const members = [...new Set(fields.flatMap((field) => membersOf(field.shape)))];

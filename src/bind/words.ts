@@ -1,5 +1,5 @@
 import type { Parameter, Signature } from "../model/catalog.ts";
-import { membersOf, withoutNull } from "../model/shape.ts";
+import { isFilledIn, membersOf, withoutNull } from "../model/shape.ts";
 import { convert } from "./convert.ts";
 import { type Draft, emptyDraft, give, isGiven, isRequired } from "./draft.ts";
 import { isFlag, isSwitch, readFlag, type Scope } from "./flags.ts";
@@ -63,7 +63,7 @@ function giveFlag(draft: Draft, word: string, next: string | undefined, scope: S
 /** Whether a parameter takes all the remaining words: a rest, or a list that only optional objects and booleans follow. */
 export function isGreedy(parameters: Parameter[], index: number): boolean {
   const isSetting = (later: Parameter) =>
-    later.shape.kind === "signal" || (!isRequired(later) && (isSwitch(later.shape) || isObjectLike(later)));
+    isFilledIn(later.shape) || (!isRequired(later) && (isSwitch(later.shape) || isObjectLike(later)));
   const parameter = parameters[index] as Parameter;
   return withoutNull(parameter.shape).kind === "list" && parameters.slice(index + 1).every(isSetting);
 }

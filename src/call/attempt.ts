@@ -1,5 +1,4 @@
-import type { Load } from "../load/loader.ts";
-import type { Call } from "../model/call.ts";
+import { type Call, takesSignal } from "../model/call.ts";
 import { RunError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { RowName } from "../model/row.ts";
@@ -11,7 +10,9 @@ import type { Trace } from "../process/faults.ts";
 import { GRACE_MS } from "../process/interrupts.ts";
 import type { Lifetime } from "../process/lifetime.ts";
 import { fullTurn, nextTurn } from "../process/turns.ts";
-import { createInvoker } from "./invoke.ts";
+import type { Invoker } from "./invoke.ts";
+import type { Around } from "./setup/around.ts";
+import type { Scope } from "./setup/scope.ts";
 import { judge, type Outcome, type Verdict } from "./verdict.ts";
 
 /** Makes attempts at calls, in this thread or in others. */
@@ -21,12 +22,10 @@ export interface Caller {
   prepare(call: Call): Promise<void>;
   /** Never throws or rejects. A function that sets no work going gets its verdict at once. */
   attempt(call: Call, row: RowName, signal: AbortSignal | undefined): Verdict | Promise<Verdict>;
-  /** Hears that no more calls will come. */
-  end?(): void;
 }
 
 export interface Calling {
-  load: Load;
+  invoker: Invoker;
   renderer: Renderer;
   lifetime: Lifetime;
   options: Options;
@@ -37,26 +36,33 @@ export interface Calling {
 const NEVER_SETTLES = "the function returned a promise that can never settle: nothing is left that could resolve it";
 
 /** The one way in which a function is called: for a single call or a row, in the main thread or a worker. */
-export function createCaller({ load, renderer, lifetime, options, onAsync }: Calling): Caller {
+export function createCaller({ invoker, renderer, lifetime, options, onAsync }: Calling): Caller {
   const { faults, stalls } = lifetime;
-  const invoker = createInvoker(load, options.retry !== undefined || options.repeat !== undefined);
   const wantsTruth = options.exitStatus === true;
 
   function attempt(call: Call, row: RowName, signal: AbortSignal | undefined): Verdict | Promise<Verdict> {
     divertStdout(divertsStdout(call, options));
     const trace = faults.begin(row);
-    const outcome = faults.run(trace, () => start(call, trace, signal));
-    if (!(outcome instanceof Promise) && !trace.mayHaveWork && !signal) return conclude(call, outcome, trace, signal);
-    // The rejections that it has left must surface first, and a timeout that is overdue must fire.
-    return Promise.resolve(outcome).then(async (ended) => {
-      await (signal ? fullTurn() : nextTurn());
-      faults.takeStatus();
-      return conclude(call, ended, trace, signal);
-    });
+    const outcome = faults.run(trace, () =>
+      invoker.around ? wrapped(invoker.around, call, trace, signal) : start(call, trace, signal),
+    );
+    if (!(outcome instanceof Promise) && !trace.mayHaveWork && !signal) {
+      faults.end(trace);
+      return judgeNow(call, outcome, trace, signal);
+    }
+    return Promise.resolve(outcome)
+      .then((ended) => judgeLater(call, ended, trace, signal))
+      .finally(() => faults.end(trace));
   }
 
-  function conclude(call: Call, outcome: Outcome, trace: Trace, signal: AbortSignal | undefined): Verdict {
-    faults.end(trace);
+  /** The rejections that it has left must surface first, and a timeout that is overdue must fire. */
+  async function judgeLater(call: Call, outcome: Outcome, trace: Trace, signal: AbortSignal | undefined) {
+    await (signal ? fullTurn() : nextTurn());
+    faults.takeStatus();
+    return judgeNow(call, outcome, trace, signal);
+  }
+
+  function judgeNow(call: Call, outcome: Outcome, trace: Trace, signal: AbortSignal | undefined): Verdict {
     try {
       return judge({ call, outcome, trace, signal, wantsTruth });
     } catch (error) {
@@ -65,12 +71,22 @@ export function createCaller({ load, renderer, lifetime, options, onAsync }: Cal
     }
   }
 
-  function start(call: Call, trace: Trace, signal: AbortSignal | undefined): Outcome | Promise<Outcome> {
+  function wrapped(around: Around, call: Call, trace: Trace, signal: AbortSignal | undefined): Promise<Outcome> {
+    onAsync?.();
+    async function run(scope: Scope): Promise<Outcome> {
+      await invoker.provide(call, scope);
+      signal?.throwIfAborted();
+      return start(call, trace, signal, scope);
+    }
+    return around({ call, row: trace.row, run, judge: (outcome) => judgeLater(call, outcome, trace, signal) });
+  }
+
+  function start(call: Call, trace: Trace, signal: AbortSignal | undefined, scope?: Scope): Outcome | Promise<Outcome> {
     try {
-      const result = invoker.invoke(call, signal);
+      const result = invoker.invoke(call, signal, scope);
       if (!isThenable(result) && !isUnread(result)) return returned(result, result);
       onAsync?.();
-      return unlessCutOff(awaited(result, signal), trace);
+      return unlessCutOff(awaited(result, signal), trace, scope && signal, takesSignal(call) ? GRACE_MS : 0);
     } catch (error) {
       return { kind: "threw", error };
     }
@@ -94,8 +110,14 @@ export function createCaller({ load, renderer, lifetime, options, onAsync }: Cal
     }
   }
 
-  /** An error that would have ended the process may be what the function is waiting on, so it isn't awaited for long. */
-  function unlessCutOff(outcome: Promise<Outcome>, trace: Trace): Promise<Outcome> {
+  /** An error that would have ended the process may be what the function is waiting on, so it isn't awaited for long.
+   * Nor is it once `signal` has fired, within an `around` that must then roll back. */
+  function unlessCutOff(
+    outcome: Promise<Outcome>,
+    trace: Trace,
+    signal: AbortSignal | undefined,
+    grace: number,
+  ): Promise<Outcome> {
     return new Promise((resolve) => {
       let timer: NodeJS.Timeout | undefined;
       const giveUp = () => end({ kind: "threw", error: new RunError(NEVER_SETTLES) });
@@ -110,6 +132,9 @@ export function createCaller({ load, renderer, lifetime, options, onAsync }: Cal
         const error = new RunError("it was still running after an error that nothing caught");
         timer ??= setTimeout(end, fault.kind === "exception" ? 0 : GRACE_MS, { kind: "cut off", error } as const);
       };
+      signal?.addEventListener("abort", () => {
+        if (stalls.has(giveUp)) timer ??= setTimeout(end, grace, { kind: "cut off", error: signal.reason } as const);
+      });
       void outcome.then(end);
     });
   }

@@ -1,28 +1,64 @@
+import { placeholdersIn } from "../bind/binder.ts";
 import type { Load } from "../load/loader.ts";
 import { type Call, type Need, Placeholder } from "../model/call.ts";
-import type { Module, Target } from "../model/catalog.ts";
+import type { Module, SetupFile, Target } from "../model/catalog.ts";
 import { mapValue } from "../model/encoding.ts";
 import { UsageError } from "../model/errors.ts";
+import type { Options } from "../model/options.ts";
+import type { Lifetime } from "../process/lifetime.ts";
+import type { Around } from "./setup/around.ts";
+import type { Scope, Slot } from "./setup/scope.ts";
+import type { Setup } from "./setup/setup.ts";
 import { type Reached, walk } from "./walk.ts";
 
+/** Loads modules, and reaches the functions in them. */
 export interface Invoker {
   isPrepared(call: Call): boolean;
-  /** Loads the modules that a call needs. */
+  /** Loads the modules that a call needs and, unless `around` may replace them, starts its providers. */
   prepare(call: Call): Promise<void>;
+  /** Starts a call's providers, by default the run's. */
+  provide(call: Call, scope?: Scope): Promise<void>;
   /** What the function returns, as it returns it. */
-  invoke(call: Call, signal: AbortSignal | undefined): unknown;
+  invoke(call: Call, signal: AbortSignal | undefined, scope?: Scope): unknown;
+  /** A module's exports, loaded after the setup file's `setup` has run. */
+  load: Load;
+  /** These are there once the first module is loaded, if the run has them. */
+  setup?: Setup;
+  around?: Around;
+}
+
+export interface Invoking {
+  load: Load;
+  /** Asked for at the first load. */
+  setupFile(): SetupFile | undefined;
+  lifetime: Lifetime;
+  options: Options;
 }
 
 type Constructor = new (...args: unknown[]) => unknown;
 
-/** Reaches functions in loaded modules. With `reusesArguments`, each call gets a copy, so that one attempt can't spoil the next one's. */
-export function createInvoker(load: Load, reusesArguments: boolean): Invoker {
+export function createInvoker({ load, setupFile, lifetime, options }: Invoking): Invoker {
+  /** Each call then gets a copy of its arguments, so that one attempt can't spoil the next one's. */
+  const reusesArguments = () => options.retry !== undefined || options.repeat !== undefined || invoker.around;
   const loaded = new Map<string, unknown>();
   const reached = new Map<Target, Reached>();
   /** A class is constructed once, and all calls share the instance. */
-  const instances = new Map<unknown, unknown>();
+  const instances = new Map<unknown, Slot>();
+  const provided = new Set<Target>();
+  let starting: Promise<void> | undefined;
+  /** The rows of a batch mostly share these with the one before. */
+  let lastPrepared: Call | undefined;
 
-  function valueFor(need: Need, signal: AbortSignal | undefined): unknown {
+  async function start(): Promise<void> {
+    const file = setupFile();
+    if (!file) return;
+    const setup = await (await import("./setup/setup.ts")).startSetup(file, load, lifetime);
+    invoker.setup = setup;
+    if (setup.around) invoker.around = (await import("./setup/around.ts")).createAround(setup, lifetime);
+  }
+
+  function valueFor(need: Need, signal: AbortSignal | undefined, scope: Scope | undefined): unknown {
+    if (need.kind === "provided" || need.kind === "built") return scope?.valueFor(need);
     if (need.kind === "signal") return signal;
     if (need.kind === "stream") return need.open();
     const { module, steps } = need.source as NonNullable<typeof need.source>;
@@ -31,45 +67,75 @@ export function createInvoker(load: Load, reusesArguments: boolean): Invoker {
     return isMethod ? value.bind(owner) : value;
   }
 
-  function argumentsOf(call: Call, args: unknown[], signal: AbortSignal | undefined): unknown[] {
-    if (call.placeholders.length === 0 && !reusesArguments) return args;
-    return mapValue(args, (value) =>
-      value instanceof Placeholder ? valueFor(value.need, signal) : value,
-    ) as unknown[];
+  function argumentsOf(call: Call, args: unknown[], signal: AbortSignal | undefined, scope: Scope | undefined) {
+    if (call.placeholders.length === 0 && !reusesArguments()) return args;
+    const fill = (value: unknown) => (value instanceof Placeholder ? valueFor(value.need, signal, scope) : value);
+    return args.map((arg) => (typeof arg !== "object" || arg instanceof Placeholder ? fill(arg) : mapValue(arg, fill)));
   }
 
-  function reach(call: Call, signal: AbortSignal | undefined): Reached {
-    const found = walk(loaded.get(call.module.path), call.target.steps, (type) => {
-      if (typeof type !== "function")
+  function reach(call: Call, signal: AbortSignal | undefined, scope: Scope | undefined): Reached {
+    const found = walk(loaded.get(call.module.path), call.target.steps, (Class) => {
+      if (typeof Class !== "function")
         throw new UsageError(`${call.target.name} belongs to a class that isn't there once loaded`);
-      if (!instances.has(type))
-        instances.set(type, new (type as Constructor)(...argumentsOf(call, call.newArgs ?? [], signal)));
-      return instances.get(type);
+      const slot = scope?.slotOf(Class) ?? instances.get(Class) ?? {};
+      instances.set(Class, slot);
+      slot.value ??= new (Class as Constructor)(...argumentsOf(call, call.newArgs ?? [], signal, scope));
+      return slot.value;
     });
-    // A value is read afresh each time, since calls may change it.
-    if (typeof found.value === "function") reached.set(call.target, found);
+    // A value is read afresh each time, since calls may change it, and an attempt may have an instance of its own.
+    if (typeof found.value === "function" && !invoker.around) reached.set(call.target, found);
     return found;
   }
 
-  return {
-    isPrepared: (call) => needsOnly(call, loaded),
-    async prepare(call) {
-      for (const module of modulesOf(call))
-        if (!loaded.has(module.path)) loaded.set(module.path, (await load(module)).exports);
+  const invoker: Invoker = {
+    isPrepared(call) {
+      if (call.target === lastPrepared?.target && call.placeholders === lastPrepared.placeholders) return true;
+      const { setup, around } = invoker;
+      if (!needsOnly(call, loaded)) return false;
+      if (!setup || around) return true;
+      // A constructor's providers start only if callfn turns out to construct the class.
+      const needs = call.construct ? placeholdersIn(call.args) : call.placeholders;
+      const isStarted = ({ need }: Placeholder) =>
+        (need.kind !== "provided" && need.kind !== "built") || setup.scope.has(need);
+      return provided.has(call.target) && needs.every(isStarted);
     },
-    invoke(call, signal) {
+
+    async load(module) {
+      starting ??= start();
+      await starting;
+      if (!loaded.has(module.path)) loaded.set(module.path, (await load(module)).exports);
+      return { exports: loaded.get(module.path) };
+    },
+
+    async prepare(call) {
+      for (const module of modulesOf(call)) await invoker.load(module);
+      if (!invoker.around) await invoker.provide(call);
+      provided.add(call.target);
+      lastPrepared = call;
+    },
+
+    async provide(call, scope = invoker.setup?.scope) {
+      const { steps } = call.target;
+      const toClass = steps.findIndex(({ kind }) => kind === "new");
+      if (scope && toClass >= 0)
+        await scope.prepareInstance(walk(loaded.get(call.module.path), steps.slice(0, toClass), () => {}).value, call);
+      await scope?.fill(call.args);
+    },
+
+    invoke(call, signal, scope = invoker.setup?.scope) {
       const { kind, name } = call.target;
-      const { owner, value } = reached.get(call.target) ?? reach(call, signal);
+      const { owner, value } = reached.get(call.target) ?? reach(call, signal, scope);
       if (typeof value !== "function" || kind === "value") {
         if (kind === "value" || (kind === "unknown" && call.args.length === 0)) return value;
         throw new UsageError(`${name} is not a function once loaded, so it can't be called with arguments`);
       }
-      const args = argumentsOf(call, call.args, signal);
+      const args = argumentsOf(call, call.args, signal, scope);
       const isClass =
         kind === "class" || (kind === "unknown" && /^class\b/.test(Function.prototype.toString.call(value)));
       return isClass ? new (value as Constructor)(...args) : Reflect.apply(value, owner, args);
     },
   };
+  return invoker;
 }
 
 /** The call's own module, and those of the exports that it is given. */

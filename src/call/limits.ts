@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Call, takesSignal } from "../model/call.ts";
-import { type Interrupted, TimeoutError } from "../model/errors.ts";
+import { TimeoutError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { RowName } from "../model/row.ts";
 import { summarise } from "../output/failures.ts";
@@ -18,6 +18,8 @@ export interface Limiting {
   options: Options;
   /** False once another attempt would repeat output. */
   mayRetry(): boolean;
+  /** Whether the setup file wraps each attempt, and so must have its moment to roll back. */
+  hasAround: boolean;
   /** Hears of a row that has outlived its time, just before the process ends. */
   onOverrun(row: RowName): void;
 }
@@ -32,10 +34,11 @@ const COMPILING_MS = 5000;
 const labelOf = ({ number, origin }: RowName) => (origin ? `row ${number}` : "the call");
 
 /** Makes a caller's attempts under `--timeout` and `--retry`, with a signal that an interrupt fires too. */
-export function createLimits({ caller, lifetime, options, mayRetry, onOverrun }: Limiting) {
+export function createLimits({ caller, lifetime, options, mayRetry, hasAround, onOverrun }: Limiting) {
   const { timeout, retry = 0 } = options;
   const deadlines = timeout === undefined ? undefined : createDeadlines();
-  const listening = new Set<AbortController>();
+  /** For each attempt in flight, whether its function hears the signal. */
+  const inFlight = new Map<AbortController, boolean>();
   const interrupted = new AbortController();
 
   /** Ends the process over work that has outlived its time. */
@@ -55,13 +58,14 @@ export function createLimits({ caller, lifetime, options, mayRetry, onOverrun }:
     let cancel = deadlines?.set(timeout ?? 0, (isBlocked) => {
       controller.abort(new TimeoutError(`timed out after ${duration(timeout ?? 0)}`));
       // A function that can't hear the signal has nothing to clean up.
-      if (listens) cancel = deadlines.set(GRACE_MS, giveUp);
+      const grace = (Number(listens) + Number(hasAround)) * GRACE_MS;
+      if (grace > 0) cancel = deadlines.set(grace, giveUp);
       else giveUp(isBlocked);
     });
-    if (listens) listening.add(controller);
+    inFlight.set(controller, listens);
     const verdict = await caller.attempt(call, row, controller.signal);
     cancel?.();
-    listening.delete(controller);
+    inFlight.delete(controller);
     return verdict;
   }
 
@@ -86,9 +90,10 @@ export function createLimits({ caller, lifetime, options, mayRetry, onOverrun }:
       }
     },
 
-    interrupt(reason: Interrupted): void {
+    /** Unless it is for `all`, a function that can't hear its signal is left to end as it will. */
+    interrupt(reason: unknown, all = false): void {
       interrupted.abort(reason);
-      for (const controller of listening) controller.abort(reason);
+      for (const [controller, listens] of inFlight) if (listens || all) controller.abort(reason);
     },
 
     prepare(call: Call): Promise<void> {

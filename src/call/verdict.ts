@@ -1,13 +1,22 @@
 import type { Call } from "../model/call.ts";
-import { BadInput, FalseResult, Interrupted, LoadError, OutputClosed, RunError, UsageError } from "../model/errors.ts";
+import {
+  AttemptNotBegun,
+  BadInput,
+  FalseResult,
+  Interrupted,
+  LoadError,
+  OutputClosed,
+  RunError,
+  UsageError,
+} from "../model/errors.ts";
 import { memberOf } from "../model/values.ts";
 import { isError } from "../output/json.ts";
 import type { Trace } from "../process/faults.ts";
 
 /** How the function itself ended. */
 export type Outcome =
-  /** `output` is what is printed for `value`, unless it couldn't be rendered. */
-  | { kind: "returned"; value: unknown; output?: unknown; printError?: Error }
+  /** `output` is what is printed for `value`, unless it couldn't be rendered. `isCommitted`: `around` has ended well. */
+  | { kind: "returned"; value: unknown; output?: unknown; printError?: Error; isCommitted?: true }
   | { kind: "threw"; error: unknown }
   /** It was given up on, and may still be running. */
   | { kind: "cut off"; error: unknown };
@@ -46,7 +55,7 @@ export function judge(facts: Facts): Verdict {
   const output = outcome.kind === "returned" ? outcome.output : undefined;
 
   // A function that returns after being told to stop may have left its work half done.
-  if (signal?.aborted) return failure(signal.reason, facts);
+  if (signal?.aborted && !(outcome.kind === "returned" && outcome.isCommitted)) return failure(signal.reason, facts);
   if (outcome.kind === "threw") return failure(outcome.error, facts);
   if (outcome.kind === "returned") {
     const hidden = hiddenError(facts.call, outcome.value);
@@ -67,7 +76,8 @@ export function judge(facts: Facts): Verdict {
 
 function failure(error: unknown, { outcome, trace: { status } }: Facts, output?: unknown, goesOn = false): Verdict {
   const isStopped = error instanceof Interrupted || error instanceof OutputClosed;
-  const isFinal = isStopped || status !== 0 || [UsageError, BadInput, LoadError].some((type) => error instanceof type);
+  const isLasting = [UsageError, BadInput, LoadError].some((type) => error instanceof type);
+  const isFinal = isStopped || status !== 0 || (isLasting && !(error instanceof AttemptNotBegun));
   const sequel = outcome.kind === "cut off" ? "quit" : goesOn ? "go on" : isFinal ? "stop" : "retry";
   return { kind: isStopped ? "unknown" : "failed", error, sequel, output, status };
 }

@@ -1,10 +1,11 @@
 import { typeText } from "../bind/describe.ts";
 import { isRequired } from "../bind/draft.ts";
 import { isSwitch } from "../bind/flags.ts";
-import { fieldSlots, flagOf, ownName, parameterSlots, type Slot } from "../bind/slots.ts";
+import { sourceOfSupplied } from "../bind/kinds/supplied.ts";
+import { fieldSlots, flagOf, ownName, parameterSlots, type Slot, suppliedSlots } from "../bind/slots.ts";
 import { CONSTRUCTOR_PREFIX } from "../bind/words.ts";
 import type { Module, Parameter, Signature, Target } from "../model/catalog.ts";
-import { type Field, membersOf } from "../model/shape.ts";
+import { type Field, membersOf, type ShapeOf } from "../model/shape.ts";
 import { stylesFor } from "../output/colour.ts";
 import { widthOf } from "../output/streams.ts";
 import { safe, safeLine, shorten } from "../output/text.ts";
@@ -16,7 +17,7 @@ const FIELD_DEPTH = 2;
 const MANY_FIELDS = 30;
 
 /** What a function takes, from its types and its JSDoc. */
-export function functionHelp(module: Module, target: Target): string {
+export function functionHelp(module: Module, target: Target, setup?: string): string {
   const { bold, yellow } = stylesFor(1);
   const width = widthOf(1);
   const section = (heading: string, rows: [string, string][]) =>
@@ -37,12 +38,16 @@ export function functionHelp(module: Module, target: Target): string {
       wrap(`${bold("Usage:")} ${usage}`, width, 0, 2),
       ...prose.filter(once),
       ...section("Parameters:", rowsOf(signature, "")),
+      ...section(`From ${setup}:`, suppliedRows(signature, "")),
       wrap(`${bold(target.kind === "value" ? "Value:" : "Returns:")} ${safeLine(returns)}`, width, 0, 2),
       ...examples.map((example) => `${bold("Example:")}\n${wrap(safe(example), Infinity, 2)}`).filter(once),
     ];
   });
   const constructors = (target.constructors ?? []).flatMap((signature) =>
-    section("Constructor:", rowsOf(signature, CONSTRUCTOR_PREFIX)),
+    section(`Constructor${target.asksConstruct ? `, unless construct in ${setup} gives the instance` : ""}:`, [
+      ...rowsOf(signature, CONSTRUCTOR_PREFIX),
+      ...suppliedRows(signature, CONSTRUCTOR_PREFIX),
+    ]),
   );
   return `${[...parts, ...constructors].join("\n\n")}\n`;
 }
@@ -50,6 +55,14 @@ export function functionHelp(module: Module, target: Target): string {
 /** On a terminal, the source's line breaks within a paragraph give way to the terminal's own. */
 const reflowed = (text: string, width: number) =>
   safe(width === Infinity || text.includes("```") ? text : text.replace(/(?<=\S)\n(?=[a-z(`])/gi, " "));
+
+function suppliedRows({ parameters }: Signature, prefix: string): [string, string][] {
+  const { cyan } = stylesFor(1);
+  return suppliedSlots(parameters).map((slot) => [
+    `${cyan(safeLine(flagOf(prefix + shortestName(parameters, slot))))}: ${safeLine(typeText(slot.shape))}`,
+    safeLine(`supplied by ${sourceOfSupplied(slot.shape as ShapeOf<"supplied">)}`),
+  ]);
+}
 
 function rowsOf({ parameters }: Signature, prefix: string): [string, string][] {
   const { cyan, dim } = stylesFor(1);

@@ -1,5 +1,6 @@
 import { typeText } from "../bind/describe.ts";
 import type { ListedFunction, Listing, Module, Parameter, Signature } from "../model/catalog.ts";
+import { isFilledIn } from "../model/shape.ts";
 import { stylesFor } from "../output/colour.ts";
 import { widthOf } from "../output/streams.ts";
 import { safeLine, shorten } from "../output/text.ts";
@@ -45,7 +46,7 @@ function parameterList({ parameters }: Signature): string {
   const describe = ({ name, shape, optional, rest }: Parameter) =>
     `${rest ? "..." : ""}${name}${optional && !rest ? "?" : ""}: ${typeText(shape, 1)}`;
   return `(${parameters
-    .filter(({ shape }) => shape.kind !== "signal")
+    .filter(({ shape }) => !isFilledIn(shape))
     .map(describe)
     .join(", ")})`;
 }

@@ -4,22 +4,24 @@ import { describeFailure } from "../output/failures.ts";
 import { describeProblem } from "../output/problems.ts";
 import { writeErr } from "../output/streams.ts";
 import { safe } from "../output/text.ts";
-import type { CommandLine } from "./command.ts";
+import type { Command } from "./command.ts";
 import { explainMisplaced } from "./misplaced.ts";
+import { setupAdvice } from "./setup-advice.ts";
 import { usageLines } from "./usage.ts";
 
 const MOST_PROBLEMS = 50;
 const MOST_OVERLOADS = 12;
 
 /** Shows an error on stderr: a usage error as its problems and the usage line, and any other with its stack. */
-export function report(error: unknown, command: CommandLine | undefined): void {
+export function report(error: unknown, command: Command | undefined): void {
   const { red, bold } = stylesFor(2);
   if (!(error instanceof UsageError)) {
     writeErr(`${red("error:")} ${describeFailure(error)}\n`);
     return;
   }
 
-  const problems = command?.name === undefined ? error.problems : explainMisplaced(error.problems, command);
+  const own = command?.name === undefined ? error.problems : explainMisplaced(error.problems, command);
+  const problems = [...own, ...setupAdvice(error, command?.options ?? {})];
   const all = [...new Set(problems.map((problem) => safe(describeProblem(problem))))];
   const shown =
     all.length > MOST_PROBLEMS

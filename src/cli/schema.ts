@@ -4,7 +4,7 @@ import { BadJson, parseJson } from "../bind/json.ts";
 import type { SchemaWriter } from "../bind/kind.ts";
 import { kindOf } from "../bind/kinds/table.ts";
 import type { ListedFunction, Listing, Signature } from "../model/catalog.ts";
-import { childrenOf, type Field, isAsked, type Shape } from "../model/shape.ts";
+import { childrenOf, type Field, isAsked, isFilledIn, type Shape } from "../model/shape.ts";
 import { setOwn } from "../model/values.ts";
 
 export function listingAsJson({ functions }: Listing): object {
@@ -60,7 +60,7 @@ function sharedShapes(roots: Shape[]): Map<Shape, string> {
 
 function objectSchema(fields: Field[], isNeeded: (field: Field) => boolean, writer: SchemaWriter) {
   const properties = {};
-  for (const field of fields.filter(({ shape }) => shape.kind !== "signal")) {
+  for (const field of fields.filter(({ shape }) => !isFilledIn(shape))) {
     const schema = writer.value(field.shape);
     const notes = { ...(field.description && { description: field.description }), ...defaultOf(field) };
     setOwn(properties, field.name, typeof schema === "boolean" ? schema : { ...schema, ...notes });

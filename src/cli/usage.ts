@@ -15,7 +15,7 @@ const MOST_FIELDS = 8;
 export function usageLines(module: Module, target: Target): string[] {
   const start = `callfn ${quote(module.word)} ${quote(target.name)}`;
   const [builder] = target.constructors ?? [];
-  const construction = builder ? synopsis(builder, CONSTRUCTOR_PREFIX) : [];
+  const construction = builder && !target.asksConstruct ? synopsis(builder, CONSTRUCTOR_PREFIX) : [];
   const lines = target.signatures.map((signature) =>
     safeLine([start, ...synopsis(signature), ...construction].join(" ")),
   );

@@ -2,6 +2,7 @@ import { parse } from "csv-parse/sync";
 import type { HeaderVerdict } from "../bind/binder.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Problem } from "../model/problem.ts";
+import { wordsCanMake } from "../model/shape.ts";
 import { badFile } from "./file.ts";
 
 export interface Header {
@@ -67,6 +68,8 @@ export function findHeader(
   if (score(best) > 0) throw new UsageError(best.verdict.problems.map(asHeaderProblem));
   const wanted = best.verdict.problems.flatMap((problem) => (problem.kind === "missing" ? columnName(problem.at) : []));
   const names = wanted.length > 0 ? `, such as ${wanted.join(", ")}` : "";
+  const unmakeable = best.verdict.problems.filter(isUnmakeable);
+  if (unmakeable.length > 0) throw new UsageError(unmakeable);
   throw badFile(
     file,
     first.lines,
@@ -74,10 +77,13 @@ export function findHeader(
   );
 }
 
+/** No column would help, and the report says what would. */
+const isUnmakeable = (problem: Problem) => problem.kind === "missing" && !wordsCanMake(problem.expected);
+
 const columnName = (label: string) => label.replace(/[<>]/g, "");
 
 function asHeaderProblem(problem: Problem): Problem {
-  if (problem.kind !== "missing") return problem;
+  if (problem.kind !== "missing" || isUnmakeable(problem)) return problem;
   return { kind: "other", where: problem.where, message: `the header has no column for ${columnName(problem.at)}` };
 }
 

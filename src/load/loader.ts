@@ -48,7 +48,7 @@ export function createLoader(settings: LoadSettings): Load {
 async function startLoading(settings: LoadSettings): Promise<Load> {
   const { preloads, options, lifetime } = settings;
   const catalog = settings.catalog();
-  const isAlone = catalog.modules.length === 1 && preloads.length === 0 && !settings.mayNameModules;
+  const isAlone = catalog.modules.length === 1 && preloads.length === 0 && !catalog.setup && !settings.mayNameModules;
   if (isAlone && catalog.modules[0]?.kind === "builtin") return async ({ path }) => ({ exports: require(path) });
 
   const planned = catalog.ask("plan");

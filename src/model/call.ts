@@ -1,5 +1,6 @@
 import type { Module, Signature, Step, Target } from "./catalog.ts";
-import type { ShapeOf } from "./shape.ts";
+import type { Problem } from "./problem.ts";
+import type { Built, ShapeOf } from "./shape.ts";
 
 /** One call whose arguments have all been checked. */
 export interface Call {
@@ -9,12 +10,17 @@ export interface Call {
   args: unknown[];
   /** The constructor's arguments, where the target has a `new` step. */
   newArgs?: unknown[];
+  /** Present if `construct` is to be asked for the instance. `problems` count only if it gives none. */
+  construct?: { problems: Problem[] };
   /** The placeholders among the arguments. */
   placeholders: Placeholder[];
 }
 
 export type Need =
   | { kind: "signal" }
+  /** From the setup file: a provider's value, or an instance from its `construct`. */
+  | { kind: "provided"; name: string }
+  | { kind: "built"; built: Built }
   /** `source` is filled in once the name has been checked. */
   | { kind: "export"; word: string; at: string; shape: ShapeOf<"export">; source?: { module: Module; steps: Step[] } }
   /** `label` is the file that is streamed, or the parameter that was given `elements`. Stdin opens only `once`.
@@ -39,4 +45,6 @@ export class Placeholder {
   }
 }
 
-export const takesSignal = (call: Call): boolean => call.placeholders.some(({ need }) => need.kind === "signal");
+export const takesSignal = (call: Call): boolean => call.placeholders.some(isSignal);
+
+const isSignal = ({ need }: Placeholder) => need.kind === "signal";

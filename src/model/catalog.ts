@@ -7,6 +7,7 @@ export interface Module {
   kind: "file" | "package" | "builtin";
   /** The real path of the file that runs, or the `node:` name. */
   path: string;
+  isSetup?: true;
   /** The path by which it was reached, if that goes through a symbolic link. */
   link?: string;
   format: "module" | "commonjs";
@@ -55,6 +56,8 @@ export interface Target {
   signatures: Signature[];
   /** The overloads of the constructor that a `new` step runs. */
   constructors?: Signature[];
+  /** Whether the setup file has a `construct` to ask for the instance first. */
+  asksConstruct?: true;
   /** Where loading the module would run the script's entry point, or this function. */
   entryCall?: EntryCall;
 }
@@ -130,6 +133,20 @@ export interface ViteNeed {
   /** An `alias` leads nowhere, and could as well be a package that isn't installed. */
   kind: "import" | "alias" | "meta";
 }
+
+/** An export of the setup file. It has `parameters` if it is a function that is called for its value. */
+export interface Provider {
+  name: string;
+  parameters: Parameter[] | undefined;
+}
+
+export interface SetupFile {
+  module: Module;
+  providers: Provider[];
+}
+
+/** The exports of a setup file that are no values to supply. */
+export const isHook = (name: string): boolean => name === "setup" || name === "around" || name === "construct";
 
 /** Whether an export fits the parameter that names it. */
 export type Fit =

@@ -23,10 +23,15 @@ export class LoadError extends Error {
   hint: string | undefined;
 }
 
+/** The setup file failed within an attempt, before the function was called. Another attempt may do better. */
+export class AttemptNotBegun extends LoadError {}
+
 /** A failure that callfn itself found in a run, and that has no stack worth showing. */
 export class RunError extends Error {
   override readonly name: string = "RunError";
 }
+
+export class TeardownError extends RunError {}
 
 export class TimeoutError extends RunError {
   override readonly name = "TimeoutError";

@@ -1,3 +1,5 @@
+import type { ClassRef } from "./catalog.ts";
+
 /**
  * What callfn knows of a declared type. Shapes are plain data, and a recursive type is a cycle among them.
  */
@@ -23,12 +25,23 @@ export type Shape =
   | { kind: "stream"; as: "iterable" | "readable" | "web"; element: Shape }
   /** A function or an instance, given as the name of an export. `id` finds the type again in the checker. */
   | { kind: "export"; id: number; typeName: string; callable: boolean }
+  /**
+   * What the setup file gives: the one provider that fits, or with `built` its `construct`. Several providers are a
+   * mistake. `override` is what the flag takes.
+   */
+  | { kind: "supplied"; providers: string[]; built?: Built; override: Shape }
   /** `missing` is the import that could not be found. */
   | { kind: "unresolved"; typeName: string; missing?: string }
   /** A type with no written form, such as `symbol`. */
   | { kind: "unsupported"; typeName: string }
   /** A part of a huge type that was left out, to be read if an argument reaches it. */
   | { kind: "unread" };
+
+/** A class that `construct` is asked for. `parameters` are its constructor's, if callfn could call that instead. */
+export interface Built {
+  class: ClassRef;
+  parameters: (Field & { rest: boolean })[] | undefined;
+}
 
 export type ShapeOf<Kind extends Shape["kind"]> = Extract<Shape, { kind: Kind }>;
 
@@ -70,8 +83,37 @@ export function acceptsText(shape: Shape): boolean {
   return shape.kind === "string" || shape.kind === "any" || (shape.kind === "union" && shape.members.some(acceptsText));
 }
 
-/** Whether the user must give this field or parameter. callfn itself supplies an AbortSignal. */
-export const isAsked = (field: Field): boolean => !field.optional && field.shape.kind !== "signal";
+/** Whether callfn gives the value, so that it takes no word, no column and no place in the schema. */
+export function isFilledIn(shape: Shape): boolean {
+  if (shape.kind !== "object") return shape.kind === "signal" || shape.kind === "supplied";
+  const kinds = shape.fields.map((field) => field.shape.kind);
+  return kinds.includes("supplied") && kinds.every((kind) => kind === "supplied" || kind === "signal");
+}
+
+const SCALARS: Shape["kind"][] = ["string", "number", "bigint", "boolean", "null", "choice"];
+
+/** Whether it is a scalar or a list of them, which the setup file never supplies. */
+export function isScalar(shape: Shape): boolean {
+  const isPlain = (one: Shape) => membersOf(one).every(({ kind }) => SCALARS.includes(kind));
+  return membersOf(shape).every((member) => isPlain(member.kind === "list" ? member.element : member));
+}
+
+/** False where a value can only be named, as an export is. */
+export function wordsCanMake(shape: Shape): boolean {
+  const seen = new Set<Shape>();
+  function can(one: Shape): boolean {
+    if (one.kind === "export" || one.kind === "unresolved" || one.kind === "unsupported") return false;
+    if (seen.has(one)) return true;
+    seen.add(one);
+    if (one.kind === "union") return one.members.some((member) => member.kind !== "null" && can(member));
+    if (one.kind === "object") return one.fields.every((field) => field.optional || can(field.shape));
+    return one.kind !== "list" || can(one.element);
+  }
+  return can(shape);
+}
+
+/** Whether the user must give this field or parameter. */
+export const isAsked = (field: Field): boolean => !field.optional && !isFilledIn(field.shape);
 
 /** Whether `{}` is a value of this object type. */
 export function hasOnlyOptionalFields(shape: Shape): boolean {

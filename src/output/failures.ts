@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { dirname, isAbsolute, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { inspect } from "node:util";
-import { LateError, LoadError, RunError, ThreadError, UsageError } from "../model/errors.ts";
+import { LateError, LoadError, RunError, TeardownError, ThreadError, UsageError } from "../model/errors.ts";
 import { isPlainObject, memberOf } from "../model/values.ts";
 import { stylesFor } from "./colour.ts";
 import { describeFields, describeObject } from "./error-fields.ts";
@@ -28,7 +28,7 @@ export function summarise(error: unknown): { name: string; message: string } {
 /** A failure for people: its message, the line that threw, the script's own frames, and the same for each cause. */
 export function describeFailure(error: unknown, above: unknown[] = []): string {
   if (error instanceof ThreadError) return error.report;
-  if (error instanceof LoadError || error instanceof LateError) {
+  if (error instanceof LoadError || error instanceof LateError || error instanceof TeardownError) {
     const hint = error instanceof LoadError && error.hint ? `\n${safe(error.hint)}` : "";
     return safe(error.message) + ("cause" in error ? `: ${describeFailure(error.cause)}` : "") + hint;
   }

@@ -9,6 +9,7 @@ import { safe } from "../output/text.ts";
 import { type Fault, type OnStray, watchForFaults } from "./faults.ts";
 import { createInterrupts } from "./interrupts.ts";
 import { unlessStalled, watchForStalls } from "./stalls.ts";
+import { tearDown } from "./teardown.ts";
 import { nextTurn } from "./turns.ts";
 
 /** What the owner of a lifetime makes of an error. */
@@ -26,6 +27,8 @@ export interface Policy {
 export interface Run {
   /** An error that belongs to no call in flight: no new call may start. */
   stop(error: unknown): void;
+  /** Tells every call in flight to stop, as the process is about to end. */
+  abort(reason: unknown): void;
   /** The process is ending under it, over `reason` or by the script's `process.exit`. Gives the run's own failure. */
   abandon(reason: unknown, status: number): unknown;
 }
@@ -62,6 +65,10 @@ export class Lifetime {
   #failure = 0;
   /** A failure that doesn't stop the run, but must keep it from ending with 0. */
   #blemish: unknown;
+  readonly #steps: (() => Promise<unknown>)[] = [];
+  readonly #firstSteps: (() => Promise<unknown>)[] = [];
+  #teardown = Promise.resolve();
+  #hasFailedTeardown = false;
 
   constructor(policy: Policy) {
     this.#policy = policy;
@@ -74,6 +81,25 @@ export class Lifetime {
 
   get isExiting(): boolean {
     return this.#state.name === "exiting";
+  }
+
+  /** Adds a step to those that run, the latest first, once the calls have ended in any way that leaves time for it. */
+  onTeardown(step: () => Promise<unknown>, when?: "first"): void {
+    (when ? this.#firstSteps : this.#steps).push(step);
+    for (const signal of ["SIGINT", "SIGTERM"] as const) this.interrupts.watch(signal);
+  }
+
+  /** Reports each step's failure, which is the command's unless that has failed already. */
+  tearDown(): Promise<void> {
+    const steps = [...this.#steps.splice(0), ...this.#firstSteps.splice(0)];
+    if (steps.length === 0) return this.#teardown;
+    this.#teardown = this.#teardown.then(async () => {
+      for (const error of await tearDown(steps, this.stalls)) {
+        this.#hasFailedTeardown = true;
+        await (this.#failure ? this.#policy.report(error) : this.#fail(error));
+      }
+    });
+    return this.#teardown;
   }
 
   keepStatus(status: number): void {
@@ -94,7 +120,11 @@ export class Lifetime {
   }
 
   /** Runs a module's top level, during which any way of failing is a failure to load. */
-  async whileLoading<Loaded>(word: string, load: () => Loaded | Promise<Loaded>): Promise<Loaded> {
+  async whileLoading<Loaded>(
+    word: string,
+    load: () => Loaded | Promise<Loaded>,
+    failed = "failed to load",
+  ): Promise<Loaded> {
     const before = this.#state;
     const state: State = { name: "loading", word };
     if (before.name === "running") this.#state = state;
@@ -104,7 +134,7 @@ export class Lifetime {
       await nextTurn();
       return loaded;
     } catch (error) {
-      throw error instanceof LoadError ? error : new LoadError(`${word} failed to load`, { cause: error });
+      throw error instanceof LoadError ? error : new LoadError(`${word} ${failed}`, { cause: error });
     } finally {
       if (this.#state === state) this.#state = before;
     }
@@ -114,13 +144,15 @@ export class Lifetime {
   async end(failure: { error: unknown; isOrderly: boolean } | undefined, exitsAtOnce = false): Promise<void> {
     if (this.#state.name === "exiting") return;
     this.#state = { name: "waiting" };
-    this.interrupts.restore();
     if (failure) await this.#fail(failure.error);
+    await this.tearDown();
+    this.interrupts.restore();
     process.exitCode ||= this.#ownStatus || undefined;
     // Last, so that no listener of the script's has the final word on the status.
     process.off("exit", this.#onExit).on("exit", this.#onExit);
     if (exitsAtOnce) await nextTurn().then(() => this.#state.name === "waiting" && process.exit());
-    else if (failure && !failure.isOrderly) setTimeout(() => process.exit(), PATIENCE_MS).unref();
+    else if (this.#hasFailedTeardown || (failure && !failure.isOrderly))
+      setTimeout(() => process.exit(), PATIENCE_MS).unref();
     else setTimeout(() => writeErr(STILL_ALIVE), PATIENCE_MS).unref();
   }
 
@@ -129,10 +161,13 @@ export class Lifetime {
     if (this.#state.name === "exiting") return;
     this.#state = { name: "exiting" };
     this.run?.stop(error);
-    void this.#fail(error).finally(() => {
-      this.#abandonRun(error);
-      process.exit(this.#failure);
-    });
+    this.run?.abort(error);
+    void this.#fail(error)
+      .then(() => this.tearDown())
+      .finally(() => {
+        this.#abandonRun(error);
+        process.exit(this.#failure);
+      });
   }
 
   /** Ends the process without another turn of the event loop. `isBlocked` says that a busy loop was broken into. */

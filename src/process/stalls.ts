@@ -14,8 +14,9 @@ export function watchForStalls(): Set<() => void> {
     void nextTurn();
     hasHadLastChance = !hasHadLastChance && process.listenerCount("beforeExit") > 1;
     if (hasHadLastChance) return;
-    for (const giveUp of waits) giveUp();
+    const stalled = [...waits];
     waits.clear();
+    for (const giveUp of stalled) giveUp();
   });
   return waits;
 }

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { stampOf } from "../cache/stamps.ts";
 import type { Stamped, Store } from "../cache/store.ts";
-import type { EmitScope, Fit, Listing, LoadPlan, Lookup, Module, ProjectConfig } from "../model/catalog.ts";
+import type { EmitScope, Fit, Listing, LoadPlan, Lookup, Module, ProjectConfig, SetupFile } from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
 import { nodeConditions } from "../project/node-options.ts";
 import type { OpenChecker, Surveys } from "./checker.ts";
@@ -20,6 +20,8 @@ export interface Questions {
   list(module: number, detail: "names" | "types", reach: Reach): Listing;
   /** Whether the export `name` of module `from` can be passed where `owner` has the export shape `id`. */
   fit(owner: { module: number; name: string }, id: number, from: number, name: string, reach: Reach): Fit;
+  /** Only for a catalog that has a setup file. */
+  setup(): SetupFile;
   plan(): LoadPlan;
   config(tsconfig: string): ProjectConfig;
   /** JavaScript with decorator metadata, by path, for the decorated files in scope whose own tsconfig this is. */
@@ -28,6 +30,8 @@ export interface Questions {
 
 export interface Catalog {
   modules: Module[];
+  /** The setup file that supplies their parameters. */
+  setup: Module | undefined;
   /** Answers from the cache if it can, and only otherwise starts the compiler. */
   ask<Name extends keyof Questions>(
     name: Name,
@@ -43,12 +47,13 @@ export interface Catalog {
 const IDLE_MS = 2000;
 
 /** What callfn knows of some modules that share a tsconfig. */
-export function openCatalog(modules: Module[], store: Store): Catalog {
+export function openCatalog(modules: Module[], store: Store, setup?: Module): Catalog {
   const identify = ({ kind, word, path, format, tsconfig, hasGivenTsconfig }: Module) => [
     ...[path, format, tsconfig, hasGivenTsconfig],
     ...(kind === "file" ? [] : [word, process.cwd()]),
   ];
-  const key = [modules.map(identify), nodeConditions()];
+  const all = setup ? [...modules, setup] : modules;
+  const key = [modules.map(identify), setup && identify(setup), nodeConditions()];
   const surveys: Surveys = {
     get: () => store.get([key, "survey"]),
     set: (survey) => store.set([key, "survey"], survey, true),
@@ -64,13 +69,14 @@ export function openCatalog(modules: Module[], store: Store): Catalog {
 
   return {
     modules,
+    setup,
     key,
     ask(name, ...args) {
       const question = name === "config" ? [name, args] : [key, name, args];
       const cached = store.get<never>(question);
       if (cached) return cached;
       const answer = asLoadFailure(modules, () => {
-        checker ??= loadChecker().openChecker(modules, { stampOf, conditions: nodeConditions() }, surveys);
+        checker ??= loadChecker().openChecker(all, { stampOf, conditions: nodeConditions() }, surveys);
         return checker.answer(name, args);
       });
       clearTimeout(idle);

@@ -9,6 +9,7 @@ import { list } from "./listing.ts";
 import { lookup } from "./lookup.ts";
 import { planLoad, projectFiles } from "./plan.ts";
 import { openSession, type Session } from "./session.ts";
+import { readSetupFile } from "./setup-file.ts";
 import { type Survey, stampsFrom, takeSurvey } from "./survey.ts";
 import { describeProject } from "./tsconfig.ts";
 
@@ -72,6 +73,7 @@ function openServer(modules: Module[], surroundings: Surroundings, foreseen: Sta
     lookup: (module, name, reach) => lookup(session(), module, name, reach).lookup,
     list: (module, detail, reach) => list(session(), module, detail, reach),
     fit: (owner, id, from, name, reach) => checkFit(session(), owner, id, from, name, reach),
+    setup: () => readSetupFile(session()),
     plan: () => planLoad(session()),
     config: (tsconfig) => describeProject(compiler, tsconfig).value,
     emit(tsconfig, format, scope) {

@@ -8,6 +8,7 @@ import { findEntryCall } from "./entry-call.ts";
 import { declarationOf, hasModifier, isHidden, type Member, ownName } from "./members.ts";
 import { findOtherNames } from "./other-names.ts";
 import { type Failure, isUntyped, topOf, walkFromTop } from "./paths.ts";
+import { providersOf } from "./providers.ts";
 import { moduleSymbol, type Session, sourceOf } from "./session.ts";
 import { ShapeReader, USUAL_FIELDS } from "./shapes.ts";
 import { plainSignature, readSignatures } from "./signatures.ts";
@@ -42,16 +43,16 @@ export function lookup(
   if (!owner) return { reader, lookup: { kind: "found", target }, type: last.type() };
 
   const overloads = owner.type()?.getConstructSignatures() ?? [];
-  if (
-    another ||
+  if (providersOf(session).some(({ name }) => name === "construct")) target.asksConstruct = true;
+  const isAbstract =
     overloads.some((one) => one.isAbstract) ||
-    hasModifier(declarationOf(session.checker, owner), SyntaxKind.AbstractKeyword)
-  ) {
+    hasModifier(declarationOf(session.checker, owner), SyntaxKind.AbstractKeyword);
+  const isPrivate = !reach.private && overloads.some((one) => isHidden(one.declaration?.resolve()));
+  if (another || (isAbstract && !target.asksConstruct))
     return { reader, lookup: { kind: "unconstructable", className: (another ?? owner).name } };
-  }
-  if (!reach.private && overloads.some((one) => isHidden(one.declaration?.resolve())))
-    return { reader, lookup: { kind: "private" } };
-  target.constructors = readSignatures(reader, overloads, undefined, expand);
+  if (isPrivate && !target.asksConstruct) return { reader, lookup: { kind: "private" } };
+  if (!isAbstract && !isPrivate)
+    target.constructors = readSignatures(reader, overloads, undefined, expand, { depth: 1 });
   return { reader, lookup: { kind: "found", target }, type: last.type() };
 }
 

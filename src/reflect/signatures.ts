@@ -18,12 +18,17 @@ import type { Shape, ShapeOf } from "../model/shape.ts";
 import { type Docs, isEmpty, readDocs, tagTexts } from "./docs.ts";
 import { allowsUndefined } from "./objects.ts";
 import type { ShapeReader } from "./shapes.ts";
+import { withSupplied } from "./supplied.ts";
 
 const ANY: Shape = { kind: "any" };
 const listOf = (element: Shape): Shape => ({ kind: "list", as: "array", element });
 
+/** How far the classes that `construct` may leave to callfn are followed. A container's graph can be huge. */
+const DEEPEST_CONSTRUCTOR = 2;
+const FEW_FIELDS = 30;
+
 /** A parameter, and the declaration whose destructuring pattern may hold its fields' defaults. */
-type Declared = Parameter & { node?: ParameterDeclaration };
+type Declared = Parameter & { node?: ParameterDeclaration; type?: Type };
 
 /**
  * A function's overloads. `declaration` is that of the name being called, whose JSDoc speaks for a wrapped function.
@@ -34,7 +39,23 @@ export function readSignatures(
   overloads: readonly TsSignature[],
   declaration: Node | undefined,
   expand: (shapes: Shape[]) => void,
+  { self, depth = 0 }: { self?: string; depth?: number } = {},
 ): Signature[] {
+  const readConstructor = (signature: TsSignature) =>
+    depth < DEEPEST_CONSTRUCTOR
+      ? readSignatures(reader, [signature], undefined, (shapes) => reader.expand(shapes, FEW_FIELDS), {
+          depth: depth + 1,
+        })[0]?.parameters
+      : undefined;
+  const finished = (parameter: Declared, docs: Docs) =>
+    parameter.type
+      ? withSupplied(documented(parameter, docs), parameter.type, {
+          reader,
+          self,
+          readConstructor,
+          isDestructured: parameter.node !== undefined && isObjectBindingPattern(parameter.node.name),
+        })
+      : documented(parameter, docs);
   const outer = readDocs(declaration);
   const forms = overloads.flatMap((overload) => {
     const own = readDocs(overload.declaration?.resolve());
@@ -45,7 +66,7 @@ export function readSignatures(
   return forms.map(({ overload, docs, parameters }) => ({
     ...describedBy(docs),
     ...readResult(reader, overload.getReturnType()),
-    parameters: withUniqueNames(parameters).map((parameter) => documented(parameter, docs)),
+    parameters: withUniqueNames(parameters).map((parameter) => finished(parameter, docs)),
   }));
 }
 
@@ -128,7 +149,7 @@ function parameterOf(
     node?.questionToken !== undefined ||
     allowsUndefined(type) ||
     isUntypedJavaScript;
-  return { name, shape, optional, rest: false, default: initial, node };
+  return { name, shape, optional, rest: false, default: initial, node, type };
 }
 
 const restOf = (name: string, shape: Shape): Declared => ({
@@ -177,7 +198,7 @@ function withUniqueNames(parameters: Declared[]): Declared[] {
 }
 
 /** Adds what only this function says of a parameter's fields: `@param options.port`, and `{ port = 80 }`. */
-function documented({ node, ...parameter }: Declared, docs: Docs): Parameter {
+function documented({ node, type: _type, ...parameter }: Declared, docs: Docs): Parameter {
   const description = docs.parameters.get(parameter.name) || readDocs(node).description || undefined;
   if (parameter.shape.kind !== "object") return { ...parameter, description };
   const elements = node && isObjectBindingPattern(node.name) ? node.name.elements : [];

@@ -26,8 +26,10 @@ export async function planBatch(context: Context, request: Request | undefined):
       ? undefined
       : await (await import("../batch/journal/journal.ts")).openJournal(options.journal, check, lifetime);
 
+  let lastVetted: Call["placeholders"] | undefined;
   function vet(call: Call): void {
-    if (call.placeholders.length === 0) return;
+    if (call.placeholders.length === 0 || call.placeholders === lastVetted) return;
+    lastVetted = call.placeholders;
     refuseRereading(call, options, true);
     if (options.threads !== undefined) sendCall(call);
   }
@@ -75,11 +77,16 @@ async function callerFor(source: Source, context: Context): Promise<Caller> {
     const { modules, preloads } = context.loading();
     const vite = chooseVite(modules, context.catalogOf(modules).ask("plan").value, options);
     context.close();
-    return createPool({ modules, preloads, options }, lifetime, vite?.root);
+    return createPool({ modules, preloads, options, setupFile: context.setupFile() }, lifetime, vite?.root);
   }
   lifetime.faults.traceWork();
   // Synchronous calls leave nothing in flight to wait for, and SIGTERM must be able to end one that spins.
   const onAsync = () => lifetime.interrupts.watch("SIGTERM");
-  const load = context.createLoad(source.mayNameModules);
-  return createCaller({ load, renderer: rowRenderer(options), lifetime, options, onAsync });
+  return createCaller({
+    invoker: context.invoker(source.mayNameModules),
+    renderer: rowRenderer(options),
+    lifetime,
+    options,
+    onAsync,
+  });
 }

@@ -1,7 +1,8 @@
 import { type Binder, createBinder } from "../bind/binder.ts";
-import { isFlag } from "../bind/flags.ts";
+import { isFlag, readFlag } from "../bind/flags.ts";
 import { Refusal } from "../bind/given.ts";
 import type { RawRow } from "../bind/rows.ts";
+import { CONSTRUCTOR_PREFIX } from "../bind/words.ts";
 import type { Call } from "../model/call.ts";
 import { type Module, shapesOfTarget, type Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
@@ -55,6 +56,17 @@ export async function bindCall(context: Context, request: Request, adjust = (tar
   return call;
 }
 
+function overridesSupplied(flag: string, { signatures, constructors = [] }: Target): boolean {
+  const scopes = [
+    ...signatures.map(({ parameters }) => ({ parameters, prefix: "" })),
+    ...constructors.map(({ parameters }) => ({ parameters, prefix: CONSTRUCTOR_PREFIX })),
+  ];
+  return scopes.some((scope) => {
+    const read = readFlag(flag, "value", scope);
+    return "slot" in read && containsKind([read.slot.shape], "supplied");
+  });
+}
+
 const namesIn = (words: string[]) =>
   [...new Set(words.flatMap((word) => word.match(/[\p{L}\p{N}_$@-]+/gu) ?? []).map(loosely))].sort();
 
@@ -79,7 +91,11 @@ export async function openBinding(
     const { readFileArguments } = await import("../input/content.ts");
     await readFileArguments(binder.files, options.batch === undefined ? options.inputFormat : undefined);
   }
-  if (!containsKind(shapesOfTarget(target), "export")) return { binder };
+  const setupFile = context.setupFile();
+  if (setupFile) (await import("../call/setup/arguments.ts")).checkProviders(setupFile, target);
+  const overrides = (word: string) => isFlag(word) && overridesSupplied(word, target);
+  if (!containsKind(shapesOfTarget(target), "export") && !(setupFile && request.words.some(overrides)))
+    return { binder };
   return {
     binder,
     bindChecked: (await import("./references.ts")).referenceChecker(context, request.name, follow, binder),

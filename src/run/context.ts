@@ -1,9 +1,12 @@
+import { relative } from "node:path";
 import { NO_STORE, openStore } from "../cache/store.ts";
-import { createLoader, type Load } from "../load/loader.ts";
-import type { Module } from "../model/catalog.ts";
+import { createInvoker, type Invoker } from "../call/invoke.ts";
+import { createLoader } from "../load/loader.ts";
+import type { Module, SetupFile, Target } from "../model/catalog.ts";
 import type { Options } from "../model/options.ts";
 import type { Lifetime } from "../process/lifetime.ts";
-import { locate, locateFrom } from "../project/module.ts";
+import { locate, locateFrom, moduleAt } from "../project/module.ts";
+import { mayMatter } from "../project/setup-text.ts";
 import { type Catalog, openCatalog } from "../reflect/catalog.ts";
 
 export type Context = Awaited<ReturnType<typeof openContext>>;
@@ -19,11 +22,38 @@ export async function openContext(modules: Module[], isGlob: boolean, options: O
   /** The command's modules, and then those that arguments refer to. */
   const loadable = [...modules];
 
+  const setupModule: Module | undefined =
+    options.setup === undefined
+      ? undefined
+      : { ...moduleAt(options.setup, relative("", options.setup), "file", options), isSetup: true };
+  /** The setup file, once it is known to matter. */
+  let setup = setupModule && (isGlob || mayMatter(setupModule.path)) ? setupModule : undefined;
+  let setupFile: SetupFile | undefined;
+  let invoker: Invoker | undefined;
+
   function catalogOf(some: Module[]): Catalog {
-    const key = some.map(({ path }) => path).join("\0");
-    const catalog = catalogs.get(key) ?? openCatalog(some, store);
+    const key = [...some, setup].map((module) => module?.path).join("\0");
+    const catalog = catalogs.get(key) ?? openCatalog(some, store, setup);
     catalogs.set(key, catalog);
     return catalog;
+  }
+
+  /** Brings the setup file into the catalog: for any function, or if the one that `find` gives might have a use for it. */
+  function considerSetup(about?: { name: string; find(): Target | undefined }): void {
+    if (!setupModule || setup) return;
+    // Remembered with no stamps: it is never wrong to say yes, and after an edit that spares a second run of the checker.
+    const key = ["uses setup", modules[0]?.path, about?.name];
+    const target = about && !store.get(key) ? about.find() : undefined;
+    if (target && !mayMatter(setupModule.path, target)) return;
+    if (target) store.set(key, { value: true, stamps: {} });
+    close();
+    setup = setupModule;
+  }
+
+  function readSetupFile(): SetupFile | undefined {
+    // Messages name it from where this command runs, which the cached answer can't know.
+    setupFile ??= setup && { ...catalogOf(modules).ask("setup").value, module: setup };
+    return setupFile;
   }
 
   function close(): void {
@@ -38,11 +68,20 @@ export async function openContext(modules: Module[], isGlob: boolean, options: O
     lifetime,
     isGlob,
     loadable,
-    catalog: catalogOf(modules),
+    get catalog() {
+      return catalogOf(modules);
+    },
     catalogOf,
+    considerSetup,
+    setupFile: readSetupFile,
     close,
     loading,
-    createLoad: (mayNameModules = false): Load =>
-      createLoader({ catalog: () => catalogOf(loading().modules), preloads, options, store, lifetime, mayNameModules }),
+    /** The one that loads in this thread. */
+    invoker(mayNameModules = false): Invoker {
+      const catalog = () => catalogOf(loading().modules);
+      const load = createLoader({ catalog, preloads, options, store, lifetime, mayNameModules });
+      invoker ??= createInvoker({ load, setupFile: readSetupFile, lifetime, options });
+      return invoker;
+    },
   };
 }

@@ -23,11 +23,12 @@ export async function runCommand(command: Command, word: string, lifetime: Lifet
   for (const warning of applySettings(modules, options)) (await import("../input/warnings.ts")).warn(warning);
   const context = await openContext(modules, isGlob, options, lifetime);
   try {
+    if (name === undefined) context.considerSetup();
     if (name === undefined && (options.batch === undefined || options.help)) return await list(context);
     const request = name === undefined ? undefined : await requestOf(context, command, name);
     if (request && options.help) {
       const { functionHelp } = await import("../cli/function-help.ts");
-      return writeOut(functionHelp(moduleOf(context, request), request.target));
+      return writeOut(functionHelp(moduleOf(context, request), request.target, context.catalog.setup?.word));
     }
     if (process.env.npm_lifecycle_event !== undefined) {
       const { refuseLostFlags } = await import("../cli/lost-flags.ts");
@@ -50,7 +51,7 @@ async function call(context: Context, request: Request | undefined): Promise<voi
   const plan = isSingle
     ? await planSingle(context, request)
     : await (await import("./batch.ts")).planBatch(context, request);
-  if (options.check) await (await import("../batch/check.ts")).printCalls(plan.rows);
+  if (options.check) await (await import("../batch/check.ts")).printCalls(plan.rows, context.catalog.setup?.word);
   else await runCalls(plan, context);
 }
 
@@ -58,6 +59,11 @@ async function requestOf(context: Context, { module, words, options }: Command, 
   if (options.list)
     throw new UsageError(`--list takes a module alone. For one function, write: callfn ${module} ${name} --help`);
   const index = context.isGlob ? await firstMatch(context, name) : 0;
+  const find = () => {
+    const { value } = context.catalog.ask("lookup", index, name, { private: options.private });
+    return value.kind === "found" ? value.target : undefined;
+  };
+  context.considerSetup({ name, find });
   const target = await findTarget(context, index, name);
   return { index, name, target, words: takeTrailingOptions(words, target, options) };
 }

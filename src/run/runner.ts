@@ -23,10 +23,12 @@ export interface Plan {
 }
 
 /** The one runner: takes each row to its verdict, and each verdict to the journal and the report. */
-export async function runCalls({ source, rows, tally, begin }: Plan, { options, lifetime }: Context): Promise<void> {
+export async function runCalls({ source, rows, tally, begin }: Plan, context: Context): Promise<void> {
+  const { options, lifetime } = context;
+  const hasAround = context.setupFile()?.providers.some(({ name }) => name === "around") ?? false;
   const { caller, report, keep } = await begin();
   const { interrupts } = lifetime;
-  const isLimited = options.timeout !== undefined || options.retry !== undefined;
+  const isLimited = options.timeout !== undefined || options.retry !== undefined || hasAround;
   const clock = () => (tally.timings ? performance.now() : 0);
   let limits: Limits | undefined;
   /** The row that is still running, and over which the process ends. */
@@ -51,7 +53,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, { options, 
         overran = late;
       };
       const { createLimits } = await import("../call/limits.ts");
-      limits ??= createLimits({ caller, lifetime, options, mayRetry: report.mayRetry, onOverrun });
+      limits ??= createLimits({ caller, lifetime, options, mayRetry: report.mayRetry, hasAround, onOverrun });
     }
     const start = clock();
     try {
@@ -78,7 +80,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, { options, 
 
   /** Acts on a verdict as soon as it is given, which may be long before its turn to be printed. */
   function count(row: Row, verdict: Verdict, start?: number): Verdict | Promise<Verdict> {
-    if (verdict.kind !== "done" && (verdict.sequel === "quit" || row === overran)) return quitOver(row, verdict);
+    if (verdict.kind !== "done" && (verdict.sequel === "quit" || lifetime.isExiting)) return quitOver(row, verdict);
     if (start !== undefined) tally.timings?.calls.push(clock() - start);
     try {
       keep?.(row, verdict);
@@ -102,7 +104,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, { options, 
 
   /** The row keeps its place among those in flight, until the process has ended. */
   function quitOver(row: Row, { kind, error }: Verdict & { error: unknown }): Promise<never> {
-    if (kind === "failed") overran ??= row;
+    if (kind === "failed" && !lifetime.isExiting) overran = row;
     lifetime.cutShort(kind === "failed" ? error : (tally.stoppedBy?.error ?? error));
     return new Promise(() => {});
   }
@@ -132,6 +134,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, { options, 
 
   lifetime.run = {
     stop,
+    abort: (reason) => limits?.interrupt(reason, true),
     abandon(reason, status) {
       tally.stoppedBy = { error: reason ?? new ScriptExited(status), isShown: reason !== undefined };
       scheduler.abandon((row) => {
@@ -163,7 +166,6 @@ export async function runCalls({ source, rows, tally, begin }: Plan, { options, 
   interrupts.listener = listener;
   clearTimeout(patience);
   source.close?.();
-  caller.end?.();
   const failure = report.end();
   limits?.limitPendingWork();
   if (failure) throw failure.error;

@@ -1,6 +1,6 @@
 import { emptyTally, type Report, type Tally } from "../batch/tally.ts";
 import { createCaller } from "../call/attempt.ts";
-import type { Call } from "../model/call.ts";
+import { type Call, takesSignal } from "../model/call.ts";
 import { ScriptExited } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { Row, Source } from "../model/row.ts";
@@ -19,13 +19,19 @@ import type { Plan } from "./runner.ts";
 /** A single call prints its result in full, and a generator's items as they come. Its failure is the command's. */
 export async function planSingle(context: Context, request: Request): Promise<Plan> {
   const { options, lifetime } = context;
-  const source = singleSource(await bindCall(context, request), options.check ? 1 : options.repeat);
+  const call = await bindCall(context, request);
+  const source = singleSource(call, options.check ? 1 : options.repeat);
   const tally = emptyTally(options.time);
 
   async function begin() {
-    const { renderer, report } = singleOutput(await createPrinter(options), tally, options);
+    const { renderer, report } = singleOutput(
+      await createPrinter(options),
+      tally,
+      options,
+      takesSignal(call) ? GRACE_MS : 0,
+    );
     if (options.retry !== undefined || options.repeat !== undefined) lifetime.faults.traceWork();
-    return { caller: createCaller({ load: context.createLoad(), renderer, lifetime, options }), report };
+    return { caller: createCaller({ invoker: context.invoker(), renderer, lifetime, options }), report };
   }
   return { source, rows: source.read(), tally, begin };
 }
@@ -44,7 +50,12 @@ function singleSource(call: Call, times = 1): Source {
 const TURN_MS = 20;
 const ALREADY_PRINTED = Symbol();
 
-function singleOutput(printer: Printer, tally: Tally, options: Options): { renderer: Renderer; report: Report } {
+function singleOutput(
+  printer: Printer,
+  tally: Tally,
+  options: Options,
+  grace: number,
+): { renderer: Renderer; report: Report } {
   let hasPrinted = false;
 
   const isPlain = !options.json && !options.format;
@@ -87,7 +98,7 @@ function singleOutput(printer: Printer, tally: Tally, options: Options): { rende
       if (output) printer.result((output as { value: unknown }).value);
     },
     mayRetry: () => !hasPrinted,
-    interrupted: () => GRACE_MS,
+    interrupted: () => grace,
     end() {
       const { stoppedBy, firstFailure, timings } = tally;
       if (stoppedBy?.isShown || stoppedBy?.error instanceof ScriptExited) return undefined;

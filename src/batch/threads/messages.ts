@@ -27,17 +27,26 @@ export type ToThread =
 export type FromThread =
   | { kind: "verdict"; id: number; verdict: Verdict }
   | { kind: "stray"; fault: Fault; row: RowName | undefined }
+  /** Its teardown has run. */
+  | { kind: "ended" }
   | { kind: "dying"; error: SentError };
 
-interface SentCall extends Pick<Call, "module"> {
+interface SentCall extends Pick<Call, "module" | "construct"> {
   target: Pick<Call["target"], "name" | "kind" | "steps">;
   returnsNothing: boolean;
   lists: unknown;
 }
 
-export function sendCall({ module, target: { name, kind, steps }, signature, args, newArgs }: Call): SentCall {
+export function sendCall({
+  module,
+  target: { name, kind, steps },
+  signature,
+  args,
+  newArgs,
+  construct,
+}: Call): SentCall {
   const lists = encodeValue([args, newArgs], sendNeed);
-  return { module, target: { name, kind, steps }, returnsNothing: signature.returnsNothing, lists };
+  return { module, construct, target: { name, kind, steps }, returnsNothing: signature.returnsNothing, lists };
 }
 
 function sendNeed(need: Need): Need {
@@ -45,11 +54,11 @@ function sendNeed(need: Need): Need {
   throw new UsageError("a stream can't be given to a call in another thread. Leave out --threads");
 }
 
-export function receiveCall({ module, target, returnsNothing, lists }: SentCall): Call {
+export function receiveCall({ module, target, construct, returnsNothing, lists }: SentCall): Call {
   const [args, newArgs] = decodeValue(lists, (need) => need as Need) as [unknown[], unknown[] | undefined];
   const signature = { parameters: [], returns: "", returnsNothing, description: "", examples: [] };
   const placeholders = placeholdersIn([args, newArgs]);
-  return { module, target: { ...target, signatures: [signature] }, signature, args, newArgs, placeholders };
+  return { module, target: { ...target, signatures: [signature] }, signature, args, newArgs, construct, placeholders };
 }
 
 /** The errors whose class decides what happens next. */
@@ -75,6 +84,10 @@ export function receiveError(sent: unknown): Error {
   if (signal) return new Interrupted(signal);
   return Class ? new Class(Class === LoadError ? report : message) : new ThreadError(name, message, report);
 }
+
+/** A function that can't be stopped takes only its own thread with it, unless it has timed out, which ends the run. */
+export const endsThread = (verdict: Verdict): verdict is Exclude<Verdict, { kind: "done" }> =>
+  verdict.kind !== "done" && verdict.sequel === "quit" && !(verdict.error instanceof TimeoutError);
 
 /** A verdict or a fault, with its errors on their way in or out. */
 export function withErrors<Holder extends Verdict | Fault>(

@@ -8,13 +8,23 @@ import { LoadError, OutputClosed, RunError } from "../../model/errors.ts";
 import type { RowName } from "../../model/row.ts";
 import { summarise } from "../../output/failures.ts";
 import type { Lifetime } from "../../process/lifetime.ts";
-import { type FromThread, receiveError, sendCall, sendError, type ToThread, withErrors } from "./messages.ts";
+import {
+  endsThread,
+  type FromThread,
+  receiveError,
+  sendCall,
+  sendError,
+  type ToThread,
+  withErrors,
+} from "./messages.ts";
 import type { ThreadSettings } from "./thread.ts";
 
 interface Thread {
   worker: Worker;
   /** Who waits for each of its verdicts. */
   waiting: Map<number, (verdict: Verdict) => void>;
+  /** Once its teardown has run, with the failure if there was one. */
+  ended: Promise<unknown>;
 }
 
 /** Makes attempts in worker threads. Order, timeouts, retries and the journal all stay in the main thread. */
@@ -25,26 +35,48 @@ export function createPool(settings: ThreadSettings, lifetime: Lifetime, viteRoo
   let lastId = 0;
   let hasEnded = false;
 
+  lifetime.onTeardown(async () => {
+    hasEnded = true;
+    const ends = [...threads].map(({ worker, ended }) => {
+      worker.postMessage({ kind: "end" } satisfies ToThread);
+      worker.ref();
+      return ended;
+    });
+    // With no setup file there is nothing to wait for, and a thread may be in a busy loop.
+    const [failure] = settings.setupFile ? (await Promise.all(ends)).filter(Boolean) : [];
+    if (failure) throw failure;
+  });
+
   function startThread(): Thread {
     const worker = new Worker(new URL("./thread.cjs", import.meta.url), { workerData: settings });
-    const thread: Thread = { worker, waiting: new Map() };
     let cause: unknown;
+    let onEnded: (failure: unknown) => void;
+    const ended = new Promise((resolve) => {
+      onEnded = resolve;
+    });
+    const thread: Thread = { worker, waiting: new Map(), ended };
     worker.on("message", (message: FromThread) => {
       if (message.kind === "verdict") answer(thread, message.id, withErrors(message.verdict, receiveError));
       else if (message.kind === "stray") lifetime.onStray(withErrors(message.fault, receiveError), message.row);
-      else cause ??= receiveError(message.error);
+      else if (message.kind === "dying") cause ??= receiveError(message.error);
+      else if (settings.setupFile) {
+        threads.delete(thread);
+        onEnded(cause);
+      }
     });
     worker.on("error", (error) => {
       cause ??= error;
     });
-    worker.on("exit", (status) => onExit(thread, cause, status));
+    worker.on("exit", (status) => {
+      onExit(thread, cause, status);
+      onEnded(undefined);
+    });
     threads.add(thread);
     return thread;
   }
 
   function answer(thread: Thread, id: number, verdict: Verdict): void {
-    // A function that can't be stopped takes only its own thread with it.
-    const quits = verdict.kind !== "done" && verdict.sequel === "quit";
+    const quits = endsThread(verdict);
     if (quits) threads.delete(thread);
     thread.waiting.get(id)?.(quits ? { ...verdict, sequel: "stop" } : verdict);
     thread.waiting.delete(id);
@@ -93,21 +125,11 @@ export function createPool(settings: ThreadSettings, lifetime: Lifetime, viteRoo
     },
 
     async attempt(call, { number, origin, record }, signal) {
-      lifetime.interrupts.watch("SIGTERM");
       const row = { number, origin: origin && { file: origin.file, line: origin.line }, record };
       try {
         return await send(leastBusy(), call, row, signal);
       } catch (error) {
         return { kind: "failed", error, sequel: "stop" };
-      }
-    },
-
-    /** Each thread then lives for as long as the work that its calls left pending. */
-    end() {
-      hasEnded = true;
-      for (const { worker } of threads) {
-        worker.postMessage({ kind: "end" } satisfies ToThread);
-        worker.ref();
       }
     },
   };

@@ -1,14 +1,23 @@
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { NO_STORE, openStore } from "../../cache/store.ts";
 import { createCaller } from "../../call/attempt.ts";
+import { createInvoker } from "../../call/invoke.ts";
 import type { Verdict } from "../../call/verdict.ts";
 import { createLoader } from "../../load/loader.ts";
-import type { Module } from "../../model/catalog.ts";
+import type { Module, SetupFile } from "../../model/catalog.ts";
 import type { Options } from "../../model/options.ts";
 import { rowRenderer } from "../../output/row-results.ts";
 import { Lifetime } from "../../process/lifetime.ts";
 import { openCatalog } from "../../reflect/catalog.ts";
-import { type FromThread, receiveCall, receiveError, sendError, type ToThread, withErrors } from "./messages.ts";
+import {
+  endsThread,
+  type FromThread,
+  receiveCall,
+  receiveError,
+  sendError,
+  type ToThread,
+  withErrors,
+} from "./messages.ts";
 
 /* The entry point of each worker thread of `--threads`. It makes attempts just as the main thread would. */
 
@@ -16,9 +25,10 @@ export interface ThreadSettings {
   modules: Module[];
   preloads: Module[];
   options: Options;
+  setupFile: SetupFile | undefined;
 }
 
-const { modules, preloads, options } = workerData as ThreadSettings;
+const { modules, preloads, options, setupFile } = workerData as ThreadSettings;
 const port = parentPort as MessagePort;
 const post = (message: FromThread) => port.postMessage(message);
 const report = (error: unknown) => post({ kind: "dying", error: sendError(error) });
@@ -32,14 +42,15 @@ const lifetime = new Lifetime({
 lifetime.faults.traceWork();
 const store = options.cache === false ? NO_STORE : openStore();
 const load = createLoader({
-  catalog: () => openCatalog(modules, store),
+  catalog: () => openCatalog(modules, store, setupFile?.module),
   preloads,
   options,
   store,
   lifetime,
   mayNameModules: true,
 });
-const caller = createCaller({ load, renderer: rowRenderer(options), lifetime, options });
+const invoker = createInvoker({ load, setupFile: () => setupFile, lifetime, options });
+const caller = createCaller({ invoker, renderer: rowRenderer(options), lifetime, options });
 
 const controllers = new Map<number, AbortController>();
 let inFlight = 0;
@@ -48,8 +59,16 @@ let loading: Promise<unknown> = Promise.resolve();
 port.on("message", (message: ToThread) => {
   if (message.kind === "abort") controllers.get(message.id)?.abort(receiveError(message.reason));
   else if (message.kind === "call") void answer(message);
-  else port.unref();
+  else void end();
 });
+
+/** The thread then lives for as long as the work that its calls left pending. */
+async function end(): Promise<void> {
+  inFlight++;
+  port.unref();
+  await lifetime.tearDown();
+  post({ kind: "ended" });
+}
 
 async function answer(message: ToThread & { kind: "call" }): Promise<void> {
   const { id, hasSignal } = message;
@@ -59,7 +78,7 @@ async function answer(message: ToThread & { kind: "call" }): Promise<void> {
   const verdict = await attempt(message).catch((error): Verdict => ({ kind: "failed", error, sequel: "stop" }));
   controllers.delete(id);
   post({ kind: "verdict", id, verdict: withErrors(verdict, sendError) });
-  if (verdict.kind !== "done" && verdict.sequel === "quit") lifetime.cutShort(verdict.error);
+  if (endsThread(verdict)) lifetime.cutShort(verdict.error);
   if (--inFlight === 0) port.ref();
 }
 

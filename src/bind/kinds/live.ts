@@ -1,11 +1,18 @@
 /* Kinds whose values can't be written down: callfn supplies them at the call, or refuses them. */
 import { Placeholder } from "../../model/call.ts";
 import type { Shape } from "../../model/shape.ts";
-import { type Kind, LAST } from "../kind.ts";
+import { type Convert, type Kind, LAST } from "../kind.ts";
 import { labelOf, mismatch, type Place, refuse } from "../place.ts";
 import { refuseJson } from "./scalar.ts";
+import { fromSetup } from "./supplied.ts";
 
-export const SIGNAL = new Placeholder({ kind: "signal" });
+const SIGNAL = new Placeholder({ kind: "signal" });
+
+/** What stands for a value that callfn gives, where `isFilledIn` says that it does. */
+export function filledIn(shape: Shape, place: Place, convert: Convert): unknown {
+  if (shape.kind === "signal") return SIGNAL;
+  return shape.kind === "supplied" ? fromSetup(shape, place) : convert({}, shape, place);
+}
 
 const refuseSignal = (value: unknown, shape: Shape, place: Place) =>
   mismatch(shape, value, place, "callfn supplies it");

@@ -1,13 +1,14 @@
 import { NESTING_LIMIT } from "../../model/limits.ts";
 import { nearMiss } from "../../model/names.ts";
 import type { Field, Shape, ShapeOf } from "../../model/shape.ts";
+import { isFilledIn } from "../../model/shape.ts";
 import { isPlainObject, setOwn } from "../../model/values.ts";
 import { Fields, FileArgument, FromFile, Refusal, refusalAmong, Word } from "../given.ts";
 import { BadJson, parseJson } from "../json.ts";
 import { type Convert, type Describer, type Kind, type SchemaWriter, someOf } from "../kind.ts";
 import { labelOf, mismatch, type Place, refuse, within } from "../place.ts";
 import { badJson } from "./list.ts";
-import { SIGNAL } from "./live.ts";
+import { filledIn } from "./live.ts";
 
 function fromJsonWord(word: Word, shape: Shape, place: Place, convert: Convert): unknown {
   const json = parseWord(word, shape, place);
@@ -42,7 +43,9 @@ export const object: Kind<"object"> = {
     }
     for (const { name, shape: expected, optional } of shape.fields) {
       if (Object.hasOwn(value, name)) continue;
-      if (expected.kind === "signal") setOwn(result, name, SIGNAL);
+      const filled = isFilledIn(expected) ? filledIn(expected, within(place, name), convert) : undefined;
+      if (filled instanceof Refusal) outcomes.push(filled);
+      else if (filled) setOwn(result, name, filled);
       else if (!optional) outcomes.push(refuse(place, { kind: "missing", at: labelOf(within(place, name)), expected }));
     }
     return refusalAmong(outcomes) ?? result;

@@ -8,6 +8,7 @@ import { exported, signal, unread, unresolved, unsupported } from "./live.ts";
 import { bigint, number } from "./number.ts";
 import { map, object } from "./object.ts";
 import { boolean, bytes, nullValue, regexp, string, url } from "./scalar.ts";
+import { supplied } from "./supplied.ts";
 import { unionOf } from "./union.ts";
 
 const KINDS: { [Name in Shape["kind"]]: Kind<Name> } = {
@@ -29,6 +30,7 @@ const KINDS: { [Name in Shape["kind"]]: Kind<Name> } = {
   union: unionOf(kindOf),
   stream,
   signal,
+  supplied,
   export: exported,
   unresolved,
   unsupported,

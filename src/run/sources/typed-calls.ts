@@ -65,7 +65,12 @@ export function typedSource(context: Context, path: string): Source {
       built.set(className, first);
       return first === call
         ? call
-        : { ...call, newArgs: first.newArgs, placeholders: [...first.placeholders, ...call.placeholders] };
+        : {
+            ...call,
+            newArgs: first.newArgs,
+            construct: first.construct,
+            placeholders: [...first.placeholders, ...call.placeholders],
+          };
     }
 
     let number = 0;

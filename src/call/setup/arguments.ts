@@ -1,0 +1,51 @@
+import { placeholdersIn } from "../../bind/binder.ts";
+import { emptyDraft, finish } from "../../bind/draft.ts";
+import { Refusal } from "../../bind/given.ts";
+import { suppliedSlots } from "../../bind/slots.ts";
+import type { Parameter, SetupFile, Target } from "../../model/catalog.ts";
+import { UsageError } from "../../model/errors.ts";
+import { located } from "../../model/problem.ts";
+
+/** The arguments of a function that only the setup file can give any to. */
+export function suppliedArguments(parameters: Parameter[], owner: string): unknown[] {
+  const signature = { parameters, returns: "", returnsNothing: false, description: "", examples: [] };
+  const args = finish(emptyDraft(signature, String), undefined, undefined);
+  if (args instanceof Refusal) throw new UsageError(located(args.problems, owner));
+  return args;
+}
+
+/** The providers that some arguments name. A class asks for `construct`. */
+export const providersIn = (args: unknown[]): string[] =>
+  placeholdersIn(args).flatMap(({ need }) =>
+    need.kind === "provided" ? need.name : need.kind === "built" ? "construct" : [],
+  );
+
+export function argumentsOf({ module, providers }: SetupFile, name: string): unknown[] {
+  const parameters = providers.find((provider) => provider.name === name)?.parameters ?? [];
+  return suppliedArguments(parameters, `${name} in ${module.word}`);
+}
+
+/** These providers and all that they are built on. Throws for a cycle, or a parameter that nothing supplies. */
+export function withDependencies(file: SetupFile, names: string[]): Set<string> {
+  const all = new Set<string>();
+  function add(name: string, above: string[]): void {
+    if (above.includes(name)) {
+      const cycle = [...above.slice(above.indexOf(name)), name].join(" → ");
+      throw new UsageError(`the providers in ${file.module.word} need each other in a cycle: ${cycle}`);
+    }
+    if (all.has(name)) return;
+    for (const next of providersIn(argumentsOf(file, name))) add(next, [...above, name]);
+    all.add(name);
+  }
+  for (const name of names) add(name, []);
+  return all;
+}
+
+/** Finds what is wrong with the providers that a function needs, without running any. */
+export function checkProviders(file: SetupFile, { signatures, constructors = [], asksConstruct }: Target): void {
+  const parameters = [...signatures, ...(asksConstruct ? [] : constructors)].flatMap((one) => one.parameters);
+  const names = suppliedSlots(parameters).flatMap(({ shape }) =>
+    shape.kind !== "supplied" ? [] : shape.built ? "construct" : shape.providers,
+  );
+  withDependencies(file, ["setup", "around", ...(asksConstruct ? ["construct"] : []), ...names]);
+}

@@ -1,0 +1,25 @@
+import { readFileSync } from "node:fs";
+import { shapesOf, type Target } from "../model/catalog.ts";
+import { type Field, isScalar, withoutNull, wordsCanMake } from "../model/shape.ts";
+
+/**
+ * Tells from the setup file's text whether it could matter, to a function or with none to any call. Its types reach far
+ * into the application and its packages, and a call that needs nothing of it mustn't pay for watching them.
+ */
+export function mayMatter(path: string, target?: Target): boolean {
+  const text = readFileSync(path, "utf8").replace(/^\s*(\/\/.*|\/\*[\s\S]*?\*\/)/gm, "");
+  if (/\b(setup|around)\b|\bexport\s*\*|\bexports\s*=\s*[^{\s]|\.\.\.\s*require\b/.test(text)) return true;
+  if (!target) return false;
+  const names = new Set(text.match(/[\p{L}\p{N}_$]+/gu));
+  const isNamed = ({ name, shape }: Field) => names.has(name) && !isScalar(shape);
+  const fieldsOf = (field: Field) => {
+    const shape = withoutNull(field.shape);
+    return shape.kind === "object" ? shape.fields : [];
+  };
+  const parameters = target.signatures.flatMap((signature) => signature.parameters);
+  return (
+    target.constructors !== undefined ||
+    !shapesOf(target.signatures).every(wordsCanMake) ||
+    [...parameters, ...parameters.flatMap(fieldsOf)].some(isNamed)
+  );
+}
