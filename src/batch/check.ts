@@ -9,7 +9,7 @@ import { count, safeLine } from "../output/text.ts";
 import type { Journal } from "./journal/journal.ts";
 import { createSelector } from "./stages.ts";
 
-const MOST_REPORTED = 20;
+export const MOST_REPORTED = 20;
 
 /** Checks every row without calling anything, and counts those that this run has to make, and those that it skips. */
 export async function checkAll(
@@ -39,8 +39,12 @@ export async function checkAll(
   if (source.hasLearned?.() && (found.bad > 0 || journal)) found = await pass();
   const { bad, rows, problems } = found;
   if (bad === 0) return found;
+  throw badRows(problems, bad, rows);
+}
+
+export function badRows(problems: Problem[], bad: number, rows: number): UsageError {
   const more = bad > MOST_REPORTED ? `, of which the first ${MOST_REPORTED} are shown` : "";
-  throw new UsageError([
+  return new UsageError([
     ...problems,
     { kind: "other", message: `${count(bad, "bad row")} among ${rows}${more}. Nothing was called` },
   ]);

@@ -7,6 +7,7 @@ import { type Draft, finish } from "./draft.ts";
 import { type FileArgument, type Origin, problemsOf, Refusal } from "./given.ts";
 import { LIVE_KINDS } from "./kinds/table.ts";
 import { closest, overloadChooser } from "./overloads.ts";
+import { suggestPartial } from "./partial.ts";
 import { type RawRow, rowFiller } from "./rows.ts";
 import { CONSTRUCTOR_PREFIX, draftWords, splitConstructorFlags } from "./words.ts";
 
@@ -69,7 +70,7 @@ export function createBinder(module: Module, target: Target, words: string[], se
       const own = chooseConstructor?.(undefined);
       const built = construct && own instanceof Refusal ? undefined : own;
       if (bound instanceof Refusal || built instanceof Refusal)
-        return new Refusal([...problemsOf(built), ...problemsOf(bound)]);
+        return suggestPartial(new Refusal([...problemsOf(built), ...problemsOf(bound)]));
       if (row && bound.skipped) for (const name of bound.skipped) settings.onSkipped?.(name, row);
       const { signature, args } = bound;
       const placeholders = mayHavePlaceholders ? (constant ?? placeholdersIn([args, built?.args])) : NONE;
@@ -111,7 +112,10 @@ const NONE: Placeholder[] = [];
 export function placeholdersIn(values: unknown[]): Placeholder[] {
   const found: Placeholder[] = [];
   mapValue(values, (value) => {
-    if (value instanceof Placeholder) found.push(value);
+    if (value instanceof Placeholder) {
+      found.push(value);
+      if (value.need.kind === "made") for (const inner of placeholdersIn([value.need.from])) found.push(inner);
+    }
     return ArrayBuffer.isView(value) ? undefined : value;
   });
   return found;

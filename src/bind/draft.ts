@@ -1,9 +1,9 @@
 import type { Parameter, Signature } from "../model/catalog.ts";
 import type { Problem } from "../model/problem.ts";
-import { hasOnlyOptionalFields, isAsked, isFilledIn, membersOf, type Shape } from "../model/shape.ts";
+import { hasOnlyOptionalFields, isAsked, isCallback, isFilledIn, membersOf, type Shape } from "../model/shape.ts";
 import { convert, isAlready } from "./convert.ts";
 import { Fields, type FileArgument, type Origin, Pieces, Refusal, whereIs } from "./given.ts";
-import { filledIn } from "./kinds/live.ts";
+import { CALLBACK, filledIn } from "./kinds/live.ts";
 import { type Place, topPlace } from "./place.ts";
 import type { Slot } from "./slots.ts";
 
@@ -80,6 +80,7 @@ export function finish(draft: Draft, row: RowInputs | undefined, tally: Place["t
     if (input !== undefined) {
       value = convert(input, parameter.shape, topPlace(label, given === shared ? undefined : row?.origin, tally));
     } else if (isFilledIn(parameter.shape)) value = filledIn(parameter.shape, topPlace(label), convert);
+    else if (isCallback(parameter.shape)) value = CALLBACK;
     else if (!parameter.optional) {
       value = new Refusal([
         { kind: "missing", at: label, expected: parameter.shape, where: row && whereIs(row.origin) },

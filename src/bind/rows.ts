@@ -1,7 +1,7 @@
 import type { Parameter } from "../model/catalog.ts";
 import { loosely, nearMiss } from "../model/names.ts";
 import type { Problem } from "../model/problem.ts";
-import { acceptsText, membersOf } from "../model/shape.ts";
+import { acceptsText, isCallback, isClass, membersOf } from "../model/shape.ts";
 import { isPlainObject } from "../model/values.ts";
 import { type Draft, give, isGiven, type RowInputs } from "./draft.ts";
 import { type Origin, Pieces, Word, whereIs } from "./given.ts";
@@ -33,7 +33,7 @@ export function rowFiller(draft: Draft) {
   const [only] = open;
   const holdsFields = (slot: Slot) =>
     membersOf(slot.shape).some(({ kind }) => kind === "object") || entryShape(slot.shape);
-  const sole = only && open.length === 1 && holdsFields(only) ? only : undefined;
+  const sole = only && open.slice(1).every(({ shape }) => isCallback(shape)) && holdsFields(only) ? only : undefined;
   const soleFields = sole ? fieldSlots(sole) : [];
   const untouched = new Map(
     open.flatMap(({ name, index }) => (draft.inputs[index] === undefined ? [[name, index]] : [])),
@@ -73,9 +73,11 @@ export function rowFiller(draft: Draft) {
   function namesParameters(object: Record<string, unknown>, slot: Slot, wherePossible: boolean): boolean {
     const keys = Object.keys(object);
     if (wherePossible && keys.every((key) => key === slot.name)) return true;
+    if (open.some((other) => other !== slot && Object.hasOwn(object, other.name))) return true;
     if (!Object.hasOwn(object, slot.name)) return false;
     if (slot.shape.kind === "any") return true;
     const isField = soleFields.some(({ path }) => path[0] === slot.name);
+    if (keys.length === 1 && !isField && membersOf(slot.shape).some(isClass)) return true;
     const couldBeEntry = entryShape(slot.shape) && (keys.length > 1 || !isPlainObject(object[slot.name]));
     return !isField && !couldBeEntry;
   }

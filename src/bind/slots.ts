@@ -1,6 +1,6 @@
 import type { Parameter } from "../model/catalog.ts";
 import { kebab, loosely } from "../model/names.ts";
-import { type Field, isFilledIn, membersOf, type Shape } from "../model/shape.ts";
+import { type Field, isClass, isFilledIn, membersOf, type Shape, withoutNull } from "../model/shape.ts";
 
 /** What a flag or a column names: a parameter, or a field within one. */
 export interface Slot {
@@ -30,11 +30,14 @@ export function findSlots(parameters: Parameter[], name: string, spelling: "flag
   const isNamed = (slot: Slot) => matchers.some((matches) => matches(slot.name, name) || matches(ownName(slot), name));
   const [whole] = supplied.filter((slot) => slot.path.length === 0 && isNamed(slot));
   if (whole) return [whole];
-  let level = parameterSlots(parameters);
-  for (let depth = 0; depth <= BARE_FIELD_DEPTH && level.length > 0; depth++) {
-    const found = descend(level, segments, matchers);
-    if (found.length > 0) return found;
-    level = level.flatMap(fieldSlots);
+  // A class may as well be given as an export, so its fields take no name from any other.
+  for (const entersClasses of [false, true]) {
+    let level = parameterSlots(parameters);
+    for (let depth = 0; depth <= BARE_FIELD_DEPTH && level.length > 0; depth++) {
+      const found = descend(level, segments, matchers);
+      if (found.length > 0) return found;
+      level = level.filter(({ shape }) => entersClasses || !isClass(withoutNull(shape))).flatMap(fieldSlots);
+    }
   }
   return supplied.filter(isNamed);
 }
@@ -65,7 +68,11 @@ export function fieldSlots(parent: Slot): Slot[] {
   return [...byName].map(([key, fields]) => {
     const members = [...new Set(fields.flatMap((field) => membersOf(field.shape)))];
     const shape: Shape = members.length === 1 ? (members[0] as Shape) : { kind: "union", members };
-    const optional = parent.optional || fields.length < objects.length || fields.some((field) => field.optional);
+    const optional =
+      parent.optional ||
+      objects.some((one) => one.isPartial) ||
+      fields.length < objects.length ||
+      fields.some((field) => field.optional);
     return child(parent, key, shape, optional);
   });
 }
@@ -122,6 +129,7 @@ function inside(slot: Slot, segments: string[], matchers: Matcher[]): Slot[] {
 export function entryShape(shape: Shape): Shape | undefined {
   for (const member of membersOf(shape)) {
     if (member.kind === "any" || member.kind === "unread") return member;
+    if (member.kind === "payload" && member.as === "body") return { kind: "any" };
     if (member.kind === "map") return member.value;
     if (member.kind === "object" && member.index) return member.index.value;
   }

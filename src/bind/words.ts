@@ -1,5 +1,5 @@
 import type { Parameter, Signature } from "../model/catalog.ts";
-import { isFilledIn, membersOf, withoutNull } from "../model/shape.ts";
+import { isClass, isFilledIn, membersOf, withoutNull } from "../model/shape.ts";
 import { convert } from "./convert.ts";
 import { type Draft, emptyDraft, give, isGiven, isRequired } from "./draft.ts";
 import { isFlag, isSwitch, readFlag, type Scope } from "./flags.ts";
@@ -69,7 +69,7 @@ export function isGreedy(parameters: Parameter[], index: number): boolean {
 }
 
 const isObjectLike = ({ shape }: Parameter) =>
-  membersOf(shape).every(({ kind }) => kind === "object" || kind === "map" || kind === "null");
+  membersOf(shape).every((member) => ["object", "map", "null"].includes(member.kind) && !isClass(member));
 
 function plainWords(draft: Draft) {
   const { parameters } = draft.signature;

@@ -1,11 +1,13 @@
 import { placeholdersIn } from "../bind/binder.ts";
 import type { Load } from "../load/loader.ts";
-import { type Call, type Need, Placeholder } from "../model/call.ts";
+import { type Call, classesOf, type Need, Placeholder } from "../model/call.ts";
 import type { Module, SetupFile, Target } from "../model/catalog.ts";
 import { mapValue } from "../model/encoding.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { Lifetime } from "../process/lifetime.ts";
+import { withCallback } from "./callback.ts";
+import type { Instances } from "./instances.ts";
 import type { Around } from "./setup/around.ts";
 import type { Scope, Slot } from "./setup/scope.ts";
 import type { Setup } from "./setup/setup.ts";
@@ -22,6 +24,8 @@ export interface Invoker {
   invoke(call: Call, signal: AbortSignal | undefined, scope?: Scope): unknown;
   /** A module's exports, loaded after the setup file's `setup` has run. */
   load: Load;
+  /** What makes instances of the classes that have been loaded. */
+  instances(): Promise<Instances>;
   /** These are there once the first module is loaded, if the run has them. */
   setup?: Setup;
   around?: Around;
@@ -45,6 +49,7 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
   /** A class is constructed once, and all calls share the instance. */
   const instances = new Map<unknown, Slot>();
   const provided = new Set<Target>();
+  let making: Instances | undefined;
   let starting: Promise<void> | undefined;
   /** The rows of a batch mostly share these with the one before. */
   let lastPrepared: Call | undefined;
@@ -60,7 +65,12 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
   function valueFor(need: Need, signal: AbortSignal | undefined, scope: Scope | undefined): unknown {
     if (need.kind === "provided" || need.kind === "built") return scope?.valueFor(need);
     if (need.kind === "signal") return signal;
-    if (need.kind === "stream") return need.open();
+    if (need.kind === "callback") return undefined;
+    if (need.kind === "stream") return need.classes ? making?.streamed(need) : need.open();
+    if (need.kind === "made") {
+      const fill = (value: object) => (value instanceof Placeholder ? valueFor(value.need, signal, scope) : value);
+      return making?.make(need, mapValue(need.from, fill));
+    }
     const { module, steps } = need.source as NonNullable<typeof need.source>;
     const { owner, value } = walk(loaded.get(module.path), steps, () => undefined);
     const isMethod = typeof value === "function" && steps.length > 1 && !Object.hasOwn(value, "prototype");
@@ -91,7 +101,7 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
     isPrepared(call) {
       if (call.target === lastPrepared?.target && call.placeholders === lastPrepared.placeholders) return true;
       const { setup, around } = invoker;
-      if (!needsOnly(call, loaded)) return false;
+      if (!needsOnly(call, loaded) || (!making && call.placeholders.some(isMade))) return false;
       if (!setup || around) return true;
       // A constructor's providers start only if callfn turns out to construct the class.
       const needs = call.construct ? placeholdersIn(call.args) : call.placeholders;
@@ -107,7 +117,13 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
       return { exports: loaded.get(module.path) };
     },
 
+    async instances() {
+      making ??= (await import("./instances.ts")).createInstances(loaded);
+      return making;
+    },
+
     async prepare(call) {
+      if (call.placeholders.some(isMade)) await invoker.instances();
       for (const module of modulesOf(call)) await invoker.load(module);
       if (!invoker.around) await invoker.provide(call);
       provided.add(call.target);
@@ -130,6 +146,13 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
         throw new UsageError(`${name} is not a function once loaded, so it can't be called with arguments`);
       }
       const args = argumentsOf(call, call.args, signal, scope);
+      const last = call.args.at(-1);
+      if (last instanceof Placeholder && last.need.kind === "callback")
+        return withCallback(
+          kind === "class" ? (...all) => new (value as Constructor)(...all) : (value as () => unknown),
+          owner,
+          args,
+        );
       const isClass =
         kind === "class" || (kind === "unknown" && /^class\b/.test(Function.prototype.toString.call(value)));
       return isClass ? new (value as Constructor)(...args) : Reflect.apply(value, owner, args);
@@ -138,11 +161,19 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
   return invoker;
 }
 
-/** The call's own module, and those of the exports that it is given. */
+const isMade = ({ need }: Placeholder) =>
+  need.kind === "made" || (need.kind === "stream" && need.classes !== undefined);
+
+/** Whether a call loads any module but its own. */
+export const namesModules = (call: Call): boolean => modulesOf(call).some(({ path }) => path !== call.module.path);
+
+/** The call's own module, and those of the exports and classes that it is given. */
 export function modulesOf({ module, placeholders }: Call): Module[] {
   return [
     module,
-    ...placeholders.flatMap(({ need }) => (need.kind === "export" && need.source ? [need.source.module] : [])),
+    ...placeholders.flatMap(({ need }) =>
+      need.kind === "export" && need.source ? [need.source.module] : classesOf(need).map((ref) => ref.module),
+    ),
   ];
 }
 

@@ -5,7 +5,7 @@ import { sourceOfSupplied } from "../bind/kinds/supplied.ts";
 import { fieldSlots, flagOf, ownName, parameterSlots, type Slot, suppliedSlots } from "../bind/slots.ts";
 import { CONSTRUCTOR_PREFIX } from "../bind/words.ts";
 import type { Module, Parameter, Signature, Target } from "../model/catalog.ts";
-import { type Field, membersOf, type ShapeOf } from "../model/shape.ts";
+import { type Field, isCallback, membersOf, type ShapeOf } from "../model/shape.ts";
 import { stylesFor } from "../output/colour.ts";
 import { widthOf } from "../output/streams.ts";
 import { safe, safeLine, shorten } from "../output/text.ts";
@@ -72,7 +72,9 @@ function rowsOf({ parameters }: Signature, prefix: string): [string, string][] {
       field.default === undefined
         ? isNeeded
           ? ""
-          : "(optional)"
+          : isCallback(field.shape)
+            ? "(supplied by callfn)"
+            : "(optional)"
         : `(default: ${shorten(field.default.replace(/\s+/g, " "), 60)})`;
     const description = [safe((field.description ?? "").replace(/\s+/g, " ")), dim(safeLine(note))]
       .filter(Boolean)

@@ -38,6 +38,7 @@ export const OPTION_GROUPS: Record<string, OptionSpec[]> = {
   "Input:": [
     { long: "--stdin", short: "-i", help: "give stdin to the first parameter" },
     { long: "--args", value: file(), help: "read the arguments as a JSON list or object; - is stdin" },
+    { long: "--partial", help: "let required fields be left out, at any depth" },
     {
       long: "--input-format",
       value: { name: "format", kind: ["jsonl", "json", "csv", "tsv", "lines"] },

@@ -5,7 +5,7 @@ import { isSwitch } from "../bind/flags.ts";
 import { fieldSlots, findSlots, flagOf, isNodeFlag, parameterSlots, type Slot } from "../bind/slots.ts";
 import { CONSTRUCTOR_PREFIX, isGreedy } from "../bind/words.ts";
 import type { Module, Parameter, Signature, Target } from "../model/catalog.ts";
-import { membersOf, type Shape } from "../model/shape.ts";
+import { isAsked, membersOf, type Shape } from "../model/shape.ts";
 import { safeLine } from "../output/text.ts";
 
 /** An object with more fields than this is shown as one argument. */
@@ -28,7 +28,7 @@ export function synopsis({ parameters }: Signature, prefix = ""): string[] {
   return slots.flatMap((slot) => {
     const parameter = parameters[slot.index] as Parameter;
     const isNeeded = isRequired(parameter);
-    const fields = slot.shape.kind === "object" && !slot.shape.instance ? fieldSlots(slot) : [];
+    const fields = isGivenByFields(slot.shape) ? fieldSlots(slot) : [];
     // A plain word for a later parameter would go to this one, so then it must be shown in its place.
     const isLast = !slots.some(({ index }) => index > slot.index && isRequired(parameters[index] as Parameter));
     if (fields.length > 0 && fields.length <= MOST_FIELDS && isLast) {
@@ -39,6 +39,12 @@ export function synopsis({ parameters }: Signature, prefix = ""): string[] {
     if (prefix === "" && (isNeeded || !isLast)) return `<${slot.name}>`;
     return asFlag(slot.name, slot.shape, isNeeded, prefix);
   });
+}
+
+/** A data class must be given something, so it is shown by its fields only if one of them is required. */
+function isGivenByFields(shape: Shape): boolean {
+  if (shape.kind !== "object") return false;
+  return shape.makes ? shape.instance?.kind !== "value" && shape.fields.some(isAsked) : !shape.instance;
 }
 
 /** A field's own name where nothing else has it, and otherwise its whole path. */

@@ -7,7 +7,8 @@ import type { RawRow } from "../bind/rows.ts";
 import { bytesAs } from "../model/encoding.ts";
 import { UsageError } from "../model/errors.ts";
 import type { InputFormat } from "../model/options.ts";
-import { acceptsText, membersOf, type Shape, type ShapeOf, withoutNull } from "../model/shape.ts";
+import { acceptsText, isClass, membersOf, type Shape, type ShapeOf, withoutNull } from "../model/shape.ts";
+import { fileArgument } from "./blob.ts";
 import { decodeAll } from "./decode.ts";
 import { elementReader } from "./elements.ts";
 import { badFile, type InputFile, openFile, readBytes } from "./file.ts";
@@ -39,12 +40,19 @@ export async function readFileArguments(files: FileArgument[], format: InputForm
 async function contentOf({ path, name, shape }: FileArgument, stated: InputFormat | undefined): Promise<unknown> {
   const format = stated ?? formatByName(path);
   const { source, bytes } = sourceAt(path);
-  const main = acceptsText(shape) ? shape : preferred(withoutNull(shape));
+  const main =
+    acceptsText(shape) && !membersOf(shape).some(({ kind }) => kind === "blob") ? shape : preferred(withoutNull(shape));
   if (main.kind === "stream") {
     // A stream of strings wants the file's lines, whatever they hold.
     return new Ready(streamArgument(source, name, main, main.element.kind === "string" ? (stated ?? "lines") : format));
   }
   if (main.kind === "bytes") return new Ready(bytesAs(await bytes(), main.as));
+  if (main.kind === "payload" && main.as === "body") return new Ready(await bytes());
+  if (main.kind === "blob") return new Ready(fileArgument(source.name, await bytes(), name));
+  if (main.kind === "list" && main.element.kind === "blob") {
+    const files = [fileArgument(source.name, await bytes(), name)];
+    return new Ready(main.as === "set" ? new Set(files) : files);
+  }
 
   const origin = { file: source.name, conventions: new Conventions() };
   const isTable = format === "csv" || format === "tsv";
@@ -53,7 +61,7 @@ async function contentOf({ path, name, shape }: FileArgument, stated: InputForma
   if (list.kind === "list") return listFrom(text, await bytes(), name, list, format, origin);
 
   const asText = text.replace(/(\r\n|\n|\r)$/, "");
-  if (main.kind === "string") return new Ready(asText);
+  if (main.kind === "string" || main.kind === "payload") return new Ready(asText);
   const word = new Word(text.trim());
   if (acceptsText(shape)) {
     const value = convert(format === "json" ? jsonIn(text, origin) : word, shape, topPlace(`<${name}>`, origin));
@@ -61,7 +69,7 @@ async function contentOf({ path, name, shape }: FileArgument, stated: InputForma
       ? value
       : new Ready(typeof value === "string" && format !== "json" ? asText : value);
   }
-  const isStructure = membersOf(main).every(({ kind }) => kind === "object" || kind === "map");
+  const isStructure = membersOf(main).every((one) => one.kind === "map" || (one.kind === "object" && !isClass(one)));
   if (isStructure || format === "json") return new FromFile(jsonIn(text, origin), origin);
   // `--json` writes a date or a bigint within quotes.
   const quoted = /^".*"$/.test(word.text) ? parseJson(word.text) : undefined;
@@ -74,7 +82,14 @@ const listOf = (element: Shape): Shape => ({ kind: "list", as: "array", element 
 function preferred(shape: Shape): Shape {
   const members = membersOf(shape);
   const byKind = (kind: Shape["kind"]) => members.find((member) => member.kind === kind);
-  return byKind("stream") ?? byKind("bytes") ?? (byKind("object") ? undefined : byKind("list")) ?? shape;
+  return (
+    byKind("stream") ??
+    byKind("bytes") ??
+    byKind("blob") ??
+    byKind("payload") ??
+    (byKind("object") ? undefined : byKind("list")) ??
+    shape
+  );
 }
 
 function jsonIn(text: string, { file }: FileOrigin): unknown {
@@ -126,7 +141,11 @@ async function listFrom(
   }
   const lines = trimmed.split(/\s*[\r\n]\s*/);
   if (json instanceof BadJson && sniff(lines[0] ?? "") === "json") jsonIn(text, origin);
-  if (list.element.kind === "object" && !list.element.instance && /^[^{[/].*[,;\t]/.test(lines[0] ?? "")) {
+  if (
+    list.element.kind === "object" &&
+    (list.element.makes?.as === "data" ? list.element.instance?.kind !== "value" : !list.element.instance) &&
+    /^[^{[/].*[,;\t]/.test(lines[0] ?? "")
+  ) {
     throw badFile(origin.file, undefined, "it looks like a table, not JSON. To read it as one, add --input-format csv");
   }
   const isQuoted = (line: string) => line.startsWith('"') && typeof parseJson(line, "json") === "string";

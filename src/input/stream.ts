@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { Conventions } from "../bind/conventions.ts";
 import { Refusal } from "../bind/given.ts";
-import { type Need, Placeholder } from "../model/call.ts";
+import { classesWithin, type Need, Placeholder } from "../model/call.ts";
 import { bytesAs } from "../model/encoding.ts";
 import { BadInput, UsageError } from "../model/errors.ts";
 import type { InputFormat } from "../model/options.ts";
@@ -22,6 +22,7 @@ export function streamArgument(
   const need: Need & { kind: "stream" } = {
     kind: "stream",
     label: source.name,
+    classes: classesWithin(shape.element),
     once: source.size === undefined,
     open() {
       if (shape.as === "iterable") return recordingFailure(elementsOf(source, name, shape, format));

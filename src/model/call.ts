@@ -1,6 +1,6 @@
-import type { Module, Signature, Step, Target } from "./catalog.ts";
+import type { ClassRef, Module, Signature, Step, Target } from "./catalog.ts";
 import type { Problem } from "./problem.ts";
-import type { Built, ShapeOf } from "./shape.ts";
+import { type Built, isClass, type Shape, type ShapeOf, shapesWithin } from "./shape.ts";
 
 /** One call whose arguments have all been checked. */
 export interface Call {
@@ -16,7 +16,19 @@ export interface Call {
   placeholders: Placeholder[];
 }
 
+/** How an instance is made from what was written. */
+export type Maker =
+  | { as: "data"; ref: ClassRef }
+  | { as: "value"; ref: ClassRef; by: "from" | "new" }
+  /** `ref` is a subclass. */
+  | { as: "Request"; ref?: ClassRef }
+  | { as: "Headers" | "URLSearchParams" | "FormData"; ref?: undefined }
+  | { as: "File"; ref?: undefined };
+
 export type Need =
+  | { kind: "callback" }
+  /** `from` may hold placeholders itself. `unless` is what the word means if it turns out to name an export. */
+  | { kind: "made"; maker: Maker; from: unknown; at: string; where?: string; unless?: Need & { kind: "export" } }
   | { kind: "signal" }
   /** From the setup file: a provider's value, or an instance from its `construct`. */
   | { kind: "provided"; name: string }
@@ -30,6 +42,8 @@ export type Need =
       kind: "stream";
       label: string;
       elements?: unknown[];
+      /** Present if its elements may hold instances to make, with the classes of those. */
+      classes?: ClassRef[];
       once: boolean;
       open(): unknown;
       close?(): void;
@@ -39,7 +53,7 @@ export type Need =
 
 /** Stands among converted arguments for a value that exists only at the time of the call. */
 export class Placeholder {
-  readonly need: Need;
+  need: Need;
   constructor(need: Need) {
     this.need = need;
   }
@@ -48,3 +62,16 @@ export class Placeholder {
 export const takesSignal = (call: Call): boolean => call.placeholders.some(isSignal);
 
 const isSignal = ({ need }: Placeholder) => need.kind === "signal";
+
+/** What a stream's need says of elements of this shape. */
+export function classesWithin(element: Shape): ClassRef[] | undefined {
+  const classes = [...shapesWithin([element])].filter(isClass);
+  const refOf = (shape: Shape) => (shape.kind === "value" ? shape.ref : shape.kind === "object" && shape.makes?.ref);
+  return classes.length > 0 ? classes.flatMap((shape) => refOf(shape) || []) : undefined;
+}
+
+/** The classes that must be loaded to meet a need. */
+export function classesOf(need: Need): ClassRef[] {
+  if (need.kind === "made") return need.maker.ref ? [need.maker.ref] : [];
+  return (need.kind === "stream" && need.classes) || [];
+}

@@ -60,6 +60,8 @@ export interface Target {
   asksConstruct?: true;
   /** Where loading the module would run the script's entry point, or this function. */
   entryCall?: EntryCall;
+  /** The JSDoc types that could not be resolved, and so count as no type. */
+  unresolvedInJsDoc?: string[];
 }
 
 export interface EntryCall {

@@ -158,7 +158,8 @@ export function mapValue(value: unknown, replace: (object: object) => unknown): 
 /** A value as JSON that loses nothing: a scalar as it is, and all else as a list that starts with its class. */
 export function encodeValue(value: unknown, encodeNeed: (need: Need) => unknown): unknown {
   if (isJsonScalar(value) && !Object.is(value, -0)) return value;
-  if (value instanceof Placeholder) return ["need", encodeNeed(value.need)];
+  if (value instanceof Placeholder)
+    return ["need", encodeNeed(withContent(value.need, (from) => encodeValue(from, encodeNeed)))];
   const { name, encode } = classOf(value);
   return [name, ...encode(value, (item) => encodeValue(item, encodeNeed))];
 }
@@ -167,10 +168,14 @@ export function encodeValue(value: unknown, encodeNeed: (need: Need) => unknown)
 export function decodeValue(data: unknown, decodeNeed: (data: unknown) => Need): unknown {
   if (isJsonScalar(data)) return data;
   const [name, ...parts] = Array.isArray(data) ? (data as unknown[]) : malformed("a list");
-  if (name === "need") return new Placeholder(decodeNeed(asPair(data)[1]));
+  if (name === "need")
+    return new Placeholder(withContent(decodeNeed(asPair(data)[1]), (from) => decodeValue(from, decodeNeed)));
   const { decode } = CLASSES.find((one) => one.name === name) ?? malformed("a class of value");
   return decode(parts, (item) => decodeValue(item, decodeNeed));
 }
+
+const withContent = (need: Need, inner: Inner): Need =>
+  need.kind === "made" ? { ...need, from: inner(need.from) } : need;
 
 /** What a journal hashes of a value, as in docs/journal.md. A field that holds a need with no form is left out. */
 export function digestForm(value: unknown, formOfNeed: (need: Need) => unknown): unknown {

@@ -34,6 +34,7 @@ export interface Options {
 
   stdin?: boolean;
   args?: string;
+  partial?: boolean;
   inputFormat?: InputFormat;
 
   /** In milliseconds. */

@@ -9,7 +9,7 @@ export type Problem = { where?: string } & (
   | { kind: "mismatch"; at: string; expected: Shape; got: unknown; note?: string }
   /** A date or number in a file that later rows may still settle. */
   | { kind: "undecided"; at: string; got: string; note: string }
-  | { kind: "missing"; at: string; expected: Shape }
+  | { kind: "missing"; at: string; expected: Shape; isField?: true }
   | { kind: "unknown-field"; at: string; name: string; known: string[] }
   | { kind: "unknown-name"; noun: "column" | "key"; name: string; known: string[] }
   | { kind: "unknown-flag"; flag: string; known: string[] }

@@ -1,3 +1,4 @@
+import type { Maker } from "./call.ts";
 import type { ClassRef } from "./catalog.ts";
 
 /**
@@ -18,13 +19,32 @@ export type Shape =
   | { kind: "choice"; choices: Choice[] }
   | { kind: "list"; as: "array" | "set"; element: Shape }
   | { kind: "tuple"; elements: TupleElement[] }
-  /** An object that holds functions may also be given whole, as the `instance` that an export is. */
-  | { kind: "object"; name?: string; fields: Field[]; index?: { key: Shape; value: Shape }; instance?: Shape }
+  | {
+      kind: "object";
+      name?: string;
+      fields: Field[];
+      index?: { key: Shape; value: Shape };
+      /** What a word other than JSON means, for a class or an object that holds functions: an export, or a value. */
+      instance?: Shape;
+      /** For a class. One that isn't exported can't be made, unless a `plain` object serves as well. */
+      makes?:
+        | Exclude<Maker, { as: "value" | "File" }>
+        | { as: "plain"; ref?: undefined }
+        | { as: "unexported"; ref?: undefined };
+      /** Under `--partial`, any field may be left out. */
+      isPartial?: boolean;
+    }
+  /** A class that is made from one string. As with a blob, a word may instead name an exported `instance`. */
+  | { kind: "value"; ref: ClassRef; by: "from" | "new"; instance: Shape }
+  | { kind: "blob"; as: "Blob" | "File"; instance?: Shape }
+  /** A value in a form or a header, which is text whatever it looks like, or a request's body, which may be JSON. */
+  | { kind: "payload"; as: "text" | "body" }
   | { kind: "map"; key: Shape; value: Shape }
   | { kind: "union"; members: Shape[] }
   | { kind: "stream"; as: "iterable" | "readable" | "web"; element: Shape }
-  /** A function or an instance, given as the name of an export. `id` finds the type again in the checker. */
-  | { kind: "export"; id: number; typeName: string; callable: boolean }
+  /** A function or an instance, given as the name of an export. `id` finds the type again in the checker.
+   * callfn supplies an error-first callback if no word names one. */
+  | { kind: "export"; id: number; typeName: string; callable: boolean; isCallback?: true }
   /**
    * What the setup file gives: the one provider that fits, or with `built` its `construct`. Several providers are a
    * mistake. `override` is what the flag takes.
@@ -102,7 +122,9 @@ export function isScalar(shape: Shape): boolean {
 export function wordsCanMake(shape: Shape): boolean {
   const seen = new Set<Shape>();
   function can(one: Shape): boolean {
-    if (one.kind === "export" || one.kind === "unresolved" || one.kind === "unsupported") return false;
+    if (one.kind === "export") return isCallback(one);
+    if (one.kind === "object" && one.makes?.as === "unexported") return false;
+    if (one.kind === "unresolved" || one.kind === "unsupported") return false;
     if (seen.has(one)) return true;
     seen.add(one);
     if (one.kind === "union") return one.members.some((member) => member.kind !== "null" && can(member));
@@ -113,11 +135,26 @@ export function wordsCanMake(shape: Shape): boolean {
 }
 
 /** Whether the user must give this field or parameter. */
-export const isAsked = (field: Field): boolean => !field.optional && !isFilledIn(field.shape);
+export const isAsked = (field: Field): boolean =>
+  !field.optional && !isFilledIn(field.shape) && !isCallback(field.shape);
 
 /** Whether `{}` is a value of this object type. */
 export function hasOnlyOptionalFields(shape: Shape): boolean {
-  return shape.kind === "object" && shape.fields.length > 0 && !shape.fields.some(isAsked);
+  if (shape.kind !== "object" || shape.makes) return false;
+  return shape.isPartial || (shape.fields.length > 0 && !shape.fields.some(isAsked));
+}
+
+export const isCallback = (shape: Shape): boolean => shape.kind === "export" && shape.isCallback === true;
+
+/** Whether a shape stands for the instances of a class that words can make. */
+export const isClass = (shape: Shape): boolean =>
+  shape.kind === "object" ? shape.makes !== undefined : shape.kind === "value" || shape.kind === "blob";
+
+/** Every shape within these, themselves included. */
+export function shapesWithin(shapes: Shape[]): Set<Shape> {
+  const seen = new Set(shapes);
+  for (const shape of seen) for (const child of childrenOf(shape)) seen.add(child);
+  return seen;
 }
 
 /** Whether a shape of one of these kinds stands anywhere within `shapes`. */
@@ -138,7 +175,14 @@ export function childrenOf(shape: Shape): Shape[] {
     case "tuple":
       return shape.elements.map((element) => element.shape);
     case "object":
-      return [...shape.fields.map((field) => field.shape), ...(shape.index ? [shape.index.value] : [])];
+      return [
+        ...shape.fields.map((field) => field.shape),
+        ...(shape.index ? [shape.index.value] : []),
+        ...(shape.makes && shape.instance ? [shape.instance] : []),
+      ];
+    case "value":
+    case "blob":
+      return shape.instance ? [shape.instance] : [];
     case "map":
       return [shape.key, shape.value];
     case "union":

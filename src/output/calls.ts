@@ -29,5 +29,17 @@ function describeNeed(need: Need, setup: string): string {
   if (need.kind === "provided") return `<${need.name} from ${setup}>`;
   if (need.kind === "built") return `<${need.built.class.name} from construct in ${setup}>`;
   if (need.kind === "export") return need.word;
+  if (need.kind === "callback") return "<callback>";
+  if (need.kind === "made") return describeMade(need, setup);
   return `<stream of ${need.elements ? argumentList(need.elements, setup) : need.label}>`;
+}
+
+function describeMade({ maker, from }: Need & { kind: "made" }, setup: string): string {
+  const name = maker.ref?.name ?? maker.as;
+  if (maker.as === "data") return `${name} ${argumentList([from], setup)}`;
+  if (maker.as === "File") return `<File ${(from as { name: string }).name}>`;
+  if (maker.as === "value" && maker.by === "from") return `${name}.from(${argumentList([from], setup)})`;
+  if (maker.as !== "Request") return `new ${name}(${argumentList([from], setup)})`;
+  const { url, ...init } = from as { url: string };
+  return `new ${name}(${argumentList([url, init], setup)})`;
 }

@@ -11,6 +11,7 @@ export type Follow = string[] | "all";
 
 export interface Reach {
   private?: boolean;
+  partial?: boolean;
   follow?: Follow;
 }
 

@@ -20,7 +20,7 @@ const found = new WeakMap<Session, Map<TsSymbol, ClassRef | undefined>>();
 /** Where loaded code can get a class, given its own type or its instances'. None if nothing exports it. */
 export function classRefOf(session: Session, type: Type): ClassRef | undefined {
   const symbol = type.getSymbol();
-  if (!symbol || !(symbol.flags & (SymbolFlags.Class | SymbolFlags.Variable))) return undefined;
+  if (!symbol || !(symbol.flags & (SymbolFlags.Class | SymbolFlags.Interface))) return undefined;
   const known = found.get(session) ?? new Map<TsSymbol, ClassRef | undefined>();
   found.set(session, known);
   if (!known.has(symbol)) {

@@ -20,7 +20,7 @@ export function lookup(
   name: string,
   reach: Reach,
 ): { lookup: Lookup; reader: ShapeReader; type?: Type } {
-  const reader = new ShapeReader(session);
+  const reader = new ShapeReader(session, reach.partial);
   const top = topOf(session, index);
   const segments = name.split(".");
   const path = segments.some(isForbidden)
@@ -38,6 +38,7 @@ export function lookup(
     ...readCallable(reader, last, expand),
     entryCall: findEntryCall(session, index, top.members, path),
   };
+  if (reader.unresolvedInJsDoc.size > 0) target.unresolvedInJsDoc = [...reader.unresolvedInJsDoc];
   const constructed = path.filter((_, position) => path[position + 1]?.steps[0]?.kind === "new");
   const [owner, another] = constructed;
   if (!owner) return { reader, lookup: { kind: "found", target }, type: last.type() };

@@ -8,14 +8,32 @@ const METHODS_OF_AN_INSTANCE = 4;
 
 /** The fields of an object type. */
 export function readObject(reader: ShapeReader, type: Type): Shape {
-  const { checker } = reader.session;
   const all = type.getProperties();
   const methods = all.filter(({ flags }) => flags & SymbolFlags.Method && !(flags & SymbolFlags.Optional));
-  if (methods.length >= METHODS_OF_AN_INSTANCE || methods.some(isSymbolKeyed)) return reader.exportShape(type, false);
+  const isLive = methods.length >= METHODS_OF_AN_INSTANCE || methods.some(isSymbolKeyed);
+  if (isLive && !reader.isPartial) return reader.exportShape(type, false);
 
   const properties = all.filter((property) => !isSymbolKeyed(property));
+  const fields = readFields(reader, properties);
+  const name = type.getAliasSymbol()?.name ?? type.getSymbol()?.name;
+  const index = indexOf(reader, type);
+  if (fields.length === 0 && !index) return emptyObject(reader, type);
+  const holdsFunctions =
+    isLive || fields.some(({ shape, optional }) => (shape.kind === "export" || reader.isClass(shape)) && !optional);
+  return {
+    kind: "object",
+    name: name && /^[A-Za-z]/.test(name) ? name : undefined,
+    fields,
+    index,
+    instance: holdsFunctions ? reader.exportShape(type, false) : undefined,
+    isPartial: reader.isPartial,
+  };
+}
+
+export function readFields(reader: ShapeReader, properties: readonly TsSymbol[]): Field[] {
+  const { checker } = reader.session;
   const types = properties.length > 0 ? checker.getTypeOfSymbol(properties) : [];
-  const fields = properties.map((property, position): Field => {
+  return properties.map((property, position): Field => {
     const fieldType = types[position] as Type;
     const declaration = property.declarations[0]?.resolve();
     const shape = reader.shapeOf(fieldType, declaration);
@@ -25,18 +43,6 @@ export function readObject(reader: ShapeReader, type: Type): Shape {
     const claim = initial !== undefined && { default: initial, defaultIsClaimed: true as const };
     return { name: property.name, shape, optional, description: docs.description || undefined, ...claim };
   });
-
-  const name = type.getAliasSymbol()?.name ?? type.getSymbol()?.name;
-  const index = indexOf(reader, type);
-  if (fields.length === 0 && !index) return emptyObject(reader, type);
-  const holdsFunctions = fields.some(({ shape, optional }) => shape.kind === "export" && !optional);
-  return {
-    kind: "object",
-    name: name && /^[A-Za-z]/.test(name) ? name : undefined,
-    fields,
-    index,
-    instance: holdsFunctions ? reader.exportShape(type, false) : undefined,
-  };
 }
 
 export const isSymbolKeyed = ({ escapedName }: TsSymbol): boolean => /^(__|\ufffd|þ)[@#]/.test(String(escapedName));

@@ -1,4 +1,4 @@
-import { type Type, TypeFlags } from "typescript/sync";
+import { SymbolFlags, type Type, TypeFlags } from "typescript/sync";
 import type { Lookup, Module, Step } from "../model/catalog.ts";
 import { loosely } from "../model/names.ts";
 import type { Reach } from "./catalog.ts";
@@ -15,6 +15,8 @@ export type Failure = Exclude<Lookup, { kind: "found" }>;
 interface Place {
   members: Member[];
   entry?: { type: Type | undefined };
+  /** In a JavaScript module, whose types may not show all members. */
+  isLoose?: boolean;
 }
 
 export const isUntyped = (type: Type): boolean =>
@@ -27,18 +29,26 @@ export function topOf(session: Session, index: number): Place {
   if (!symbol) return { members: [], entry: { type: undefined } };
   const { members, whole } = exportsOf(checker, symbol);
   const isJavaScript = kind !== "builtin" && roots[index] === path && /\.c?js$/.test(path);
+  const isLoose = kind === "file" && roots[index] === path && /\.[cm]?jsx?$/.test(path);
   const hidden = isJavaScript ? hiddenExports(session, path) : undefined;
   if (hidden) {
     const shown = members.filter(({ name }) => !hidden.some((member) => member.name === name));
-    return { members: [...hidden, ...shown], entry: { type: undefined } };
+    return { members: [...hidden, ...shown], entry: { type: undefined }, isLoose };
   }
-  return { members, entry: whole && placeOf(session, whole).entry };
+  return { members, entry: whole && placeOf(session, whole, isLoose && isModel(whole)).entry, isLoose };
 }
 
-function placeOf({ checker }: Session, type: Type | undefined): Place {
+/** A class that a call made, and whose statics are so known only once loaded. */
+const isModel = (type: Type | undefined) =>
+  type !== undefined &&
+  type.getConstructSignatures().length > 0 &&
+  !((type.getSymbol()?.flags ?? 0) & (SymbolFlags.Class | SymbolFlags.Function));
+
+function placeOf({ checker }: Session, type: Type | undefined, isLoose = false): Place {
   if (!type || isUntyped(type)) return { members: [], entry: { type: undefined } };
   const entry = entryTypeOf(checker, type);
-  return { members: membersOf(checker, type), entry: entry && { type: entry } };
+  const isOpen = entry !== undefined || (isLoose && !(type.flags & TypeFlags.Primitive));
+  return { members: membersOf(checker, type), entry: isOpen ? { type: entry } : undefined, isLoose };
 }
 
 /** With `export default { up, down }`, as with a package whose default is its API, `up` means `default.up`. */
@@ -47,7 +57,8 @@ export function walkFromTop(session: Session, top: Place, segments: string[], re
   const main = top.members.find(({ name }) => name === "default");
   if (Array.isArray(path) || path.kind !== "unknown" || !main) return path;
   const members = placeOf(session, main.type()).members.filter(({ steps }) => steps.length === 1);
-  const within = walk(session, { members }, segments, reach, "default.");
+  const entry = top.isLoose && isModel(main.type()) ? { type: undefined } : undefined;
+  const within = walk(session, { members, entry, isLoose: top.isLoose }, segments, reach, "default.");
   return Array.isArray(within) ? [main, ...within] : path;
 }
 
@@ -60,7 +71,7 @@ function walk(session: Session, place: Place, segments: string[], reach: Reach, 
       const reachable = named.filter((member) => reach.private || !isPrivate(member));
       const [member, other] = reachable;
       if (other) return { kind: "ambiguous", matches: reachable.map(({ name }) => before + name) };
-      if (member) return goOn(session, member, segments.slice(taken), reach, before);
+      if (member) return goOn(session, place, member, segments.slice(taken), reach, before);
       if (named.length > 0) return { kind: "private" };
     }
   }
@@ -72,7 +83,7 @@ function walk(session: Session, place: Place, segments: string[], reach: Reach, 
   const key = segments.slice(0, taken).join(".");
   const steps: Step[] = [{ kind: "entry", key }];
   const entry: Member = { name: key, steps, type: () => (type?.isUnionType() ? type.getNonNullableType() : type) };
-  return goOn(session, entry, segments.slice(taken), reach, before);
+  return goOn(session, place, entry, segments.slice(taken), reach, before);
 }
 
 function matchers({ checker }: Session): ((member: Member, written: string) => boolean)[] {
@@ -88,9 +99,16 @@ function matchers({ checker }: Session): ((member: Member, written: string) => b
   ];
 }
 
-function goOn(session: Session, member: Member, rest: string[], reach: Reach, before: string): Member[] | Failure {
+function goOn(
+  session: Session,
+  { isLoose }: Place,
+  member: Member,
+  rest: string[],
+  reach: Reach,
+  before: string,
+): Member[] | Failure {
   if (rest.length === 0) return [member];
-  const further = walk(session, placeOf(session, member.type()), rest, reach, `${before}${member.name}.`);
+  const further = walk(session, placeOf(session, member.type(), isLoose), rest, reach, `${before}${member.name}.`);
   return Array.isArray(further) ? [member, ...further] : further;
 }
 

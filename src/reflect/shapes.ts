@@ -1,14 +1,16 @@
 import type { Node } from "typescript/ast";
 import { ElementFlags, SymbolFlags, type TupleTypeReference, type Type, TypeFlags } from "typescript/sync";
 import { loosely } from "../model/names.ts";
-import { childrenOf, membersOf, type Shape, type ShapeOf } from "../model/shape.ts";
+import { childrenOf, isClass, membersOf, type Shape, type ShapeOf } from "../model/shape.ts";
 import type { Follow } from "./catalog.ts";
+import { isDataClass, readDataClass, readValueClass } from "./classes.ts";
 import { choicesOf } from "./literals.ts";
 import { isCallable } from "./members.ts";
 import { readObject } from "./objects.ts";
 import { CONTAINERS, PLATFORM_SHAPES, platformName, readableStream } from "./platform-types.ts";
 import type { Session } from "./session.ts";
 import { missingImport } from "./unresolved.ts";
+import { readWebType } from "./web-types.ts";
 
 const ANY: Shape = { kind: "any" };
 const PRIMITIVES: [TypeFlags, Shape][] = [
@@ -34,13 +36,18 @@ export class ShapeReader {
   readonly session: Session;
   /** The type behind each export shape, by its id. */
   readonly exportTypes: Type[] = [];
+  /** `--partial` */
+  readonly isPartial: boolean | undefined;
+  readonly unresolvedInJsDoc = new Set<string>();
+  readonly #dataClasses = new Map<Shape, { type: Type; instance: Shape }>();
   readonly #shapes = new Map<number, Shape>();
   readonly #unread = new Map<Shape, Type>();
   readonly #unions = new Map<ShapeOf<"union">, Type>();
   #wrappings = 0;
 
-  constructor(session: Session) {
+  constructor(session: Session, isPartial?: boolean) {
     this.session = session;
+    this.isPartial = isPartial;
   }
 
   /** `usedAt` is the declaration that mentions the type. `undefined` is left out: it makes its holder optional. */
@@ -68,6 +75,11 @@ export class ShapeReader {
     return { kind: "export", id: this.exportTypes.push(type) - 1, typeName: this.nameOf(type), callable };
   }
 
+  /** Whether this is a class that words can make, even if its fields are yet to be read. */
+  isClass(shape: Shape): boolean {
+    return isClass(shape) || this.#dataClasses.has(shape);
+  }
+
   nameOf(type: Type): string {
     const text = this.session.checker.typeToString(type).replace(/import\("[^"]*\/([^"/]+)"[^)]*\)/g, 'import("$1")');
     return text.length > 80 ? `${text.slice(0, 79)}…` : text;
@@ -81,7 +93,8 @@ export class ShapeReader {
       if (type) {
         if (left <= 0 || depth > DEEPEST_OBJECT) continue;
         this.#unread.delete(shape);
-        Object.assign(shape, readObject(this, type));
+        const data = this.#dataClasses.get(shape);
+        Object.assign(shape, data ? readDataClass(this, type, data.type, data.instance) : readObject(this, type));
       }
       const add = (child: Shape, step: number) => queue.has(child) || queue.set(child, depth + step);
       if (shape.kind !== "object") for (const child of childrenOf(shape)) add(child, 0);
@@ -117,7 +130,9 @@ export class ShapeReader {
     if (type.isIntersectionType()) {
       // A brand adds nothing at run time to the primitive, date or list that it marks.
       const marked = type.getTypes().map((part) => this.shapeOf(part, usedAt));
-      const base = marked.find((shape) => !["unread", "object", "any"].includes(shape.kind));
+      const base = marked.find((shape) => this.isClass(shape) || !["unread", "object", "any"].includes(shape.kind));
+      const data = base && this.#dataClasses.get(base);
+      if (data) return this.#later(type, data);
       if (base) return base;
     } else if (!type.isObjectType()) return { kind: "unsupported", typeName: this.nameOf(type) };
     return this.#structure(type, usedAt);
@@ -134,13 +149,23 @@ export class ShapeReader {
     if (name === "ReadableStream") return readableStream(typeArguments.length > 0);
     if (container) return this.#container(type, container, typeArguments, usedAt);
     if (/^(Callable|Newable)?Function$/.test(name) || isCallable(type)) return this.exportShape(type, true);
+    const web = readWebType(this, type);
+    if (web) return web;
+    const value = readValueClass(this, type);
+    if (isDataClass(this, type)) return this.#later(type, { type, instance: value ?? this.exportShape(type, false) });
+    if (value) return value;
     // The platform declares its classes, such as Error, as an interface and a variable.
     const classFlags = SymbolFlags.Class | (name === "" ? 0 : SymbolFlags.Variable);
     if ((type.getSymbol()?.flags ?? 0) & classFlags) return this.exportShape(type, false);
     const element = type.getNumberIndexType();
     if (element && checker.isArrayLikeType(type)) return this.#container(type, "array", [element], usedAt);
+    return this.#later(type);
+  }
+
+  #later(type: Type, dataClass?: { type: Type; instance: Shape }): Shape {
     const shape: Shape = { kind: "unread" };
     this.#unread.set(shape, type);
+    if (dataClass) this.#dataClasses.set(shape, dataClass);
     return shape;
   }
 
@@ -195,13 +220,14 @@ export class ShapeReader {
 
   /** One name stands for a value of any of a union's function and class types. */
   #mergeExports(union: ShapeOf<"union">, type: Type): void {
-    const exports = union.members.filter((member) => member.kind === "export");
+    const exports = union.members.filter((member) => member.kind === "export" || isClass(member));
     if (exports.length < 2) return;
     const merged = this.exportShape(
       type,
-      exports.every((member) => member.callable),
+      exports.every((member) => member.kind === "export" && member.callable),
     );
-    union.members = [...union.members.filter((member) => member.kind !== "export"), merged];
+    const others = union.members.filter((member) => member.kind !== "export").map((one) => naming(one, merged));
+    union.members = exports.every(isClass) ? others : [...others, merged];
   }
 
   #unresolved(type: Type, usedAt: Node | undefined): Shape {
@@ -210,6 +236,14 @@ export class ShapeReader {
       type.getAliasSymbol()?.name ?? (usedAt as { type?: Node } | undefined)?.type?.getText() ?? "its type";
     const shape: Shape = { kind: "unresolved", typeName, missing: missingImport(checker, usedAt) };
     unresolved.push(shape);
-    return shape;
+    if (!usedAt || !/\.[cm]?jsx?$/.test(usedAt.getSourceFile().fileName)) return shape;
+    this.unresolvedInJsDoc.add(typeName);
+    return ANY;
   }
+}
+
+/** A class's shape, with a word that names an export checked against another type. */
+function naming(shape: Shape, exported: Shape): Shape {
+  if (!isClass(shape) || !("instance" in shape) || !shape.instance) return shape;
+  return { ...shape, instance: shape.instance.kind === "value" ? naming(shape.instance, exported) : exported };
 }

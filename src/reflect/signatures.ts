@@ -15,6 +15,7 @@ import {
 } from "typescript/sync";
 import type { Parameter, Signature } from "../model/catalog.ts";
 import type { Shape, ShapeOf } from "../model/shape.ts";
+import { isErrorFirst } from "./callbacks.ts";
 import { type Docs, isEmpty, readDocs, tagTexts } from "./docs.ts";
 import { allowsUndefined } from "./objects.ts";
 import type { ShapeReader } from "./shapes.ts";
@@ -116,7 +117,11 @@ function readParameters(reader: ShapeReader, signature: TsSignature): Declared[]
       ]);
     }
     const isOptional = (symbol.checkFlags & CheckFlags.OptionalParameter) !== 0;
-    parameters.push(parameterOf(reader, nameOf(node, symbol.name), type, node, isOptional));
+    const parameter = parameterOf(reader, nameOf(node, symbol.name), type, node, isOptional);
+    const { shape, optional } = parameter;
+    if (index === symbols.length - 1 && !optional && shape.kind === "export" && isErrorFirst(checker, type))
+      parameter.shape = { ...shape, isCallback: true };
+    parameters.push(parameter);
   }
   return [parameters];
 }
@@ -142,7 +147,11 @@ function parameterOf(
       : undefined;
   const shape =
     vague || reader.shapeOf(byDefault?.isLiteralType() ? checker.getBaseTypeOfLiteralType(byDefault) : type, node);
-  const isUntypedJavaScript = isInferred && shape.kind === "any" && /\.[cm]?jsx?$/.test(node.getSourceFile().fileName);
+  const isUntypedJavaScript =
+    node !== undefined &&
+    (isInferred || type.isErrorType()) &&
+    shape.kind === "any" &&
+    /\.[cm]?jsx?$/.test(node.getSourceFile().fileName);
   const optional =
     isOptional ||
     initial !== undefined ||

@@ -27,9 +27,11 @@ export async function planBatch(context: Context, request: Request | undefined):
       : await (await import("../batch/journal/journal.ts")).openJournal(options.journal, check, lifetime);
 
   let lastVetted: Call["placeholders"] | undefined;
+  let hasValueClass = false;
   function vet(call: Call): void {
     if (call.placeholders.length === 0 || call.placeholders === lastVetted) return;
     lastVetted = call.placeholders;
+    hasValueClass ||= call.placeholders.some(({ need }) => need.kind === "made" && need.maker.as === "value");
     refuseRereading(call, options, true);
     if (options.threads !== undefined) sendCall(call);
   }
@@ -42,6 +44,11 @@ export async function planBatch(context: Context, request: Request | undefined):
   const rows = known && source.kind !== "listed" ? warnIfUnmatched(wanted, tally, options.journal) : wanted;
 
   async function begin() {
+    // A glob loads each module only when its turn comes.
+    if (hasValueClass && source.kind !== "glob") {
+      const { checkValues } = await import("./value-check.ts");
+      await checkValues(selected(source.read(), { options, journal }), context.invoker(true));
+    }
     journal?.begin();
     const caller = await callerFor(source, context);
     lifetime.interrupts.watch("SIGINT");

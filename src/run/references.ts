@@ -5,6 +5,7 @@ import type { RawRow } from "../bind/rows.ts";
 import type { Call, Need } from "../model/call.ts";
 import type { Module, Signature } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
+import { loosely } from "../model/names.ts";
 import { located, type Problem } from "../model/problem.ts";
 import { locate, tryLocate } from "../project/module.ts";
 import type { Follow } from "../reflect/catalog.ts";
@@ -28,7 +29,7 @@ export function referenceChecker(
     const isOwn = module.path === owner.path;
     const catalog = isOwn ? context.catalog : context.catalogOf([owner, module]);
     const index = catalog.modules.indexOf(owner);
-    const reach = { private: context.options.private, follow };
+    const reach = { private: context.options.private, partial: context.options.partial, follow };
     const { value: fit } = catalog.ask(
       "fit",
       { module: index, name },
@@ -49,16 +50,31 @@ export function referenceChecker(
     return (await tryLocate(word, context.options)) ?? (await beside()) ?? locate(word, context.options);
   }
 
+  let names: Set<string> | undefined;
+
+  /** Asked first, since a batch may have a million different words that only look like names. */
+  function mayBeExport(word: string, owner: Module): boolean {
+    if (!names) {
+      const { catalog, options } = context;
+      const { value } = catalog.ask("lookup", catalog.modules.indexOf(owner), "", { private: options.private });
+      const known = value.kind === "unknown" ? value.known : [];
+      names = new Set(known.flatMap((one) => [one, one.replace(/^default\./, "")]).map(firstOf));
+    }
+    return word.includes("#") || names.has(firstOf(word));
+  }
+
   async function problemsWith(call: Call): Promise<Problem[]> {
     const problems: Problem[] = [];
-    for (const { need } of call.placeholders) {
-      if (need.kind !== "export") continue;
+    for (const placeholder of call.placeholders) {
+      const written = placeholder.need;
+      const need = written.kind === "made" ? written.unless : written;
+      if (need?.kind !== "export" || (need !== written && !mayBeExport(need.word, call.module))) continue;
       const key = `${need.shape.id} ${need.word}`;
       const answer = checked.get(key) ?? check(need, call.module).catch(problemsOf);
       checked.set(key, answer);
       const found = await answer;
-      if (Array.isArray(found)) problems.push(...found);
-      else need.source = found;
+      if (!Array.isArray(found)) placeholder.need = Object.assign(need, { source: found });
+      else if (need === written) problems.push(...found);
     }
     return problems;
   }
@@ -67,17 +83,23 @@ export function referenceChecker(
   return async (row) => {
     const ruledOut: Signature[] = [];
     let first: Refusal | undefined;
+    /** One that needs callfn to make an instance or a callback yields to any that takes the words as they are. */
+    let fallback: Call | undefined;
     while (ruledOut.length < binder.drafts.length) {
       const call = binder.bind(row, ruledOut);
-      if (call instanceof Refusal) return first ?? call;
+      if (call instanceof Refusal) return fallback ?? first ?? call;
       const problems = await problemsWith(call);
-      if (problems.length === 0) return call;
-      first ??= new Refusal(row ? located(problems, whereIs(row.origin)) : problems);
+      if (problems.length > 0) first ??= new Refusal(row ? located(problems, whereIs(row.origin)) : problems);
+      else if (call.placeholders.some(({ need }) => need.kind === "made" || need.kind === "callback"))
+        fallback ??= call;
+      else return call;
       ruledOut.push(call.signature);
     }
-    return first as Refusal;
+    return fallback ?? (first as Refusal);
   };
 }
+
+const firstOf = (name: string) => loosely(name.split(".")[0] ?? "");
 
 function problemsOf(error: unknown): Problem[] {
   if (error instanceof UsageError) return error.problems;

@@ -1,5 +1,6 @@
 import { emptyTally, type Report, type Tally } from "../batch/tally.ts";
 import { createCaller } from "../call/attempt.ts";
+import { namesModules } from "../call/invoke.ts";
 import { type Call, takesSignal } from "../model/call.ts";
 import { ScriptExited } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
@@ -31,7 +32,10 @@ export async function planSingle(context: Context, request: Request): Promise<Pl
       takesSignal(call) ? GRACE_MS : 0,
     );
     if (options.retry !== undefined || options.repeat !== undefined) lifetime.faults.traceWork();
-    return { caller: createCaller({ invoker: context.invoker(), renderer, lifetime, options }), report };
+    return {
+      caller: createCaller({ invoker: context.invoker(namesModules(call)), renderer, lifetime, options }),
+      report,
+    };
   }
   return { source, rows: source.read(), tally, begin };
 }

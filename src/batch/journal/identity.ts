@@ -41,6 +41,8 @@ export function callDigest(module: Module, { name, args, newArgs }: Spelling, na
 export function formsOf(args: unknown[], nameOf: Naming): unknown[] {
   const formOfNeed = (need: Need): unknown => {
     if (need.kind === "stream") return ["stream", need.elements?.map(formOf) ?? need.digest?.()];
+    // A data class is known by its fields alone, so an interface may become one.
+    if (need.kind === "made") return need.maker.as === "data" ? formOf(need.from) : [need.maker.as, formOf(need.from)];
     const source = need.kind === "export" ? need.source : undefined;
     return source && ["export", nameOf(source.module), ...source.steps.map((step) => ("key" in step ? step.key : ""))];
   };

@@ -1,4 +1,4 @@
-import { Placeholder } from "../../model/call.ts";
+import { classesWithin, Placeholder } from "../../model/call.ts";
 import { acceptsText, membersOf, type Shape, type ShapeOf, type TupleElement } from "../../model/shape.ts";
 import { FileArgument, type Pieces, Ready, Refusal, refusalAmong, Word } from "../given.ts";
 import { BadJson, parseJson } from "../json.ts";
@@ -53,6 +53,7 @@ export function textListsFirst(a: Shape, b: Shape): number {
 
 function elementsOfFile(file: FileArgument, shape: ShapeOf<"list">, place: Place, convert: Convert) {
   const whole = convert(file, shape, place);
+  if (whole instanceof Placeholder) return [new Ready(whole)];
   return whole instanceof Refusal ? whole : [...(whole as Iterable<unknown>)].map((value) => new Ready(value));
 }
 
@@ -152,6 +153,7 @@ function streamOf(input: unknown, shape: ShapeOf<"stream">, place: Place, conver
     kind: "stream",
     label: labelOf(place),
     elements,
+    classes: classesWithin(shape.element),
     once: false,
     async *open() {
       yield* elements;

@@ -14,6 +14,8 @@ export function filledIn(shape: Shape, place: Place, convert: Convert): unknown 
   return shape.kind === "supplied" ? fromSetup(shape, place) : convert({}, shape, place);
 }
 
+export const CALLBACK = new Placeholder({ kind: "callback" });
+
 const refuseSignal = (value: unknown, shape: Shape, place: Place) =>
   mismatch(shape, value, place, "callfn supplies it");
 
@@ -27,7 +29,7 @@ export const signal: Kind<"signal"> = {
 };
 
 /** A dotted name, after an optional `module#`. */
-const REFERENCE = /^(.+#)?[\p{L}_$][\p{L}\p{N}_$.:-]*$/u;
+export const REFERENCE = /^(.+#)?[\p{L}_$][\p{L}\p{N}_$.:-]*$/u;
 
 export const exported: Kind<"export"> = {
   word(word, shape, place) {

@@ -1,7 +1,6 @@
 import { NESTING_LIMIT } from "../../model/limits.ts";
 import { nearMiss } from "../../model/names.ts";
-import type { Field, Shape, ShapeOf } from "../../model/shape.ts";
-import { isFilledIn } from "../../model/shape.ts";
+import { type Field, isFilledIn, membersOf, type Shape, type ShapeOf, withoutNull } from "../../model/shape.ts";
 import { isPlainObject, setOwn } from "../../model/values.ts";
 import { Fields, FileArgument, FromFile, Refusal, refusalAmong, Word } from "../given.ts";
 import { BadJson, parseJson } from "../json.ts";
@@ -9,6 +8,7 @@ import { type Convert, type Describer, type Kind, type SchemaWriter, someOf } fr
 import { labelOf, mismatch, type Place, refuse, within } from "../place.ts";
 import { badJson } from "./list.ts";
 import { filledIn } from "./live.ts";
+import { fieldsInWord, fromPlainWord, instanceOf } from "./made.ts";
 
 function fromJsonWord(word: Word, shape: Shape, place: Place, convert: Convert): unknown {
   const json = parseWord(word, shape, place);
@@ -25,12 +25,13 @@ function parseWord(word: Word, shape: Shape, place: Place): unknown {
 export const object: Kind<"object"> = {
   word: (word, shape, place, convert) =>
     shape.instance && !/^\s*\{/.test(word.text)
-      ? convert(word, shape.instance, place)
+      ? fromPlainWord(word, shape, place, convert)
       : fromJsonWord(word, shape, place, convert),
   json(value, shape, place, convert) {
     const element = Array.isArray(value) ? elementByNumber(shape) : undefined;
     if (element) return convert(value, { kind: "list", as: "array", element }, place);
-    if (!isPlainObject(value)) return mismatch(shape, value, place);
+    if (!isPlainObject(value))
+      return shape.instance?.kind === "value" ? convert(value, shape.instance, place) : mismatch(shape, value, place);
     const result = {};
     const outcomes: unknown[] = [];
     for (const key of Object.keys(value)) {
@@ -46,20 +47,32 @@ export const object: Kind<"object"> = {
       const filled = isFilledIn(expected) ? filledIn(expected, within(place, name), convert) : undefined;
       if (filled instanceof Refusal) outcomes.push(filled);
       else if (filled) setOwn(result, name, filled);
-      else if (!optional) outcomes.push(refuse(place, { kind: "missing", at: labelOf(within(place, name)), expected }));
+      else if (optional) continue;
+      else if (!shape.isPartial)
+        outcomes.push(refuse(place, { kind: "missing", at: labelOf(within(place, name)), expected, isField: true }));
+      else if (isPlainShape(withoutNull(expected))) setOwn(result, name, {});
     }
-    return refusalAmong(outcomes) ?? result;
+    return refusalAmong(outcomes) ?? (shape.makes ? instanceOf(result, shape, place) : result);
   },
   rank: 80,
   takes: (shape) => (elementByNumber(shape) ? ["list", "object"] : ["object"]),
-  text: ({ index, fields, name }, inner) =>
-    index && fields.length === 0 ? `{key: ${inner(index.value)}}` : (name ?? "object"),
-  expects: ({ fields }, describer) => [fields.length > 0 ? `an object ${outline(fields, describer)}` : "a JSON object"],
-  schema: ({ fields, index }, writer) => ({
-    ...writer.fields(fields),
-    ...(index && entriesSchema(index, fields, writer)),
-  }),
+  text: ({ index, fields, name, makes }, inner) =>
+    index && fields.length === 0 && !makes ? `{key: ${inner(index.value)}}` : (name ?? "object"),
+  expects({ fields, makes, instance }, describer) {
+    if (makes?.as === "Request") return ["a URL or a path"];
+    const whole = fields.length > 0 ? `an object ${outline(fields, describer)}` : "a JSON object";
+    if (makes?.as === "FormData" || makes?.as === "URLSearchParams") return [whole, "a=1&b=2"];
+    return instance?.kind === "value" ? [...describer.expectations(instance), whole] : [whole];
+  },
+  schema({ fields, index, makes, instance }, writer) {
+    const whole = { ...writer.fields(fields), ...(index && entriesSchema(index, fields, writer)) };
+    if (makes?.as === "Request") return { anyOf: [{ type: "string", pattern: "^(/|https?://)" }, whole] };
+    return instance?.kind === "value" ? { anyOf: [writer.value(instance), whole] } : whole;
+  },
 };
+
+const isPlainShape = (shape: Shape) =>
+  membersOf(shape).every((member) => member.kind === "unread" || (member.kind === "object" && !member.makes));
 
 /** `{kind: box, side}`: the fields, and the value of one that has only one. */
 function outline(fields: Field[], { typeText }: Describer): string {
@@ -146,7 +159,7 @@ export function fromFields({ base, entries }: Fields, shape: Shape, place: Place
     });
   }
   const word = typeof content === "string" ? new Word(content) : content;
-  const whole = word instanceof Word ? parseWord(word, shape, place) : word === undefined ? {} : word;
+  const whole = word instanceof Word ? wholeIn(word, shape, place) : word === undefined ? {} : word;
   if (whole instanceof Refusal) return whole;
   if (!isPlainObject(whole)) return mismatch(shape, whole, place, "Its fields were also given one by one");
 
@@ -157,6 +170,11 @@ export function fromFields({ base, entries }: Fields, shape: Shape, place: Place
     setOwn(merged, key, extendsIt ? new Fields(under, entry.entries) : entry);
   }
   return convert(merged, shape, place);
+}
+
+function wholeIn(word: Word, shape: Shape, place: Place): unknown {
+  const objects = /^\s*\{/.test(word.text) ? [] : membersOf(shape).filter((member) => member.kind === "object");
+  return objects.map((member) => fieldsInWord(word, member)).find(Boolean) ?? parseWord(word, shape, place);
 }
 
 const depthOf = (place: Place): number => (place.parent ? 1 + depthOf(place.parent) : 0);

@@ -5,6 +5,7 @@ import { choice } from "./choice.ts";
 import { date } from "./date.ts";
 import { list, stream, tuple } from "./list.ts";
 import { exported, signal, unread, unresolved, unsupported } from "./live.ts";
+import { blob, payload, value } from "./made.ts";
 import { bigint, number } from "./number.ts";
 import { map, object } from "./object.ts";
 import { boolean, bytes, nullValue, regexp, string, url } from "./scalar.ts";
@@ -27,6 +28,9 @@ const KINDS: { [Name in Shape["kind"]]: Kind<Name> } = {
   tuple,
   object,
   map,
+  value,
+  blob,
+  payload,
   union: unionOf(kindOf),
   stream,
   signal,

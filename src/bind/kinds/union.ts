@@ -1,4 +1,4 @@
-import { acceptsText, isAsked, type Shape, type ShapeOf } from "../../model/shape.ts";
+import { acceptsText, isAsked, isClass, type Shape, type ShapeOf } from "../../model/shape.ts";
 import { isPlainObject } from "../../model/values.ts";
 import { Refusal, type Word } from "../given.ts";
 import { asStrictJson, BadJson, isJsonScalar, parseJson } from "../json.ts";
@@ -7,13 +7,16 @@ import { mismatch, type Place, within } from "../place.ts";
 import { exactChoice, valueOfChoice } from "./choice.ts";
 import { BARE_NUMBER } from "./date.ts";
 import { badJson, textListsFirst } from "./list.ts";
+import { CLASS_RANK } from "./made.ts";
 import { parseNumber } from "./number.ts";
 import { fieldsByName } from "./object.ts";
 
 /** A union asks the table about its members, and stands in that table itself. */
 export function unionOf(kindOf: (shape: Shape) => Kind<Shape["kind"]>): Kind<"union"> {
+  // A class takes nearly any word, as the name of an export, so it waits its turn with the value classes.
+  const rankOf = (shape: Shape) => (shape.kind === "object" && isClass(shape) ? CLASS_RANK : kindOf(shape).rank);
   const inOrder = ({ members }: ShapeOf<"union">): Shape[] =>
-    members.toSorted((a, b) => kindOf(a).rank - kindOf(b).rank || textListsFirst(a, b));
+    members.toSorted((a, b) => rankOf(a) - rankOf(b) || textListsFirst(a, b));
   const takesObject = (shape: Shape) => kindOf(shape).takes?.(shape).includes("object");
   const takesList = (shape: Shape) => kindOf(shape).takes?.(shape).includes("list");
 

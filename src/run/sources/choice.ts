@@ -1,3 +1,4 @@
+import { namesModules } from "../../call/invoke.ts";
 import type { Call } from "../../model/call.ts";
 import { UsageError } from "../../model/errors.ts";
 import { located, type Problem } from "../../model/problem.ts";
@@ -50,5 +51,5 @@ function listedSource(kind: Source["kind"], calls: Call[]): Source {
   async function* read() {
     yield calls.map((call, index) => ({ number: index + 1, origin: { file: call.module.word }, call }));
   }
-  return { kind, isRepeatable: true, read };
+  return { kind, mayNameModules: calls.some(namesModules), isRepeatable: true, read };
 }

@@ -1,0 +1,143 @@
+import { describe, expect, test } from "vitest";
+import { formsOf } from "../../src/batch/journal/identity.ts";
+import { createBinder, placeholdersIn } from "../../src/bind/binder.ts";
+import { Refusal } from "../../src/bind/given.ts";
+import { decodeValue, encodeValue } from "../../src/model/encoding.ts";
+import { describeCall } from "../../src/output/calls.ts";
+import { outcomeOf, reflected } from "../support/types.js";
+
+const typed = reflected(`
+  export class Address { zip!: string }
+  export class User {
+    email!: string; role: "member" | "admin" = "member"; home?: Address; price?: Money; id: string;
+    private secret = 1; greet = () => "hi";
+    constructor() { this.id = "new"; }
+    get label() { return this.email; }
+  }
+  export class Money { #text: string; constructor(text: string) { this.#text = text; } toString() { return this.#text; } }
+  export class Tag { text = ""; static from(text: string) { return new Tag(); } toJSON() { return this.text; } }
+  export class Options { verbose = false }
+  export class Db { name = "main"; constructor(url: string) {} }
+  export class Signed extends Request {}
+  class Bare { n!: number }
+  class Hidden { n = 1 }
+  export function user(user: User) {}
+  export function users(users: User[]) {}
+  export function joined(user: Address & { n: number }) {}
+  export function money(price: Money) {}
+  export function tag(tag: Tag) {}
+  export function options(options: Options) {}
+  export function db(db: Db) {}
+  export function bare(value: Bare) {}
+  export function hidden(value: Hidden) {}
+  export function holder(context: { user: User }) {}
+  export function rival(user: User, options: { email?: string }) {}
+  export function listed(ids: string[], options?: Options) {}
+  export function day(day: Temporal.PlainDate) {}
+  export function route(request: Request) {}
+  export function signed(request: Signed) {}
+  export function form(form: FormData) {}
+  export function query(query: URLSearchParams) {}
+  export function headers(headers: Headers) {}
+  export function upload(file: File) {}
+  export function load(id: number, done: (error: Error | null, name?: string) => void) {}
+  export function watch(onError: (error: Error) => void) {}
+  interface Event { a: string; b: string; c: string; d: string; e: string; f: string; g: { h: number; i: number }; j: { k: 1 } | null }
+  export function handler(event: Event, context: { a(): void; b(): void; c(): void; d(): void }) {}
+`);
+
+function shown(binder) {
+  const call = binder.bind();
+  return call instanceof Refusal ? outcomeOf(call) : describeCall(call);
+}
+const checked = (line) => shown(typed.binder(line.split(" ")[0], line.split(" ").slice(1)));
+
+test.each([
+  ['user {"email":"a","home":{"zip":"01"}}', "user(User { email: 'a', home: Address { zip: '01' } })"],
+  ["user --email a --price 1.50", "user(User { email: 'a', price: new Money('1.50') })"],
+  ['user {"email":"a","price":1.5}', "user(User { email: 'a', price: new Money('1.5') })"],
+  ["user admin", "user(admin)"],
+  ['users [{"email":"a"}]', "users([ User { email: 'a' } ])"],
+  ["joined --zip 1 --n 2", "joined(Address { zip: '1', n: 2 })"],
+  ["money 007.10", "money(new Money('007.10'))"],
+  ["tag 5", "tag(Tag.from('5'))"],
+  ["tag --text 5", "tag(Tag { text: '5' })"],
+  ["options {}", "options(Options {})"],
+  ["bare --n 1", "bare({ n: 1 })"],
+  ["holder shared", "holder(shared)"],
+  ["rival admin --email a", "rival(admin, { email: 'a' })"],
+  ["listed a quiet", "listed([ 'a' ], quiet)"],
+  ["day 2024-01-31", "day(PlainDate.from('2024-01-31'))"],
+  ["route /a?b=1", "route(new Request('http://localhost/a?b=1', { method: 'GET', headers: [] }))"],
+  [
+    'signed https://a.test/ --body {"n":1.0} --headers.x-id 007',
+    `signed(new Signed('https://a.test/', { method: 'POST', headers: [ [ 'x-id', '007' ] ], body: '{"n":1.0}' }))`,
+  ],
+  [
+    "route --method put --body.n 1",
+    "route(new Request('http://localhost/', { method: 'PUT', headers: [], body: { n: 1 } }))",
+  ],
+  ["form a=1&b=%20&a=3", "form(new FormData([ [ 'a', '1' ], [ 'b', ' ' ], [ 'a', '3' ] ]))"],
+  ["form a=1 --form.b [1]", "form(new FormData([ [ 'a', '1' ], [ 'b', '[1]' ] ]))"],
+  ["query --query.a 1 --query.a 2", "query(new URLSearchParams([ [ 'a', '1' ], [ 'a', '2' ] ]))"],
+  ['headers {"a":5}', "headers(new Headers([ [ 'a', '5' ] ]))"],
+  ["load 1", "load(1, <callback>)"],
+  ["load 1 log", "load(1, log)"],
+])("%s", (line, expected) => expect(checked(line)).toBe(expected));
+
+test.each([
+  ["user", "missing <user>"],
+  ["options", "missing <options>"],
+  ["user {}", "missing user.email"],
+  ['user {"email":"a","secret":2}', 'no field "secret"'],
+  ['user {"email":"a","price":0.12345678901234567}', "put it in quotes"],
+  ["db {}", "the name of an exported Db"],
+  ["hidden --n 2", "Hidden, which isn't exported"],
+  ["route localhost:3000/a", "a URL such as"],
+  ["route / --method GET --body x", "can't have a body"],
+  ['headers {"a:":"b"}', "can't have the header"],
+  ["upload 1.png", ":file"],
+  ["watch", "missing <onError>"],
+])("%s is refused", (line, reason) => expect(checked(line)).toContain(reason));
+
+test("instances nest, survive being sent as JSON, and are digested by what was written", () => {
+  const { args } = typed.binder("user", ["--email", "a", "--price", "1.50"]).bind();
+  const same = (need) => need;
+  const received = decodeValue(JSON.parse(JSON.stringify(encodeValue(args, same))), same);
+  expect(placeholdersIn(received).map(({ need }) => need.maker.ref.name)).toEqual(["User", "Money"]);
+  expect(formsOf(received, String)).toEqual([["object", ["email", "a"], ["price", ["value", "1.50"]]]]);
+});
+
+describe("--partial", () => {
+  const partial = (...words) =>
+    outcomeOf(createBinder(typed.module, typed.lookup("handler", { partial: true }).target, words).bind());
+
+  test("leaves fields out, and makes an omitted object {}", () =>
+    expect(partial("--g.h", "2")).toEqual([{ g: { h: 2 }, j: {} }, {}]));
+  test("still checks what is given", () => expect(partial("--g.h", "x")).toContain("expects a number"));
+  test("is named after five missing fields", () => {
+    const lines = checked("handler {} context").split("\n");
+    expect(lines).toHaveLength(6);
+    expect(lines[5]).toMatch(/^3 more fields are missing.*--partial/);
+  });
+});
+
+describe("JavaScript", () => {
+  const loose = reflected(
+    `/** @param {Missing} a */ export function f(a) {}
+     export const User = /** @type {{ new (): object, find(): void }} */ (make());
+     export default User;`,
+    { name: "m.js" },
+  );
+
+  test("a JSDoc type that can't be resolved is no type", () => {
+    expect(loose.lookup("f").target.unresolvedInJsDoc).toEqual(["Missing"]);
+    expect([loose.bind("f", "5"), loose.bind("f")]).toEqual([[5], []]);
+  });
+  test.each([
+    ["User.byEmail", "found"],
+    ["byEmail", "found"],
+  ])("%s is left until the module is loaded", (name, kind) => expect(loose.lookup(name).kind).toBe(kind));
+  test("in TypeScript an undeclared member is unknown", () =>
+    expect(typed.lookup("User.byEmail").kind).toBe("unknown"));
+});

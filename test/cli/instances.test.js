@@ -1,0 +1,49 @@
+import { expect, test } from "vitest";
+import { printed, project } from "../support/shell.js";
+
+const FILES = {
+  "types.ts": `export class Line { sku!: string; count = 1; code?: Code }
+    export class Code {
+      #text: string;
+      constructor(text: string) { if (!/^[A-Z]+$/.test(text)) throw new Error("not a code"); this.#text = text; }
+      toString() { return this.#text; }
+    }`,
+  "m.ts": `import { Code, Line } from "./types.ts";
+    export const HOME = new Code("NL");
+    export const EU = 27;
+    export const code = (code: Code) => code instanceof Code && String(code);
+    export const line = (line: Line) => [line instanceof Line, line.count++, line.code instanceof Code].join();
+    export async function total(lines: AsyncIterable<Line>) { let n = 0; for await (const one of lines) n += one.count; return n; }
+    export function either(value: Code): string;
+    export function either(value: string): string;
+    export function either(value: unknown) { return typeof value; }
+    export const post = async (request: Request) => [request.method, request.headers.get("content-type"), await request.text()].join();
+    export const save = async (form: FormData) =>
+      (await Promise.all((form.getAll("file") as File[]).map(async (file) => file.name + file.type + (await file.text())))).join();
+    export const later = (n: number, done: (error: Error | null, n?: number) => void) =>
+      void setTimeout(() => (n > 0 ? done(null, n) : done(new Error("too low"))));`,
+  "a.txt": "A",
+  "b.json": "[1.0]",
+  "lines.csv": "sku,code\na,AB\nb,\n",
+  "bad.csv": "sku,code\na,AB\nb,ab\n",
+};
+const { sh } = project(FILES);
+
+test.concurrent.each([
+  ["callfn m.ts code HOME; callfn m.ts code EU; callfn m.ts code DE", ["NL", "EU", "DE"]],
+  ["callfn m.ts either AB; callfn m.ts either HOME", ["string", "object"]],
+  ["callfn --repeat 2 m.ts line --sku a", ["true,1,false", "true,1,false"]],
+  ["callfn --threads 2 --batch lines.csv m.ts line 2> /dev/null", ["true,1,true", "true,1,false"]],
+  ["callfn m.ts total --lines:file lines.csv", ["2"]],
+  ["callfn m.ts post / --body:file b.json", ["POST,application/json,[1.0]"]],
+  ["callfn m.ts save --form.file:file a.txt --form.file:file b.json", ["a.txttext/plainA,b.jsonapplication/json[1.0]"]],
+  ["callfn m.ts later 3", ["3"]],
+])("%s", async (line, expected) => expect(await sh(line)).toEqual(printed(...expected)));
+
+test.concurrent.each([
+  ["callfn m.ts code nl", 2, 'Code can\'t be made from "nl": not a code'],
+  ["callfn --batch bad.csv m.ts line", 2, "bad.csv, line 3"],
+  ["callfn m.ts later 0", 1, "too low"],
+])("%s fails", async (line, status, reason) =>
+  expect(await sh(line)).toEqual({ stdout: "", stderr: expect.stringContaining(reason), status }),
+);
