@@ -1,0 +1,9 @@
+import { IsEmail, IsIn } from "class-validator";
+
+export class CreateUserDto {
+  @IsEmail()
+  email!: string;
+
+  @IsIn(["member", "admin"])
+  role: "member" | "admin" = "member";
+}

@@ -1,0 +1,18 @@
+"use server";
+
+import { revalidatePath } from "next/cache";
+import { cookies } from "next/headers";
+import { redirect } from "next/navigation";
+import { currentUser } from "@/lib/session";
+
+export async function rename(form: FormData) {
+  const before = await currentUser();
+  (await cookies()).set("user", String(form.get("name")));
+  revalidatePath("/profile");
+  return `${before} is now ${await currentUser()}`;
+}
+
+export async function signOut() {
+  (await cookies()).delete("user");
+  redirect("/login");
+}
