@@ -99,7 +99,7 @@ export function judgeHeader(draft: Draft, header: string[], origin: Origin): Hea
   const filled = filler.fill({ kind: "cells", header, cells: header.map(() => "?"), origin });
   const missing = problemsOf(finish(draft, filled, undefined)).filter(({ kind }) => kind === "missing");
   const problems = [...(filled.problems ?? []), ...missing];
-  return { declared: header.filter(filler.declares).length, isOpen: filler.isOpen, problems };
+  return { declared: filler.countDeclared(header, origin.conventions.columns), isOpen: filler.isOpen, problems };
 }
 
 const cannotConstruct = ({ name }: Target): Problem => ({

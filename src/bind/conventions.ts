@@ -1,3 +1,5 @@
+import type { Column } from "../model/options.ts";
+
 export type DateOrder = "day" | "month";
 export type DecimalMark = "." | ",";
 
@@ -15,11 +17,24 @@ export class Conventions {
   pointByDefault = true;
   /** A pipe is read once, so what was assumed for a row that has run must hold for the rest. */
   readonly isReadOnce: boolean;
+  /** Whether a backslash starts an escape, as in a database's dump. */
+  hasEscapes = false;
+  /** The columns that `--column` gives other names. */
+  readonly columns: Column[];
+  /** Hears of a value that is passed on, but in doubt. */
+  readonly warn: (message: string) => void;
   readonly #orders = new Map<string, Evidence<DateOrder>>();
   readonly #marks = new Map<string, Evidence<DecimalMark>>();
 
-  constructor(isReadOnce = false) {
+  constructor(isReadOnce = false, columns: Column[] = [], warn: (message: string) => void = () => {}) {
     this.isReadOnce = isReadOnce;
+    this.columns = columns;
+    this.warn = warn;
+  }
+
+  learnEscapes(): void {
+    this.hasEscapes = true;
+    this.hasLearned = true;
   }
 
   orderOf(column: string): DateOrder | undefined {

@@ -1,8 +1,11 @@
 import type { Parameter } from "../model/catalog.ts";
-import { loosely, nearMiss } from "../model/names.ts";
+import { loosely, nearMiss, suggest } from "../model/names.ts";
+import type { Column } from "../model/options.ts";
 import type { Problem } from "../model/problem.ts";
-import { acceptsText, isCallback, isClass, membersOf } from "../model/shape.ts";
+import { isCallback, isClass, membersOf } from "../model/shape.ts";
 import { isPlainObject } from "../model/values.ts";
+import { type Cells, fromCell } from "./cells.ts";
+import { type Match, matchNames, positionOf } from "./columns.ts";
 import { type Draft, give, isGiven, type RowInputs } from "./draft.ts";
 import { type Origin, Pieces, Word, whereIs } from "./given.ts";
 import { entryShape, fieldSlots, findSlots, knownNames, parameterSlots, type Slot } from "./slots.ts";
@@ -14,13 +17,23 @@ export type RawRow = {
   | { kind: "value"; value: unknown }
   /** An object means the parameters by name wherever it can, as the JSON Schema has it. */
   | { kind: "args"; value: unknown }
-  /** `cells` may be shorter than `header`. */
-  | { kind: "cells"; header: string[]; cells: string[] }
+  | ({ kind: "cells" } & Cells)
 );
 
 export interface FilledRow extends RowInputs {
   problems: Problem[] | undefined;
   /** Columns or keys that name nothing. */
+  skipped: string[] | undefined;
+}
+
+type Noun = "column" | "key";
+
+/** What becomes of each of a row's names, whatever its values are. */
+interface Plan {
+  names: string[];
+  /** Each has exactly one slot. */
+  matches: Match[];
+  problems: Problem[];
   skipped: string[] | undefined;
 }
 
@@ -59,13 +72,14 @@ export function rowFiller(draft: Draft) {
       problems: undefined,
       skipped: undefined,
     };
-    if (row.kind === "cells") byName(filled, row.header, row.cells, "column");
+    if (row.kind === "cells") byName(filled, row.header, row);
     else if (Array.isArray(row.value)) byPosition(filled, row.value);
     else if (!isPlainObject(row.value)) byPosition(filled, [row.value]);
+    else if (row.origin.conventions.columns.length > 0) byKeys(filled, row.value);
     else if (sole && !namesParameters(row.value, sole, row.kind === "args")) give(filled.inputs, sole, row.value);
     else if (!byExactNames(filled, row.value)) {
       filled.inputs = draft.inputs.slice();
-      byName(filled, Object.keys(row.value), Object.values(row.value), "key");
+      byKeys(filled, row.value);
     }
     return filled;
   }
@@ -102,46 +116,73 @@ export function rowFiller(draft: Draft) {
     return true;
   }
 
-  function byName(filled: FilledRow, names: string[], values: unknown[], noun: "column" | "key") {
-    for (let position = 0; position < names.length; position++) {
-      const name = names[position] as string;
-      const slots = slotsOf(name);
-      const slot = slots[0];
-      if (!slot) skip(filled, name, names, noun);
-      else if (slots.length > 1)
-        report(filled, { kind: "ambiguous-name", name, candidates: slots.map((one) => one.name) });
-      else {
-        const input = noun === "column" ? fromCell(values[position] as string | undefined, slot) : values[position];
-        const isShared = slot.path.length === 0 && isGiven(draft.inputs[slot.index]);
-        if (input !== undefined && (isShared || !give(filled.inputs, slot, input)))
-          report(filled, { kind: "twice", at: slot.name });
-      }
+  const byKeys = (filled: FilledRow, object: object) => byName(filled, Object.keys(object), Object.values(object));
+
+  function byName(filled: FilledRow, names: string[], values: Cells | unknown[]) {
+    const isKeys = Array.isArray(values);
+    const { matches, problems, skipped } = planFor(names, isKeys ? "key" : "column", filled.origin.conventions.columns);
+    for (const problem of problems) report(filled, problem);
+    filled.skipped = skipped;
+    for (const { position, slots } of matches) {
+      const slot = slots[0] as Slot;
+      const input = isKeys ? values[position] : fromCell(values, position, slot);
+      const isShared = slot.path.length === 0 && isGiven(draft.inputs[slot.index]);
+      if (input !== undefined && (isShared || !give(filled.inputs, slot, input)))
+        report(filled, { kind: "twice", at: slot.name });
     }
   }
 
-  let lastSkip: { names: string[]; absent: string[]; misses: Map<string, boolean> } | undefined;
+  let lastPlan: Plan | undefined;
 
-  /** An unknown name is passed over, unless it looks like a misspelling of one that the row lacks. */
-  function skip(filled: FilledRow, name: string, names: string[], noun: "column" | "key") {
-    if (lastSkip?.names.length !== names.length || lastSkip.names.some((one, index) => one !== names[index])) {
-      const present = new Set(names.flatMap(slotsOf).map((slot) => slot.name));
-      const isAbsent = ({ name: full, index, path }: Slot) =>
-        !present.has(full) && (path.length > 0 || !isGiven(draft.inputs[index]));
-      lastSkip = {
-        names,
-        absent: knownNames(parameters).filter((known) => slotsOf(known).some(isAbsent)),
-        misses: new Map(),
-      };
+  /** Rows mostly have the same names as the one before. */
+  function planFor(names: string[], noun: Noun, columns: Column[]): Plan {
+    const last = lastPlan?.names;
+    if (last === names || (last?.length === names.length && last.every((one, index) => one === names[index])))
+      return lastPlan as Plan;
+
+    const all = matchNames(names, columns, slotsOf, declares);
+    const problems = columns.flatMap((column) => faultsOf(column, names, noun));
+    lastPlan = { names, matches: all.filter(({ slots }) => slots.length === 1), problems, skipped: undefined };
+    let absent: string[] | undefined;
+    for (const { position, slots } of all) {
+      const name = names[position] as string;
+      if (slots.length > 1) problems.push({ kind: "ambiguous-name", name, candidates: slots.map((one) => one.name) });
+      if (slots.length > 0) continue;
+      // An unknown name is passed over, unless it looks like a misspelling of one that the row lacks.
+      absent ??= absentNames([...names, ...columns.map((column) => column.name)]);
+      const isMisspelt = loosely(name) !== "" && slotsOf(name).length === 0 && nearMiss(name, absent) !== undefined;
+      if (isMisspelt) problems.push({ kind: "unknown-name", noun, name, known: absent });
+      else lastPlan.skipped = [...(lastPlan.skipped ?? []), name];
     }
-    const { absent, misses } = lastSkip;
-    if (!misses.has(name)) misses.set(name, loosely(name) !== "" && nearMiss(name, absent) !== undefined);
-    if (misses.get(name)) report(filled, { kind: "unknown-name", noun, name, known: absent });
-    else filled.skipped = [...(filled.skipped ?? []), name];
+    return lastPlan;
+  }
+
+  function absentNames(names: string[]): string[] {
+    const present = new Set(names.flatMap(slotsOf).map((slot) => slot.name));
+    const isAbsent = ({ name, index, path }: Slot) =>
+      !present.has(name) && (path.length > 0 || !isGiven(draft.inputs[index]));
+    return knownNames(parameters).filter((known) => slotsOf(known).some(isAbsent));
+  }
+
+  /** A row of JSON may leave a key out, but a table must have each column that `--column` names. */
+  function faultsOf({ name, header }: Column, names: string[], noun: Noun): Problem[] {
+    const fault = (text: string, guess: string | undefined): Problem[] => [
+      { kind: "other", message: `--column ${name}=${header}: ${text}${guess ? `. Did you mean ${guess}?` : ""}` },
+    ];
+    if (slotsOf(name).length === 0) {
+      const swapped = declares(header) ? `--column ${header}=${name}` : undefined;
+      return fault(`no parameter or field is called ${name}`, swapped ?? suggest(name, knownNames(parameters)));
+    }
+    if (noun === "key" || positionOf(header, names) >= 0) return [];
+    return fault(`the header has no column "${header}"`, suggest(header, names));
   }
 
   const isOpen = sole !== undefined && entryShape(sole.shape) !== undefined;
   const declares = (name: string) => findSlots(parameters, name, "header").length > 0;
-  return { fill, declares, isOpen };
+  /** How many of a header's cells name a declared parameter or field, themselves or through `--column`. */
+  const countDeclared = (header: string[], columns: Column[]) =>
+    header.filter((name) => declares(name) || columns.some((column) => positionOf(column.header, [name]) === 0)).length;
+  return { fill, countDeclared, isOpen };
 }
 
 function report(filled: FilledRow, problem: Problem): void {
@@ -149,13 +190,3 @@ function report(filled: FilledRow, problem: Problem): void {
 }
 
 const shown = (value: unknown) => (value instanceof Word ? value.text : value);
-
-/** An empty cell is an omitted argument; where one is required, it is empty text or null if the type allows. */
-function fromCell(cell: string | undefined, { shape, optional }: Slot): unknown {
-  if (cell === undefined) return undefined;
-  const isText = acceptsText(shape);
-  if ((isText ? cell : cell.trim()) !== "") return new Word(cell, "cell");
-  if (optional) return undefined;
-  if (isText) return "";
-  return membersOf(shape).some(({ kind }) => kind === "null") ? null : undefined;
-}

@@ -3,7 +3,10 @@ export interface OptionSpec {
   long: string;
   short?: string;
   /** What it takes, if anything. */
-  value?: { name: string; kind: "file" | "files" | "mode" | "count" | "positive" | "duration" | "shard" | string[] };
+  value?: {
+    name: string;
+    kind: "file" | "files" | "text" | "columns" | "mode" | "count" | "positive" | "duration" | "shard" | string[];
+  };
   help: string;
 }
 
@@ -41,9 +44,17 @@ export const OPTION_GROUPS: Record<string, OptionSpec[]> = {
     { long: "--partial", help: "let required fields be left out, at any depth" },
     {
       long: "--input-format",
-      value: { name: "format", kind: ["jsonl", "json", "csv", "tsv", "lines"] },
-      help: "read input as jsonl, json, csv, tsv or lines",
+      value: { name: "format", kind: ["jsonl", "json", "csv", "tsv", "copy", "xlsx", "lines"] },
+      help: "read input as jsonl, json, csv, tsv, copy, xlsx or lines",
     },
+    {
+      long: "--column",
+      value: { name: "name=header", kind: "columns" },
+      help: "take a parameter from this column (repeatable)",
+    },
+    { long: "--sheet", value: { name: "name", kind: "text" }, help: "read this sheet of a workbook, not the first" },
+    { long: "--null", value: { name: "text", kind: "text" }, help: "read an unquoted cell with this text as null" },
+    { long: "--encoding", value: { name: "name", kind: "text" }, help: "read text in this code page: windows-1251" },
   ],
   "Output:": [
     { long: "--json", help: "print one line of JSON for each result" },

@@ -1,7 +1,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { isNodeFlag } from "../bind/slots.ts";
 import { UsageError } from "../model/errors.ts";
-import type { Options } from "../model/options.ts";
+import type { Column, Options } from "../model/options.ts";
 import { OPTIONS, type OptionSpec } from "./options.ts";
 
 /** The pairs of options that can't go together. */
@@ -44,10 +44,12 @@ function optionOf({ long, short, value, help }: OptionSpec): Option {
   if (Array.isArray(kind))
     return option.argParser((word) => (kind.includes(word) ? word : refuse(`one of ${kind.join(", ")}`)));
   if (kind === "files") return option.argParser((word, earlier: string[] = []) => [...earlier, word]);
+  if (kind === "columns") return option.argParser(addColumn);
   return option.argParser<unknown>(VALUE_PARSERS[kind]);
 }
 
 const VALUE_PARSERS = {
+  text: (word: string) => (/^--\w/.test(word) ? refuse("a value before the next option") : word),
   file: (word: string) => (word === "" || /^--\w/.test(word) ? refuse("a path") : word),
   mode: (word: string) => (word === "" || word.startsWith("-") ? refuse("a mode, such as development") : word),
   count: (word: string) => wholeNumber(word, 0),
@@ -60,6 +62,13 @@ const VALUE_PARSERS = {
       : refuse("i/n with i from 1 to n, such as 2/3; an index that starts at 0 needs 1 added");
   },
 };
+
+function addColumn(word: string, earlier: Column[] = []): Column[] {
+  const [, name, header] = /^([^=]+)=(.+)$/s.exec(word) ?? [];
+  if (!name || !header) return refuse("a parameter and its column, such as id=user_id");
+  if (earlier.some((column) => column.name === name)) return refuse(`only one column for ${name}`);
+  return [...earlier, { name, header }];
+}
 
 function refuse(expected: string): never {
   throw new InvalidArgumentError(`Expected ${expected}`);

@@ -1,4 +1,3 @@
-import { Conventions } from "../bind/conventions.ts";
 import { convert } from "../bind/convert.ts";
 import { type FileArgument, FromFile, Ready, Refusal, refusalAmong, Word } from "../bind/given.ts";
 import { BadJson, parseJson } from "../bind/json.ts";
@@ -6,15 +5,16 @@ import { topPlace } from "../bind/place.ts";
 import type { RawRow } from "../bind/rows.ts";
 import { bytesAs } from "../model/encoding.ts";
 import { UsageError } from "../model/errors.ts";
-import type { InputFormat } from "../model/options.ts";
+import type { FileOptions, InputFormat } from "../model/options.ts";
 import { acceptsText, isClass, membersOf, type Shape, type ShapeOf, withoutNull } from "../model/shape.ts";
 import { fileArgument } from "./blob.ts";
 import { decodeAll } from "./decode.ts";
 import { elementReader } from "./elements.ts";
 import { badFile, type InputFile, openFile, readBytes } from "./file.ts";
-import type { Entry, FileOrigin } from "./parser.ts";
-import { formatByName, readRows, sniff } from "./reader.ts";
+import { type Entry, type FileOrigin, originOf } from "./parser.ts";
+import { formatByName, isTable, readRows, sniff } from "./reader.ts";
 import { streamArgument } from "./stream.ts";
+import { unpack } from "./unpack.ts";
 
 /** Every overload wants a file's content, and a pipe has it only once. */
 const pipes = new Map<string, { source: InputFile; bytes?: Promise<Buffer> }>();
@@ -22,14 +22,20 @@ const pipes = new Map<string, { source: InputFile; bytes?: Promise<Buffer> }>();
 function sourceAt(path: string) {
   const entry = pipes.get(path) ?? { source: openFile(path) };
   if (entry.source.size === undefined) pipes.set(path, entry);
-  return { source: entry.source, bytes: () => (entry.bytes ??= readBytes(entry.source)) };
+  const { source } = entry;
+  const bytes = () => (entry.bytes ??= readBytes(source));
+  async function unpacked() {
+    const { chunks, isZip, isGzip } = await unpack([await bytes()], source.name);
+    return { content: isGzip ? await readBytes(source, chunks) : await bytes(), isZip };
+  }
+  return { source, bytes, unpacked };
 }
 
 /** Gives each `--name:file` its content. What is wrong with one is kept, to be reported with all else that is wrong. */
-export async function readFileArguments(files: FileArgument[], format: InputFormat | undefined): Promise<void> {
+export async function readFileArguments(files: FileArgument[], options: FileOptions): Promise<void> {
   for (const file of files) {
     try {
-      file.content = await contentOf(file, format);
+      file.content = await contentOf(file, options);
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
       file.content = new Refusal(error.problems);
@@ -37,14 +43,16 @@ export async function readFileArguments(files: FileArgument[], format: InputForm
   }
 }
 
-async function contentOf({ path, name, shape }: FileArgument, stated: InputFormat | undefined): Promise<unknown> {
+async function contentOf({ path, name, shape }: FileArgument, options: FileOptions): Promise<unknown> {
+  const stated = options.inputFormat;
   const format = stated ?? formatByName(path);
-  const { source, bytes } = sourceAt(path);
+  const { source, bytes, unpacked } = sourceAt(path);
   const main =
     acceptsText(shape) && !membersOf(shape).some(({ kind }) => kind === "blob") ? shape : preferred(withoutNull(shape));
   if (main.kind === "stream") {
     // A stream of strings wants the file's lines, whatever they hold.
-    return new Ready(streamArgument(source, name, main, main.element.kind === "string" ? (stated ?? "lines") : format));
+    const streamed = main.element.kind === "string" && format !== "xlsx" ? (stated ?? "lines") : format;
+    return new Ready(await streamArgument(source, name, main, streamed, options));
   }
   if (main.kind === "bytes") return new Ready(bytesAs(await bytes(), main.as));
   if (main.kind === "payload" && main.as === "body") return new Ready(await bytes());
@@ -54,12 +62,12 @@ async function contentOf({ path, name, shape }: FileArgument, stated: InputForma
     return new Ready(main.as === "set" ? new Set(files) : files);
   }
 
-  const origin = { file: source.name, conventions: new Conventions() };
-  const isTable = format === "csv" || format === "tsv";
-  const text = decodeAll(await bytes(), source.name);
-  const list = main.kind === "any" && (isTable || format === "jsonl") ? listOf(main) : main;
-  if (list.kind === "list") return listFrom(text, await bytes(), name, list, format, origin);
+  const origin = originOf(source.name, options);
+  const { content, isZip } = await unpacked();
+  const list = main.kind === "any" && (isZip || isTable(format) || format === "jsonl") ? listOf(main) : main;
+  if (list.kind === "list") return listFrom(content, name, list, isZip ? "xlsx" : format, origin, options);
 
+  const text = decodeAll(content, source.name, options.encoding);
   const asText = text.replace(/(\r\n|\n|\r)$/, "");
   if (main.kind === "string" || main.kind === "payload") return new Ready(asText);
   const word = new Word(text.trim());
@@ -70,6 +78,10 @@ async function contentOf({ path, name, shape }: FileArgument, stated: InputForma
       : new Ready(typeof value === "string" && format !== "json" ? asText : value);
   }
   const isStructure = membersOf(main).every((one) => one.kind === "map" || (one.kind === "object" && !isClass(one)));
+  if (isStructure && options.column) {
+    const value = elementReader(name, shape, origin).elementOf({ kind: "value", value: jsonIn(text, origin), origin });
+    return value instanceof Refusal ? value : new Ready(value);
+  }
   if (isStructure || format === "json") return new FromFile(jsonIn(text, origin), origin);
   // `--json` writes a date or a bigint within quotes.
   const quoted = /^".*"$/.test(word.text) ? parseJson(word.text) : undefined;
@@ -104,12 +116,12 @@ function jsonIn(text: string, { file }: FileOrigin): unknown {
 }
 
 async function listFrom(
-  text: string,
   bytes: Buffer,
   name: string,
   list: ShapeOf<"list">,
   given: InputFormat | undefined,
   origin: FileOrigin,
+  options: FileOptions,
 ) {
   const { judge, elementOf } = elementReader(name, list.element, origin);
   const convertAll = (entries: Entry[]) => {
@@ -118,16 +130,26 @@ async function listFrom(
     const settled = origin.conventions.hasLearned ? entries.map(elementOf) : elements;
     return refusalAmong(settled) ?? new Ready(list.as === "set" ? new Set(settled) : settled);
   };
-  const read = async (format: InputFormat) => {
+  const read = async (format: InputFormat): Promise<Ready | Refusal> => {
+    const hadEscapes = origin.conventions.hasEscapes;
     const entries: Entry[][] = [];
-    for await (const some of readRows([bytes], { format, origin, judge, keepsSpaces: acceptsText(list.element) }))
+    for await (const some of readRows([bytes], {
+      format,
+      origin,
+      judge,
+      options,
+      keepsSpaces: acceptsText(list.element),
+    }))
       entries.push(some);
-    return convertAll(entries.flat());
+    // The last row may have shown that the first has escapes.
+    return origin.conventions.hasEscapes === hadEscapes ? convertAll(entries.flat()) : read(format);
   };
   if (given !== undefined && given !== "json") return read(given);
 
+  const text = decodeAll(bytes, origin.file, options.encoding);
   const trimmed = text.trim();
   const json = given === "json" ? jsonIn(text, origin) : /^[[/]/.test(trimmed) ? parseJson(text) : undefined;
+  if (Array.isArray(json) && options.column) return convertAll(json.map((value) => ({ kind: "value", value, origin })));
   if (given === "json" || Array.isArray(json)) {
     const whole = new FromFile(json, origin);
     // One line such as [1,2] may also be JSON Lines with a single element.
@@ -153,10 +175,10 @@ async function listFrom(
 }
 
 /** The whole of `--args`. */
-export async function readArguments(path: string): Promise<RawRow> {
-  const { source, bytes } = sourceAt(path);
-  const origin = { file: source.name, conventions: new Conventions(), trusted: true };
-  const value = jsonIn(decodeAll(await bytes(), source.name), origin);
+export async function readArguments(path: string, options: FileOptions): Promise<RawRow> {
+  const { source, unpacked } = sourceAt(path);
+  const origin = { ...originOf(source.name, options), trusted: true };
+  const value = jsonIn(decodeAll((await unpacked()).content, source.name, options.encoding), origin);
   if (typeof value !== "object" || value === null) {
     throw badFile(source.name, undefined, "--args needs a JSON list (by position) or object (by name)");
   }

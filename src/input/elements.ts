@@ -1,13 +1,16 @@
 import { judgeHeader } from "../bind/binder.ts";
+import { type Cells, fromCell } from "../bind/cells.ts";
+import { positionOf } from "../bind/columns.ts";
 import { convert } from "../bind/convert.ts";
 import { emptyDraft } from "../bind/draft.ts";
-import { Refusal, Word } from "../bind/given.ts";
+import { Refusal, Word, whereIs } from "../bind/given.ts";
 import { overloadChooser } from "../bind/overloads.ts";
 import { topPlace } from "../bind/place.ts";
 import { entryShape } from "../bind/slots.ts";
 import type { Signature } from "../model/catalog.ts";
 import { loosely } from "../model/names.ts";
 import { acceptsText, membersOf, type Shape } from "../model/shape.ts";
+import { isPlainObject } from "../model/values.ts";
 import type { HeaderJudge } from "./header.ts";
 import { atLine, type Entry, type FileOrigin } from "./parser.ts";
 import { warnSkipped } from "./warnings.ts";
@@ -19,9 +22,16 @@ export function elementReader(name: string, shape: Shape, origin: FileOrigin) {
   const draft = emptyDraft(signature, () => name);
   const bindRecord = overloadChooser([draft]);
   const isRecord = membersOf(shape).some(({ kind }) => kind === "object") || entryShape(shape) !== undefined;
+  const { columns } = origin.conventions;
+  const stated = columns.find((column) =>
+    [column.name, `${column.name}s`].some((form) => loosely(name).endsWith(loosely(form))),
+  );
 
   /** Plain values come from the column named like the list, or from the only column, unless its heading is a value too. */
   function columnIn(header: string[]): number {
+    if (stated) return positionOf(stated.header, header);
+    const exact = header.findIndex((heading) => heading === name || `${heading}s` === name);
+    if (exact >= 0) return exact;
     const named = header.findIndex(
       (heading) => [heading, `${heading}s`].some((form) => loosely(name).endsWith(loosely(form))) && heading !== "",
     );
@@ -32,7 +42,8 @@ export function elementReader(name: string, shape: Shape, origin: FileOrigin) {
   const judge: HeaderJudge = (header, line) => {
     if (isRecord) return judgeHeader(draft, header, atLine(origin, line));
     const isFound =
-      columnIn(header) >= 0 && (line === 1 || header.length > 1 || loosely(name).includes(loosely(header[0] ?? "")));
+      columnIn(header) >= 0 &&
+      (line === 1 || stated !== undefined || header.length > 1 || loosely(name).includes(loosely(header[0] ?? "")));
     return {
       declared: Number(isFound),
       isOpen: false,
@@ -40,13 +51,23 @@ export function elementReader(name: string, shape: Shape, origin: FileOrigin) {
     };
   };
 
+  const slot = { index: 0, path: [], name, shape, optional: false };
+
+  function plainElement(row: Cells): unknown {
+    const position = columnIn(row.header);
+    const input = fromCell(position in row.cells ? row : { ...row, cells: row.header.map(() => "") }, position, slot);
+    if (input !== undefined) return convert(input, shape, topPlace(name, row.origin));
+    return new Refusal([{ kind: "missing", at: name, expected: shape, where: whereIs(row.origin) }]);
+  }
+
   function elementOf(entry: Entry): unknown {
     if (entry.kind === "bad") return new Refusal([entry.problem]);
-    if (entry.kind !== "cells") return convert(entry.value, shape, topPlace(name, entry.origin));
-    const row = isRecord ? entry : { ...entry, header: [name], cells: [entry.cells[columnIn(entry.header)] ?? ""] };
-    const bound = bindRecord(row);
+    const isRenamed = isRecord && columns.length > 0 && entry.kind === "value" && isPlainObject(entry.value);
+    if (entry.kind !== "cells" && !isRenamed) return convert(entry.value, shape, topPlace(name, entry.origin));
+    if (entry.kind === "cells" && !isRecord) return plainElement(entry);
+    const bound = bindRecord(entry);
     if (bound instanceof Refusal) return bound;
-    for (const skipped of bound.skipped ?? []) warnSkipped(skipped, row);
+    for (const skipped of bound.skipped ?? []) warnSkipped(skipped, entry);
     return bound.args[0];
   }
 

@@ -82,22 +82,27 @@ function digestOf(path: string): string {
   return hash.digest("hex");
 }
 
-export async function readBytes(source: InputFile): Promise<Buffer> {
+/** A whole file, or what it unpacks to. */
+export async function readBytes(source: InputFile, unpacked?: AsyncIterable<Buffer>): Promise<Buffer> {
   const tooLarge = () => {
     const instead = "A Readable or AsyncIterable parameter, or --batch, has no such limit";
     return badFile(
       source.name,
       undefined,
-      `it is larger than the limit of ${inMebibytes(VALUE_LIMIT)} for one value. ${instead}`,
+      `it ${unpacked ? "unpacks to more" : "is larger"} than the limit of ${inMebibytes(VALUE_LIMIT)} for one value. ${instead}`,
     );
   };
   if ((source.size ?? 0) > VALUE_LIMIT) throw tooLarge();
-  const chunks: Buffer[] = [];
+  return gather(unpacked ?? source.chunks(), VALUE_LIMIT, tooLarge);
+}
+
+export async function gather(chunks: AsyncIterable<Buffer>, limit: number, tooLarge: () => Error): Promise<Buffer> {
+  const all: Buffer[] = [];
   let size = 0;
-  for await (const chunk of source.chunks()) {
+  for await (const chunk of chunks) {
     size += chunk.length;
-    if (size > VALUE_LIMIT) throw tooLarge();
-    chunks.push(chunk);
+    if (size > limit) throw tooLarge();
+    all.push(chunk);
   }
-  return Buffer.concat(chunks);
+  return Buffer.concat(all);
 }

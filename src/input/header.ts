@@ -1,6 +1,7 @@
 import { parse } from "csv-parse/sync";
 import type { HeaderVerdict } from "../bind/binder.ts";
 import { UsageError } from "../model/errors.ts";
+import { loosely, suggest } from "../model/names.ts";
 import type { Problem } from "../model/problem.ts";
 import { wordsCanMake } from "../model/shape.ts";
 import { badFile } from "./file.ts";
@@ -65,15 +66,20 @@ export function findHeader(
     verdict.declared + verdict.problems.filter(({ kind }) => kind === "unknown-name").length;
   const best = candidates.reduce((most, one) => (score(one) > score(most) ? one : most));
   if (best.verdict.isOpen && best.verdict.problems.length === 0) return best;
-  if (score(best) > 0) throw new UsageError(best.verdict.problems.map(asHeaderProblem));
-  const wanted = best.verdict.problems.flatMap((problem) => (problem.kind === "missing" ? columnName(problem.at) : []));
+  const { problems } = best.verdict;
+  if (score(best) > 0) throw new UsageError(problems.map((problem) => asHeaderProblem(problem, best.names)));
+  // Before any row, only `--column` makes a problem of the kind "other".
+  const mistakes = problems.filter((problem) => problem.kind === "other" || isUnmakeable(problem));
+  if (mistakes.length > 0) throw new UsageError(mistakes);
+  const wanted = problems.flatMap((problem) => (problem.kind === "missing" ? columnName(problem.at) : []));
   const names = wanted.length > 0 ? `, such as ${wanted.join(", ")}` : "";
-  const unmakeable = best.verdict.problems.filter(isUnmakeable);
-  if (unmakeable.length > 0) throw new UsageError(unmakeable);
+  const has = JSON.stringify(first.names.slice(0, 10).join(", ").slice(0, 200));
+  const missing = problems.find((problem) => problem.kind === "missing");
+  const advice = missing ? `. ${columnAdvice(missing, first.names)}` : "";
   throw badFile(
     file,
     first.lines,
-    `no header names the function's parameters${names}. The first row has: ${JSON.stringify(first.names.slice(0, 10).join(", ").slice(0, 200))}`,
+    `no header names the function's parameters${names}. The first row has: ${has}${advice}`,
   );
 }
 
@@ -82,9 +88,21 @@ const isUnmakeable = (problem: Problem) => problem.kind === "missing" && !wordsC
 
 const columnName = (label: string) => label.replace(/[<>]/g, "");
 
-function asHeaderProblem(problem: Problem): Problem {
+function asHeaderProblem(problem: Problem, header: string[]): Problem {
   if (problem.kind !== "missing" || isUnmakeable(problem)) return problem;
-  return { kind: "other", where: problem.where, message: `the header has no column for ${columnName(problem.at)}` };
+  const name = columnName(problem.at);
+  const message = `the header has no column for ${name}. ${columnAdvice(problem, header)}`;
+  return { kind: "other", where: problem.where, message };
+}
+
+function columnAdvice({ at, expected }: Problem & { kind: "missing" }, header: string[]): string {
+  // A column gives an object one of its fields.
+  const field = expected.kind === "object" ? expected.fields.find(({ optional }) => !optional) : undefined;
+  const name = field ? `${columnName(at)}.${field.name}` : columnName(at);
+  const own = name.slice(name.lastIndexOf(".") + 1);
+  const guess = header.find((heading) => loosely(heading).endsWith(loosely(own))) ?? suggest(own, header);
+  const word = `${name}=${guess ?? "<header>"}`;
+  return `To take ${name} from a column of another name, add --column ${guess && /[^\w.=-]/.test(word) ? JSON.stringify(word) : word}`;
 }
 
 function candidateAt(lines: string[], index: number, delimiters: string[], judge: HeaderJudge): Candidate | undefined {

@@ -1,8 +1,11 @@
+import { Conventions } from "../bind/conventions.ts";
 import type { Origin } from "../bind/given.ts";
 import type { RawRow } from "../bind/rows.ts";
 import { inMebibytes, ROW_LIMIT } from "../model/limits.ts";
+import type { FileOptions } from "../model/options.ts";
 import type { Problem } from "../model/problem.ts";
 import { badFile } from "./file.ts";
+import { warn } from "./warnings.ts";
 
 /** A row, or a piece of input that should have been one. */
 export type Entry = RawRow | { kind: "bad"; origin: Origin; problem: Problem };
@@ -15,6 +18,11 @@ export interface Parser {
 
 /** The origin of each row, but for its line. */
 export type FileOrigin = Omit<Origin, "line">;
+
+export const originOf = (file: string, options: FileOptions, isReadOnce = false): FileOrigin => ({
+  file,
+  conventions: new Conventions(isReadOnce, options.column, warn),
+});
 
 export const atLine = ({ file, conventions, trusted }: FileOrigin, line: number): Origin => ({
   file,

@@ -2,12 +2,13 @@ import { extname } from "node:path";
 import { Word } from "../bind/given.ts";
 import { BadJson, JsonScanner, parseJson } from "../bind/json.ts";
 import { ROW_LIMIT } from "../model/limits.ts";
-import type { InputFormat } from "../model/options.ts";
+import type { FileOptions, InputFormat } from "../model/options.ts";
 import { createDecoder } from "./decode.ts";
 import { badFile } from "./file.ts";
 import type { HeaderJudge } from "./header.ts";
 import { jsonListParser, jsonRow } from "./json-rows.ts";
 import { atLine, type Entry, type FileOrigin, lineParser, type Parser } from "./parser.ts";
+import { type Chunks, unpack } from "./unpack.ts";
 import { warn } from "./warnings.ts";
 
 const EXTENSIONS = new Map<string, InputFormat>([
@@ -18,37 +19,50 @@ const EXTENSIONS = new Map<string, InputFormat>([
   [".csv", "csv"],
   [".tsv", "tsv"],
   [".tab", "tsv"],
+  [".xlsx", "xlsx"],
+  [".xlsm", "xlsx"],
 ]);
 
 /** Rows are handed on a few hundred at a time, so that they are garbage before the collector has to move them. */
 const SLICE = 8 * 1024;
 
-export const formatByName = (path: string): InputFormat | undefined => EXTENSIONS.get(extname(path).toLowerCase());
+export const formatByName = (path: string): InputFormat | undefined =>
+  EXTENSIONS.get(extname(path.replace(/\.gz$/i, "")).toLowerCase());
+
+export const isTable = (format: InputFormat | undefined) =>
+  format === "csv" || format === "tsv" || format === "copy" || format === "xlsx";
 
 export interface Reading {
-  /** Needed for CSV and TSV. */
+  /** Needed for a table. */
   judge?: HeaderJudge;
   /** Whether a line may become text, where a space at its end is worth a warning. */
   keepsSpaces?: boolean;
   /** Without one, the first line decides. */
   format: InputFormat | undefined;
   origin: FileOrigin;
+  options?: FileOptions;
 }
 
 /** The one reader of rows: bytes in any encoding and format, to rows, a few at a time. */
-export async function* readRows(
-  chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
-  reading: Reading,
-): AsyncGenerator<Entry[]> {
-  const { format, origin } = reading;
-  const decoder = createDecoder(origin.file);
+export async function* readRows(raw: Chunks, reading: Reading): AsyncGenerator<Entry[]> {
+  const { format, origin, judge, options = {} } = reading;
+  const decoder = createDecoder(origin.file, options.encoding);
+  const { chunks, isZip } = await unpack(raw, origin.file);
+  if (isZip && judge) {
+    const { workbookRows } = await import("./workbook/rows.ts");
+    return yield* workbookRows(chunks, origin, judge, options);
+  }
+  if (format === "xlsx") {
+    const why = "it is no .xlsx workbook, or is damaged or has a password. If it is text, name its --input-format";
+    throw badFile(origin.file, undefined, why);
+  }
+  if (options.sheet !== undefined) warn(`${origin.file} is no workbook, so --sheet doesn't apply to it`);
   const unify = lineEndUnifier();
-  const parser =
-    format === "csv" || format === "tsv"
-      ? (await import("./table.ts")).tableParser(origin, format === "csv" ? "," : "\t", reading.judge as HeaderJudge)
-      : format
-        ? plainParser(format, reading)
-        : sniffingParser(reading);
+  const parser = isTable(format)
+    ? (await import("./table.ts")).tableParser(origin, format, judge as HeaderJudge, options.null)
+    : format
+      ? plainParser(format, reading)
+      : sniffingParser(reading);
   const push = (text: string) => {
     if (text.includes("\0"))
       throw badFile(

@@ -1,15 +1,17 @@
 import { CsvError, parse } from "csv-parse/sync";
-import { whereIs } from "../bind/given.ts";
 import { ROW_LIMIT } from "../model/limits.ts";
-import { count } from "../output/text.ts";
 import { countLines } from "./decode.ts";
+import { dumpRules } from "./dump.ts";
 import { badFile } from "./file.ts";
 import { findHeader, type Header, type HeaderJudge } from "./header.ts";
-import { atLine, checkRowSize, type Entry, type FileOrigin, lineParser, type Parser } from "./parser.ts";
-import { warn } from "./warnings.ts";
+import { checkRowSize, type Entry, type FileOrigin, lineParser, type Parser } from "./parser.ts";
+import { rowAdder } from "./table-rows.ts";
 
-/** Reads CSV or TSV as people save it. `usual` is the delimiter to try first. */
-export function tableParser(origin: FileOrigin, usual: "," | "\t", judge: HeaderJudge): Parser {
+type Format = "csv" | "tsv" | "copy";
+
+/** Reads CSV or TSV as people save it and as databases write it. */
+export function tableParser(origin: FileOrigin, format: Format, judge: HeaderJudge, nullText?: string): Parser {
+  const usual = format === "csv" ? "," : "\t";
   const above: string[] = [];
   let readBody: ReturnType<typeof bodyReader> | undefined;
 
@@ -18,38 +20,47 @@ export function tableParser(origin: FileOrigin, usual: "," | "\t", judge: Header
     for (const line of lines) above.push(line);
     const header = findHeader(above, isLast, origin.file, usual, judge);
     if (!header) return [];
-    if (header.isGuess)
-      warn(`${origin.file}: took line ${header.lines} as the header, and what is above it as a title`);
     origin.conventions.pointByDefault = header.delimiter !== ";";
-    readBody = bodyReader(origin, header);
+    readBody = bodyReader(origin, header, format, nullText);
     return readBody(above.splice(0).slice(header.lines), header.lines + 1, isLast);
   });
 }
 
-function bodyReader(origin: FileOrigin, { names, delimiter, isPadded }: Header) {
+function bodyReader(origin: FileOrigin, header: Header, format: Format, nullText: string | undefined) {
+  const { names, delimiter, isPadded } = header;
+  const isTabbed = delimiter === "\t" || (format === "tsv" && names.length === 1);
+  const addRow = rowAdder(origin, header, `A cell that holds ${JSON.stringify(delimiter)} needs quotes`);
+  const dump = dumpRules(origin, format === "copy" ? format : isTabbed ? "tsv" : "csv", nullText);
   /** The lines of a row whose quoted cell is still open. */
   let open: { text: string; first: number; triedAt: number } | undefined;
 
-  function addRow(entries: Entry[], cells: string[], line: number): void {
-    if (cells.every((cell) => cell.trim() === "")) return;
-    // Files that were joined end to end repeat their header.
-    if (names.length > 1 && names.every((name, index) => cells[index]?.trim() === name)) return;
-    const at = atLine(origin, line);
-    if (cells.length <= names.length || cells.slice(names.length).every((cell) => cell.trim() === "")) {
-      entries.push({ kind: "cells", header: names, cells, origin: at });
-      return;
-    }
-    const message = `the row has ${count(cells.length, "cell")}, but the header has ${names.length}. A cell that holds ${JSON.stringify(delimiter)} needs quotes`;
-    entries.push({ kind: "bad", origin: at, problem: { kind: "other", message, where: whereIs(at) } });
+  /** Most TSV is written with no quoting at all, so there a quote at the start of a cell may be only text. */
+  function refuseSwallowing(cells: string[], line: number, text: string): void {
+    const lines = cells.join("\t").split("\n");
+    const filled = lines.filter((one) => one.trim() !== "");
+    const areRows = filled.length > 1 && filled.every((one) => one.split("\t").length >= names.length);
+    const isClosedMidCell = cells.some((cell) => cell.startsWith('"') && cell.includes("\n")) && !text.includes('"""');
+    if (!areRows && !isClosedMidCell) return;
+    const wayOut =
+      'Write that cell in quotes, with its own quote as "", or if no cell is quoted, add --input-format copy';
+    throw badFile(origin.file, line, `a quote here would make one row of ${lines.length} lines. ${wayOut}`);
   }
 
   /** Parses the whole rows in `text`, and keeps an unfinished last one. */
   function addQuoted(entries: Entry[], text: string, first: number, isLast: boolean, relax_quotes = false): void {
     const before = entries.length;
     let line = first;
+    const hasMarks = dump.notice([text]);
+    const quoted: boolean[] = [];
+    const cast = (cell: string, { index, quoting }: { index: number; quoting: boolean }) => {
+      quoted[index] = quoting;
+      return cell;
+    };
     const on_record = (cells: string[]) => {
-      addRow(entries, cells, line);
-      line += 1 + cells.reduce((sum, cell) => sum + countLines(cell), 0);
+      const breaks = cells.reduce((sum, cell) => sum + countLines(cell), 0);
+      if (breaks > 0 && isTabbed) refuseSwallowing(cells, line, text);
+      addRow(entries, cells, line, hasMarks ? dump.marksOf(cells, quoted) : undefined);
+      line += 1 + breaks;
       return null;
     };
     open = undefined;
@@ -61,11 +72,15 @@ function bodyReader(origin: FileOrigin, { names, delimiter, isPadded }: Header) 
         relax_quotes,
         trim: isPadded && delimiter !== "\t",
         on_record,
+        // Asking about each cell slows the parser down several times.
+        cast: hasMarks && dump.mindsQuotes(text) ? cast : undefined,
       });
     } catch (error) {
       if (!(error instanceof CsvError)) throw error;
-      if (error.code === "INVALID_OPENING_QUOTE" && !relax_quotes) {
-        // A quote within an unquoted cell, as in 5" disk, is only text.
+      const isStray =
+        error.code === "INVALID_OPENING_QUOTE" || (isTabbed && error.code === "CSV_INVALID_CLOSING_QUOTE");
+      if (isStray && !relax_quotes) {
+        // A quote within an unquoted cell, as in 5" disk, is only text. In a TSV, so is "Al" Smith.
         entries.length = before;
         addQuoted(entries, text, first, isLast, true);
         return;
@@ -81,14 +96,15 @@ function bodyReader(origin: FileOrigin, { names, delimiter, isPadded }: Header) 
     }
   }
 
-  return (lines: string[], first: number, isLast: boolean): Entry[] => {
+  function readLines(lines: string[], first: number, isLast: boolean): Entry[] {
     const entries: Entry[] = [];
-    const hasQuote = lines.some((line) => line.includes('"'));
+    const hasQuote = format !== "copy" && lines.some((line) => line.includes('"'));
     if (!open && !hasQuote) {
       // Without quotes a row is its line, and splitting it is several times faster than parsing it.
+      const hasMarks = dump.notice(lines);
       for (const [index, line] of lines.entries()) {
-        const cells = line.split(delimiter);
-        addRow(entries, isPadded ? cells.map((cell) => cell.trim()) : cells, first + index);
+        const cells = isPadded ? line.split(delimiter).map((cell) => cell.trim()) : line.split(delimiter);
+        addRow(entries, cells, first + index, hasMarks ? dump.marksOf(cells) : undefined);
       }
       return entries;
     }
@@ -102,6 +118,13 @@ function bodyReader(origin: FileOrigin, { names, delimiter, isPadded }: Header) 
     if (isWorthTrying) addQuoted(entries, text, open?.first ?? first, isLast);
     else if (open) open.text = text;
     if (open) checkRowSize(open.text, origin.file, open.first, true);
+    return entries;
+  }
+
+  return (lines: string[], first: number, isLast: boolean): Entry[] => {
+    // What follows the last line's end is no line.
+    const entries = readLines(isLast && lines.at(-1) === "" ? lines.slice(0, -1) : lines, first, isLast);
+    if (isLast) dump.end();
     return entries;
   };
 }

@@ -6,6 +6,9 @@ export const VALUE_LIMIT = 256 * MIB;
 /** The most that one row of a batch or a stream may hold. */
 export const ROW_LIMIT = 16 * MIB;
 
+/** The most that a workbook may unpack to: the sheet that is read, with its texts and styles. */
+export const WORKBOOK_LIMIT = 256 * MIB;
+
 export const NESTING_LIMIT = 256;
 
 /** How many later rows of a pipe an ambiguous row waits for. */

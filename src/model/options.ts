@@ -1,4 +1,13 @@
-export type InputFormat = "jsonl" | "json" | "csv" | "tsv" | "lines";
+export type InputFormat = "jsonl" | "json" | "csv" | "tsv" | "copy" | "xlsx" | "lines";
+
+/** `--column name=header`. */
+export interface Column {
+  name: string;
+  header: string;
+}
+
+/** The options that say how a file is read. */
+export type FileOptions = Pick<Options, "inputFormat" | "sheet" | "encoding" | "null" | "column">;
 
 /** callfn's own options, as parsed, and then as `project/settings.ts` completes them. */
 export interface Options {
@@ -36,6 +45,10 @@ export interface Options {
   args?: string;
   partial?: boolean;
   inputFormat?: InputFormat;
+  sheet?: string;
+  encoding?: string;
+  null?: string;
+  column?: Column[];
 
   /** In milliseconds. */
   timeout?: number;

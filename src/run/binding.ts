@@ -38,7 +38,9 @@ export async function bindCall(context: Context, request: Request, adjust = (tar
   const attempt = async (follow: Follow | undefined) => {
     const { binder, bindChecked } = await openBinding(context, request, follow, adjust);
     const row =
-      options.args === undefined ? undefined : await (await import("../input/content.ts")).readArguments(options.args);
+      options.args === undefined
+        ? undefined
+        : await (await import("../input/content.ts")).readArguments(options.args, options);
     return bindChecked ? bindChecked(row) : binder.bind(row);
   };
 
@@ -93,7 +95,9 @@ export async function openBinding(
   }
   if (binder.files.length > 0) {
     const { readFileArguments } = await import("../input/content.ts");
-    await readFileArguments(binder.files, options.batch === undefined ? options.inputFormat : undefined);
+    // Beside a batch, a format and columns are those of its rows.
+    const ofRows = options.batch === undefined ? {} : { inputFormat: undefined, column: undefined };
+    await readFileArguments(binder.files, { ...options, ...ofRows });
   }
   const setupFile = context.setupFile();
   if (setupFile) (await import("../call/setup/arguments.ts")).checkProviders(setupFile, target);

@@ -4,6 +4,7 @@ import { FileArgument, type Pieces, Ready, Refusal, refusalAmong, Word } from ".
 import { BadJson, parseJson } from "../json.ts";
 import type { Convert, Kind } from "../kind.ts";
 import { labelOf, mismatch, type Place, within } from "../place.ts";
+import { inBraces, partOf } from "./braces.ts";
 import { isSurelyThousands } from "./number.ts";
 
 export const list: Kind<"list"> = {
@@ -72,6 +73,9 @@ function elementsOf(word: Word, shape: ShapeOf<"list">, place: Place, convert: C
   const whole = wholeList(word, shape, place, convert);
   if (whole) return whole;
   const isOneElement = () => !(convert(word, shape.element, place) instanceof Refusal);
+  const braced = inBraces(word);
+  // For a list of objects, {a: 1} is one element.
+  if (braced && (braced.length === 0 || !isOneObject(word, shape.element, place, convert))) return braced;
   const meantAsJson = acceptsText(shape.element)
     ? word.text.startsWith('["')
     : /^\s*\[/.test(word.text) && !isOneElement();
@@ -86,17 +90,24 @@ function elementsOf(word: Word, shape: ShapeOf<"list">, place: Place, convert: C
   return isSplitAtCommas(shape.element) && !isChoice ? splitAtCommas(word) : [word];
 }
 
+function isOneObject(word: Word, element: Shape, place: Place, convert: Convert): boolean {
+  const value = convert(word, element, place);
+  return typeof value === "object" && !(value instanceof Refusal) && !(parseJson(word.text) instanceof BadJson);
+}
+
 export const badJson = (json: BadJson, word: Word, shape: Shape, place: Place) =>
   mismatch(shape, word, place, `As JSON: ${json.reason}`);
 
 const isSplitAtCommas = (shape: Shape) =>
   membersOf(shape).every(({ kind }) => ["number", "bigint", "boolean", "choice", "null"].includes(kind));
 
-const splitAtCommas = ({ text }: Word) =>
-  text.split(",").map((part) => new Word(text.includes(",") ? part.trim() : part));
+const splitAtCommas = ({ text, from }: Word) =>
+  text.split(",").map((part) => partOf(text.includes(",") ? part.trim() : part, from));
 
 export const tuple: Kind<"tuple"> = {
   word(word, shape, place, convert) {
+    const braced = inBraces(word);
+    if (braced && parseJson(word.text) instanceof BadJson) return convert(braced, shape, place);
     if (/^\s*\[/.test(word.text)) {
       const json = parseJson(word.text);
       return json instanceof BadJson ? badJson(json, word, shape, place) : convert(json, shape, place);

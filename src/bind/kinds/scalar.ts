@@ -26,7 +26,10 @@ export function parseBoolean(text: string): boolean | undefined {
 }
 
 export const boolean: Kind<"boolean"> = {
-  word: (word, shape, place) => parseBoolean(word.text) ?? mismatch(shape, word, place),
+  word(word, shape, place) {
+    if (word.from === "cell" && /^[tf]$/i.test(word.text)) return word.text.toLowerCase() === "t";
+    return parseBoolean(word.text) ?? mismatch(shape, word, place);
+  },
   json: (value, shape, place) => (typeof value === "boolean" ? value : mismatch(shape, value, place)),
   rank: 40,
   expects: () => ["a boolean (true or false)"],

@@ -1,8 +1,7 @@
-import { Conventions } from "../../bind/conventions.ts";
 import { Refusal } from "../../bind/given.ts";
 import { openFile } from "../../input/file.ts";
 import { withLookahead } from "../../input/lookahead.ts";
-import { atLine, type Entry } from "../../input/parser.ts";
+import { atLine, type Entry, originOf } from "../../input/parser.ts";
 import { formatByName, readRows } from "../../input/reader.ts";
 import { warn } from "../../input/warnings.ts";
 import type { Call } from "../../model/call.ts";
@@ -25,10 +24,11 @@ export async function fileSource(context: Context, request: Request, path: strin
 
   const file = openFile(path);
   const isRepeatable = file.size !== undefined;
-  const origin = { file: file.name, conventions: new Conventions(!isRepeatable), trusted: true };
+  const { options } = context;
+  const origin = { ...originOf(file.name, options, !isRepeatable), trusted: true };
   const judge = (header: string[], line: number) => binder.judgeHeader(header, atLine(origin, line));
   const keepsSpaces = containsKind(shapesOf(binder.drafts.map(({ signature }) => signature)), "string", "any");
-  const reading = { format: context.options.inputFormat ?? formatByName(path), origin, judge, keepsSpaces };
+  const reading = { format: options.inputFormat ?? formatByName(path), origin, judge, keepsSpaces, options };
   const bind = (entry: Entry) => (entry.kind === "bad" ? new Refusal([entry.problem]) : binder.bind(entry));
 
   async function* read(): AsyncGenerator<Row[]> {

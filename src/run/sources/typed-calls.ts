@@ -74,7 +74,7 @@ export function typedSource(context: Context, path: string): Source {
     }
 
     let number = 0;
-    for await (const entries of readRows(file.chunks(), { format: "lines", origin })) {
+    for await (const entries of readRows(file.chunks(), { format: "lines", origin, options: context.options })) {
       const rows: Row[] = [];
       for (const entry of entries) {
         const words = entry.kind === "value" ? splitLine((entry.value as Word).text) : [];
