@@ -2,7 +2,7 @@ import { whereIs } from "../bind/given.ts";
 import type { Verdict } from "../call/verdict.ts";
 import { BatchFailed, Interrupted, LoadError, OutputClosed, ScriptExited, UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
-import type { RowName } from "../model/row.ts";
+import type { Row } from "../model/row.ts";
 import { stylesFor } from "../output/colour.ts";
 import { describeFailure, summarise } from "../output/failures.ts";
 import { createOutbox } from "../output/outbox.ts";
@@ -39,9 +39,12 @@ export async function createBatchReport(options: Options, tally: Tally): Promise
     }
   }
 
-  function printError({ number, origin }: RowName, verdict: Verdict, error: unknown, isShown: boolean): void {
+  function printError(row: Row, verdict: Verdict, error: unknown, isShown: boolean): void {
     const { kind, output } = verdict;
-    if (kind !== "done" && named[kind].length < MOST_NAMED_ROWS) named[kind].push(number);
+    const { number, origin, parts = [row] } = row;
+    if (kind !== "done")
+      named[kind].push(...parts.slice(0, MOST_NAMED_ROWS - named[kind].length).map((part) => part.number));
+    const label = parts.length > 1 ? `rows ${number} to ${parts.at(-1)?.number}` : `row ${number}`;
     const brief = summarise(error);
     const text = ++errorsShown <= FAILURES_IN_FULL ? describeFailure(error) : safeLine(brief.message);
     const isLocated = !origin || (error instanceof UsageError && error.problems[0]?.where);
@@ -50,10 +53,10 @@ export async function createBatchReport(options: Options, tally: Tally): Promise
     // A result that is itself the failure is told by its message.
     const value = output === undefined || (options.exitStatus && kind === "failed") ? "" : `,"value":${output}`;
     try {
-      if (json) outbox.write(`{"row":${number},"ok":${kind === "done"},"error":${JSON.stringify(brief)}${value}}\n`);
+      if (json) outbox.write(`{${placeOf(row)},"ok":${kind === "done"},"error":${JSON.stringify(brief)}${value}}\n`);
       else print(number, output as RowOutput);
     } finally {
-      if (!isShown) writeErr(`${stylesFor(2).red("error:")} row ${number}${where}${state} ${text}\n`);
+      if (!isShown) writeErr(`${stylesFor(2).red("error:")} ${label}${where}${state} ${text}\n`);
     }
   }
 
@@ -92,7 +95,7 @@ export async function createBatchReport(options: Options, tally: Tally): Promise
         const wasStopped = verdict.error instanceof Interrupted || verdict.error instanceof OutputClosed;
         if (!wasStopped) printError(row, verdict, verdict.error, isShown);
       } else if (verdict.printError) printError(row, verdict, verdict.printError, false);
-      else if (json) outbox.write(`{"row":${row.number},"ok":true,"value":${verdict.output}}\n`);
+      else if (json) outbox.write(`{${placeOf(row)},"ok":true,"value":${verdict.output}}\n`);
       else print(row.number, verdict.output as RowOutput);
     },
     mayRetry: () => true,
@@ -103,6 +106,9 @@ export async function createBatchReport(options: Options, tally: Tally): Promise
     end,
   };
 }
+
+const placeOf = ({ number, parts }: Row) =>
+  parts ? `"row":${number},"rows":[${parts.map((part) => part.number).join()}]` : `"row":${number}`;
 
 /** The last call may end with `process.exit(0)`, unless there is a journal, which could not record it. */
 function endsByExiting({ stoppedBy, total, started, done, failed, unknown }: Tally, { journal }: Options): boolean {

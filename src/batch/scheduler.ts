@@ -7,7 +7,7 @@ const WAITING_SIZE = 64 * 1024 * 1024;
 const TURN_MS = 5;
 
 export interface Work<Item, Result> {
-  items: AsyncIterable<Item[]>;
+  items: AsyncIterable<Iterable<Item>>;
   concurrency: number;
   /** Asked when there is room for an item. If something must be loaded first, a promise of the item to run. */
   prepare(item: Item): Promise<Item> | undefined;
@@ -28,6 +28,7 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
   let waitingSize = 0;
   let isStopped = false;
   let wake = () => {};
+  let onStop = () => {};
   const change = () => new Promise<void>((resolve) => (wake = resolve));
   const isFull = () => unfinished.size >= work.concurrency || queue.size >= WAITING_ROWS || waitingSize >= WAITING_SIZE;
 
@@ -62,16 +63,11 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
   }
 
   /** The next items, or undefined at the end. A stop must not wait for a pipe that has gone quiet. */
-  async function nextItems(iterator: AsyncIterator<Item[]>): Promise<Item[] | undefined> {
-    let hasCome = false;
-    const next = iterator.next();
-    const arrive = () => {
-      hasCome = true;
-      wake();
-    };
-    next.then(arrive, arrive);
-    while (!hasCome && !isStopped) await change();
-    return hasCome ? (await next).value : [];
+  function nextItems(iterator: AsyncIterator<Iterable<Item>>): Promise<Iterable<Item> | undefined> {
+    return new Promise((resolve, reject) => {
+      onStop = () => resolve([]);
+      iterator.next().then(({ value }) => resolve(value), reject);
+    });
   }
 
   /** True if every item was seen. */
@@ -82,7 +78,6 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
       const items = await nextItems(iterator);
       if (!items) return true;
       for (const item of items) {
-        while (isFull() && !isStopped) await change();
         if (Math.abs(Date.now() - lastTurn) > TURN_MS) {
           await fullTurn();
           lastTurn = Date.now();
@@ -93,6 +88,9 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
         start(ready);
         // A call that has nothing to wait for gets its verdict before the next one, which may never end, starts.
         if (unfinished.size > 0 && !isFull()) await new Promise((resolve) => process.nextTick(resolve)).then(nextTurn);
+        // The next item is taken only once there is room for it.
+        while (isFull() && !isStopped) await change();
+        if (isStopped) return false;
       }
     }
     return false;
@@ -110,6 +108,7 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
     stop(): void {
       isStopped = true;
       wake();
+      onStop();
     },
     /** For a process that is exiting: delivers the results that were waiting, and passes each unfinished item in its turn. */
     abandon(onUnfinished: (item: Item) => void): void {

@@ -31,12 +31,16 @@ export function summaryOf(tally: Tally, named: NamedRows, cutBy: { error: unknow
     : counts + adviceFor(options, cutBy?.error instanceof Interrupted, failed > 0 && undone !== 0);
 }
 
-function adviceFor({ journal, keepGoing }: Options, isInterrupted: boolean, hasFailedEarly: boolean): string {
+function adviceFor(
+  { journal, keepGoing, maxFailures }: Options,
+  isInterrupted: boolean,
+  hasFailedEarly: boolean,
+): string {
   if (journal !== undefined)
     return `To resume, run the same command again: it skips the calls that ${safe(journal)} holds.\n`;
   if (isInterrupted)
     return "To be able to resume a run, give it --journal <file>; without one, a rerun starts from the first row.\n";
-  return hasFailedEarly && !keepGoing
+  return hasFailedEarly && !keepGoing && maxFailures === undefined
     ? "Use --keep-going to go on after a failure, and --journal <file> to be able to resume.\n"
     : "";
 }

@@ -1,6 +1,6 @@
 import type { Verdict } from "../call/verdict.ts";
 import type { Interrupted } from "../model/errors.ts";
-import type { RowName } from "../model/row.ts";
+import type { Row } from "../model/row.ts";
 import type { Timings } from "../output/timing.ts";
 
 /** How a run stands. The runner keeps it, and a report reads it. */
@@ -31,7 +31,7 @@ export const emptyTally = (isTimed = false): Tally => ({
 /** What a run says, which is all that differs between a single call and a batch. */
 export interface Report {
   /** Hears each verdict in the order of the input. `isShown` says that its error has been reported already. */
-  row(row: RowName, verdict: Verdict, isShown?: boolean): void;
+  row(row: Row, verdict: Verdict, isShown?: boolean): void;
   /** False once another attempt would repeat output. */
   mayRetry(): boolean;
   /** Hears the first interrupt, and gives how long the calls in flight then have. */

@@ -9,7 +9,7 @@ import { LIVE_KINDS } from "./kinds/table.ts";
 import { closest, overloadChooser } from "./overloads.ts";
 import { suggestPartial } from "./partial.ts";
 import { type RawRow, rowFiller } from "./rows.ts";
-import { CONSTRUCTOR_PREFIX, draftWords, splitConstructorFlags } from "./words.ts";
+import { CONSTRUCTOR_PREFIX, draftWords, splitPrefixedFlags } from "./words.ts";
 
 export interface Binder {
   /** One for each overload. */
@@ -36,6 +36,8 @@ export interface HeaderVerdict {
 
 export interface BinderSettings {
   stdin?: boolean;
+  /** What the flags start with, as `each.` does. */
+  prefix?: string;
   /** Hears of each column or key that was passed over, on every row. */
   onSkipped?(name: string, row: RawRow): void;
 }
@@ -43,9 +45,11 @@ export interface BinderSettings {
 /** Words + Target → arguments. */
 export function createBinder(module: Module, target: Target, words: string[], settings: BinderSettings = {}): Binder {
   const { own, flags } = target.constructors
-    ? splitConstructorFlags(words, target.constructors)
+    ? splitPrefixedFlags(words, target.constructors)
     : { own: words, flags: [] };
-  const drafts = target.signatures.map((signature) => draftWords(signature, own, { stdin: settings.stdin }));
+  const drafts = target.signatures.map((signature) =>
+    draftWords(signature, own, { stdin: settings.stdin, prefix: settings.prefix }),
+  );
   const constructors = target.constructors?.map((signature) =>
     draftWords(signature, flags, { prefix: CONSTRUCTOR_PREFIX }),
   );

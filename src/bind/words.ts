@@ -30,16 +30,20 @@ export function draftWords(signature: Signature, words: string[], { prefix = "",
   return draft;
 }
 
-/** Parts the `--new.` flags and their values from the method's own words. */
-export function splitConstructorFlags(words: string[], constructors: Signature[]): { own: string[]; flags: string[] } {
+/** Parts the flags under a prefix, such as `--new.`, and their values from the function's own words. */
+export function splitPrefixedFlags(
+  words: string[],
+  signatures: Signature[],
+  prefix = CONSTRUCTOR_PREFIX,
+): { own: string[]; flags: string[] } {
   const own: string[] = [];
   const flags: string[] = [];
   let position = 0;
   while (position < words.length && words[position] !== "--") {
     const word = words[position] as string;
-    const isOurs = /^--(no-)?new\./.test(word);
-    const readings = (isOurs ? constructors : []).map(({ parameters }) =>
-      readFlag(word, words[position + 1], { parameters, prefix: CONSTRUCTOR_PREFIX }),
+    const isOurs = word.startsWith(`--${prefix}`) || word.startsWith(`--no-${prefix}`);
+    const readings = (isOurs ? signatures : []).map(({ parameters }) =>
+      readFlag(word, words[position + 1], { parameters, prefix }),
     );
     const length = (readings.find((reading) => "slot" in reading) ?? readings[0])?.length ?? 1;
     (isOurs ? flags : own).push(...words.slice(position, position + length));

@@ -64,6 +64,7 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
 
   function valueFor(need: Need, signal: AbortSignal | undefined, scope: Scope | undefined): unknown {
     if (need.kind === "provided" || need.kind === "built") return scope?.valueFor(need);
+    if (need.kind === "item") return need.value;
     if (need.kind === "signal") return signal;
     if (need.kind === "callback") return undefined;
     if (need.kind === "stream") return need.classes ? making?.streamed(need) : need.open();

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Call, takesSignal } from "../model/call.ts";
 import { TimeoutError } from "../model/errors.ts";
@@ -20,6 +21,8 @@ export interface Limiting {
   mayRetry(): boolean;
   /** Whether the setup file wraps each attempt, and so must have its moment to roll back. */
   hasAround: boolean;
+  /** Waits for an attempt's turn under `--rate`. The runner does that for the first. */
+  pace?(signal: AbortSignal): Promise<void>;
   /** Hears of a row that has outlived its time, just before the process ends. */
   onOverrun(row: RowName): void;
 }
@@ -34,12 +37,13 @@ const COMPILING_MS = 5000;
 const labelOf = ({ number, origin }: RowName) => (origin ? `row ${number}` : "the call");
 
 /** Makes a caller's attempts under `--timeout` and `--retry`, with a signal that an interrupt fires too. */
-export function createLimits({ caller, lifetime, options, mayRetry, hasAround, onOverrun }: Limiting) {
+export function createLimits({ caller, lifetime, options, mayRetry, hasAround, pace, onOverrun }: Limiting) {
   const { timeout, retry = 0 } = options;
   const deadlines = timeout === undefined ? undefined : createDeadlines();
   /** For each attempt in flight, whether its function hears the signal. */
   const inFlight = new Map<AbortController, boolean>();
   const interrupted = new AbortController();
+  setMaxListeners(0, interrupted.signal);
 
   /** Ends the process over work that has outlived its time. */
   function overrun(what: string, isBlocked: boolean): void {
@@ -86,6 +90,7 @@ export function createLimits({ caller, lifetime, options, mayRetry, hasAround, o
         writeErr(`retry ${number} of ${retry} for ${labelOf(row)} in ${duration(wait)}, after: ${why}\n`);
         const { signal } = interrupted;
         await sleep(wait, undefined, { signal }).catch(() => {});
+        await pace?.(signal);
         if (signal.aborted) return { kind: "unknown", error: signal.reason, sequel: "stop" };
       }
     },

@@ -2,7 +2,7 @@ import { join } from "shlex";
 import { isFlag, isSwitch, readFlag, type Scope } from "../bind/flags.ts";
 import { Word } from "../bind/given.ts";
 import { fieldSlots, flagOf, ownName, parameterSlots, type Slot } from "../bind/slots.ts";
-import { CONSTRUCTOR_PREFIX, draftWords, splitConstructorFlags } from "../bind/words.ts";
+import { CONSTRUCTOR_PREFIX, draftWords, splitPrefixedFlags } from "../bind/words.ts";
 import { warn } from "../input/warnings.ts";
 import type { Signature, Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
@@ -137,7 +137,7 @@ const scopesOf = ({ signatures, constructors = [] }: Target): (Scope & { signatu
 ];
 
 function ownFlags(target: Target, words: string[]): OwnFlag[] {
-  const plain = splitConstructorFlags(words, target.constructors ?? []).own;
+  const plain = splitPrefixedFlags(words, target.constructors ?? []).own;
   return scopesOf(target).flatMap((scope) => {
     const { signature, parameters, prefix } = scope;
     const flagged = beforeDashes(words).flatMap((word, position) => {

@@ -5,7 +5,19 @@ export interface OptionSpec {
   /** What it takes, if anything. */
   value?: {
     name: string;
-    kind: "file" | "files" | "text" | "columns" | "mode" | "count" | "positive" | "duration" | "shard" | string[];
+    kind:
+      | "file"
+      | "files"
+      | "text"
+      | "columns"
+      | "mode"
+      | "name"
+      | "count"
+      | "positive"
+      | "duration"
+      | "rate"
+      | "shard"
+      | string[];
   };
   help: string;
 }
@@ -70,6 +82,16 @@ export const OPTION_GROUPS: Record<string, OptionSpec[]> = {
   ],
   "Many calls:": [
     { long: "--batch", value: file(), help: "call once for each row; - is stdin" },
+    { long: "--each", value: { name: "export", kind: "name" }, help: "call once for each item that this export gives" },
+    {
+      long: "--key",
+      value: { name: "field", kind: "name" },
+      help: "know a row by this field, in the journal and shards",
+    },
+    { long: "--chunk", value: positive, help: "give up to n rows to each call, as a list" },
+    { long: "--limit", value: positive, help: "stop after n rows that aren't done yet" },
+    { long: "--rate", value: { name: "n/s", kind: "rate" }, help: "start at most so many attempts: 10/s, 30/m, 100/h" },
+    { long: "--max-failures", value: positive, help: "go on after failures, and stop at the nth" },
     { long: "--keep-going", short: "-k", help: "go on after a failed row" },
     { long: "--concurrency", short: "-c", value: positive, help: "overlap up to n async calls" },
     { long: "--threads", value: positive, help: "spread calls over n worker threads" },

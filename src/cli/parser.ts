@@ -8,6 +8,7 @@ import { OPTIONS, type OptionSpec } from "./options.ts";
 const CONFLICTS: Record<string, string[]> = {
   "--json": ["format"],
   "--batch": ["args", "list"],
+  "--each": ["batch", "list"],
   "--check": ["list"],
 };
 
@@ -54,7 +55,14 @@ const VALUE_PARSERS = {
   mode: (word: string) => (word === "" || word.startsWith("-") ? refuse("a mode, such as development") : word),
   count: (word: string) => wholeNumber(word, 0),
   positive: (word: string) => wholeNumber(word, 1),
+  name: (word: string) => (word === "" || word.startsWith("-") ? refuse("a name") : word),
   duration: parseDuration,
+  rate(word: string) {
+    const [, count, unit] = /^(\d+(?:\.\d+)?)\/([smh])$/.exec(word) ?? [];
+    return Number(count) > 0
+      ? { count: Number(count), ms: UNITS[unit as keyof typeof UNITS] }
+      : refuse("a number a second, minute or hour, such as 10/s, 30/m or 100/h");
+  },
   shard(word: string) {
     const [, index = 0, count = 0] = (/^(\d{1,9})\/(\d{1,9})$/.exec(word) ?? []).map(Number);
     return index >= 1 && index <= count

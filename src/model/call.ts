@@ -30,6 +30,8 @@ export type Need =
   /** `from` may hold placeholders itself. `unless` is what the word means if it turns out to name an export. */
   | { kind: "made"; maker: Maker; from: unknown; at: string; where?: string; unless?: Need & { kind: "export" } }
   | { kind: "signal" }
+  /** An item of `--each`, which is passed as it is. The place where items will go has a `label` instead. */
+  | { kind: "item"; value?: unknown; label?: string }
   /** From the setup file: a provider's value, or an instance from its `construct`. */
   | { kind: "provided"; name: string }
   | { kind: "built"; built: Built }

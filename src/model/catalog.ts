@@ -150,6 +150,12 @@ export interface SetupFile {
 /** The exports of a setup file that are no values to supply. */
 export const isHook = (name: string): boolean => name === "setup" || name === "around" || name === "construct";
 
+/** Whether the items of `--each` fit their parameter. */
+export type ItemsFit =
+  | { kind: "fits" }
+  | { kind: "not iterable"; typeName: string }
+  | { kind: "mistyped"; typeName: string; wanted: string };
+
 /** Whether an export fits the parameter that names it. */
 export type Fit =
   { kind: "fits"; target: Target } | { kind: "mistyped"; typeName: string } | Exclude<Lookup, { kind: "found" }>;

@@ -193,3 +193,8 @@ const asText = (data: unknown) => (typeof data === "string" ? data : malformed("
 
 const asPair = (data: unknown) =>
   Array.isArray(data) && data.length === 2 ? (data as [unknown, unknown]) : malformed("a pair");
+
+/** An item of `--each` as data that can be stored or sent. Some drivers give their rows no prototype. */
+export function plainItem(value: unknown): unknown {
+  return mapValue(value, (object) => (Object.getPrototypeOf(object) === null ? plainItem({ ...object }) : object));
+}

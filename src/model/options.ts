@@ -62,6 +62,11 @@ export interface Options {
   keepGoing?: boolean;
   concurrency?: number;
   threads?: number;
+  key?: string;
+  chunk?: number;
+  /** So many attempts in so many milliseconds. */
+  rate?: { count: number; ms: number };
+  maxFailures?: number;
   journal?: string;
   shard?: { index: number; count: number };
 }

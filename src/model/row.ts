@@ -14,15 +14,21 @@ export interface RowName {
 /** One call of a run, or why the row has none. */
 export interface Row extends RowName {
   call: Call | UsageError | LoadError;
+  /** Under `--key`, all that the row is known by. */
+  key?: { text: string; shared: unknown[] };
+  /** Under `--chunk`, what the row adds to the list, and for the call that is then made, its rows. */
+  item?: unknown;
+  parts?: Row[];
 }
 
 /** Where a run's calls come from. A single call is a source of one. */
 export interface Source {
-  kind: "single" | "listed" | "glob" | "file" | "typed";
+  kind: "single" | "listed" | "glob" | "file" | "typed" | "each";
   /** Whether the rows can be read twice, and so checked whole before the first call. */
   isRepeatable: boolean;
-  /** The rows, as many at a time as are at hand. */
-  read(): AsyncIterable<Row[]>;
+  read(): Rows;
+  /** Under `--chunk`, the call for some rows' items. */
+  callWith?(items: unknown[]): Call;
   /** Whether a row that was refused may pass now that all rows have been seen. */
   hasLearned?(): boolean;
   /** Whether a row may name a module that isn't yet known. */
@@ -30,4 +36,5 @@ export interface Source {
   close?(): void;
 }
 
-export type Rows = AsyncIterable<Row[]>;
+/** As many rows at a time as can be had without waiting. */
+export type Rows = AsyncIterable<Iterable<Row>>;

@@ -26,6 +26,7 @@ function argumentList(args: unknown[], setup: string): string {
 
 function describeNeed(need: Need, setup: string): string {
   if (need.kind === "signal") return "<AbortSignal>";
+  if (need.kind === "item") return `<each item of ${need.label}>`;
   if (need.kind === "provided") return `<${need.name} from ${setup}>`;
   if (need.kind === "built") return `<${need.built.class.name} from construct in ${setup}>`;
   if (need.kind === "export") return need.word;

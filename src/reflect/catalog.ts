@@ -1,10 +1,21 @@
 import { createRequire } from "node:module";
 import { stampOf } from "../cache/stamps.ts";
 import type { Stamped, Store } from "../cache/store.ts";
-import type { EmitScope, Fit, Listing, LoadPlan, Lookup, Module, ProjectConfig, SetupFile } from "../model/catalog.ts";
+import type {
+  EmitScope,
+  Fit,
+  ItemsFit,
+  Listing,
+  LoadPlan,
+  Lookup,
+  Module,
+  ProjectConfig,
+  SetupFile,
+} from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
 import { nodeConditions } from "../project/node-options.ts";
 import type { OpenChecker, Surveys } from "./checker.ts";
+import type { Receiver } from "./items.ts";
 
 /** Which part of a huge type to read beyond the usual amount: the fields with these names, or as much as is bearable. */
 export type Follow = string[] | "all";
@@ -21,6 +32,8 @@ export interface Questions {
   list(module: number, detail: "names" | "types", reach: Reach): Listing;
   /** Whether the export `name` of module `from` can be passed where `owner` has the export shape `id`. */
   fit(owner: { module: number; name: string }, id: number, from: number, name: string, reach: Reach): Fit;
+  /** Whether the items of the export `name` of module `from` can go to a parameter in the first module. */
+  items(receiver: Receiver, from: number, name: string, reach: Reach): ItemsFit;
   /** Only for a catalog that has a setup file. */
   setup(): SetupFile;
   plan(): LoadPlan;

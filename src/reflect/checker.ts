@@ -5,6 +5,7 @@ import type { Questions } from "./catalog.ts";
 import { type Surroundings, startCompiler } from "./compiler.ts";
 import { emitDecorated } from "./emit.ts";
 import { checkFit } from "./fit.ts";
+import { checkItems } from "./items.ts";
 import { list } from "./listing.ts";
 import { lookup } from "./lookup.ts";
 import { planLoad, projectFiles } from "./plan.ts";
@@ -73,6 +74,7 @@ function openServer(modules: Module[], surroundings: Surroundings, foreseen: Sta
     lookup: (module, name, reach) => lookup(session(), module, name, reach).lookup,
     list: (module, detail, reach) => list(session(), module, detail, reach),
     fit: (owner, id, from, name, reach) => checkFit(session(), owner, id, from, name, reach),
+    items: (receiver, from, name, reach) => checkItems(session(), receiver, from, name, reach),
     setup: () => readSetupFile(session()),
     plan: () => planLoad(session()),
     config: (tsconfig) => describeProject(compiler, tsconfig).value,

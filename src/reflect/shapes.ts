@@ -1,7 +1,9 @@
 import type { Node } from "typescript/ast";
 import { ElementFlags, SymbolFlags, type TupleTypeReference, type Type, TypeFlags } from "typescript/sync";
 import { loosely } from "../model/names.ts";
-import { childrenOf, isClass, membersOf, type Shape, type ShapeOf } from "../model/shape.ts";
+
+import { childrenOf, type Field, isClass, membersOf, type Shape, type ShapeOf } from "../model/shape.ts";
+
 import type { Follow } from "./catalog.ts";
 import { isDataClass, readDataClass, readValueClass } from "./classes.ts";
 import { choicesOf } from "./literals.ts";
@@ -40,6 +42,7 @@ export class ShapeReader {
   readonly isPartial: boolean | undefined;
   readonly unresolvedInJsDoc = new Set<string>();
   readonly #dataClasses = new Map<Shape, { type: Type; instance: Shape }>();
+  readonly parameterTypes = new Map<Field, Type>();
   readonly #shapes = new Map<number, Shape>();
   readonly #unread = new Map<Shape, Type>();
   readonly #unions = new Map<ShapeOf<"union">, Type>();

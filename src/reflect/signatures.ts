@@ -48,15 +48,15 @@ export function readSignatures(
           depth: depth + 1,
         })[0]?.parameters
       : undefined;
-  const finished = (parameter: Declared, docs: Docs) =>
-    parameter.type
-      ? withSupplied(documented(parameter, docs), parameter.type, {
-          reader,
-          self,
-          readConstructor,
-          isDestructured: parameter.node !== undefined && isObjectBindingPattern(parameter.node.name),
-        })
-      : documented(parameter, docs);
+  function finished(declared: Declared, docs: Docs): Parameter {
+    const { type, node, rest } = declared;
+    const isDestructured = node !== undefined && isObjectBindingPattern(node.name);
+    const own = documented(declared, docs);
+    const parameter = type && !rest ? withSupplied(own, type, { reader, self, readConstructor, isDestructured }) : own;
+    if (type) reader.parameterTypes.set(parameter, type);
+    return parameter;
+  }
+
   const outer = readDocs(declaration);
   const forms = overloads.flatMap((overload) => {
     const own = readDocs(overload.declaration?.resolve());
@@ -113,7 +113,7 @@ function readParameters(reader: ShapeReader, signature: TsSignature): Declared[]
         ...parameters,
         ...(form.isTupleType()
           ? spread(reader, form, node)
-          : [restOf(nameOf(node, symbol.name), reader.shapeOf(form, node))]),
+          : [{ ...restOf(nameOf(node, symbol.name), reader.shapeOf(form, node)), type: form }]),
       ]);
     }
     const isOptional = (symbol.checkFlags & CheckFlags.OptionalParameter) !== 0;

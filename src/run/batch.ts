@@ -1,6 +1,6 @@
 import { checkAll } from "../batch/check.ts";
 import { createBatchReport } from "../batch/report.ts";
-import { repeated, selected } from "../batch/stages.ts";
+import { chunked, limited, repeated, selected } from "../batch/stages.ts";
 import { emptyTally, type Tally } from "../batch/tally.ts";
 import { sendCall } from "../batch/threads/messages.ts";
 import { type Caller, createCaller } from "../call/attempt.ts";
@@ -20,9 +20,10 @@ export async function planBatch(context: Context, request: Request | undefined):
   const given = await sourceOf(context, request);
   const { repeat = 1, check = false } = options;
   const source = repeat === 1 ? given : { ...given, read: () => repeated(given.read(), repeat) };
+  const isSample = check && source.kind === "each";
   const tally = emptyTally(options.time);
   const journal =
-    options.journal === undefined
+    options.journal === undefined || isSample
       ? undefined
       : await (await import("../batch/journal/journal.ts")).openJournal(options.journal, check, lifetime);
 
@@ -38,10 +39,16 @@ export async function planBatch(context: Context, request: Request | undefined):
 
   const known = journal?.isEmpty ? undefined : journal;
   const found = source.isRepeatable ? await checkAll(source, options, known, vet) : undefined;
-  if (found) Object.assign(tally, { total: found.wanted, skipped: found.skipped });
+  const { limit = Number.POSITIVE_INFINITY, chunk } = options;
+  if (found) Object.assign(tally, { total: Math.min(found.wanted, limit), skipped: found.skipped });
+
+  let rows = found?.wanted === 0 ? none() : source.read();
   const onSkipped = found ? undefined : () => tally.skipped++;
-  const wanted = found?.wanted === 0 ? none() : selected(source.read(), { options, journal, onSkipped });
-  const rows = known && source.kind !== "listed" ? warnIfUnmatched(wanted, tally, options.journal) : wanted;
+  if (!isSample && (journal || options.shard || options.key)) rows = selected(rows, { options, journal, onSkipped });
+  // A query that gives only what is left to do rightly matches nothing.
+  if (known && source.kind !== "listed" && source.kind !== "each") rows = warnIfUnmatched(rows, tally, options.journal);
+  if (options.limit && !isSample) rows = limited(rows, limit);
+  if (chunk && source.callWith && !isSample) rows = chunked(rows, chunk, source.callWith);
 
   async function begin() {
     // A glob loads each module only when its turn comes.
@@ -65,14 +72,15 @@ async function* none(): Rows {}
 /** Before the first call. Of a pipe, only the rows that have come so far can be asked. */
 async function* warnIfUnmatched(rows: Rows, tally: Tally, journal: string | undefined): Rows {
   let isFirst = true;
-  for await (const some of rows) {
+  for await (const lot of rows) {
+    const some: Row[] = isFirst ? [...lot] : [];
     if (isFirst && some.length > 0 && tally.skipped === 0) {
       const which =
         tally.total === undefined ? "none of these so far, so they run" : "none of these, so every row runs";
       warn(`${journal} holds calls, but ${which}. To resume, give the same arguments as before`);
     }
+    yield isFirst ? some : lot;
     isFirst &&= some.length === 0;
-    yield some;
   }
 }
 

@@ -23,7 +23,7 @@ export async function runCommand(command: Command, word: string, lifetime: Lifet
   for (const warning of applySettings(modules, options)) (await import("../input/warnings.ts")).warn(warning);
   const context = await openContext(modules, isGlob, options, lifetime);
   try {
-    if (name === undefined) context.considerSetup();
+    if (name === undefined || options.each !== undefined) context.considerSetup();
     if (name === undefined && (options.batch === undefined || options.help)) return await list(context);
     const request = name === undefined ? undefined : await requestOf(context, command, name);
     if (request && options.help) {
@@ -46,7 +46,7 @@ export async function runCommand(command: Command, word: string, lifetime: Lifet
 async function call(context: Context, request: Request | undefined): Promise<void> {
   const { options, isGlob } = context;
   if (request && !isGlob) refuseEntryCall(moduleOf(context, request), request.target, context);
-  const isSingle = request && !isGlob && options.batch === undefined && options.journal === undefined;
+  const isSingle = request && !isGlob && (options.batch ?? options.each ?? options.journal) === undefined;
   if (isSingle) refuseBatchOptions(options);
   const plan = isSingle
     ? await planSingle(context, request)
@@ -95,13 +95,30 @@ function takeTrailingOptions(words: string[], { signatures }: Target, options: O
   });
 }
 
-function refuseBatchOptions({ keepGoing, concurrency, threads, shard }: Options): void {
+function refuseBatchOptions({
+  keepGoing,
+  concurrency,
+  threads,
+  shard,
+  key,
+  chunk,
+  limit,
+  rate,
+  repeat,
+  retry,
+  maxFailures,
+}: Options): void {
   const given = Object.entries({
     "--keep-going": keepGoing,
     "--concurrency": concurrency,
     "--threads": threads,
     "--shard": shard,
+    "--key": key,
+    "--chunk": chunk,
+    "--limit": limit,
+    "--rate": (repeat ?? retry) === undefined ? rate : undefined,
+    "--max-failures": maxFailures,
   });
   const [flag] = given.find(([, value]) => value !== undefined) ?? [];
-  if (flag) throw new UsageError(`${flag} is for many calls: it needs --batch, or a quoted glob as the module`);
+  if (flag) throw new UsageError(`${flag} is for many calls: it needs --batch, --each, or a quoted glob as the module`);
 }

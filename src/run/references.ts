@@ -25,7 +25,7 @@ export function referenceChecker(
 
   async function check({ word, at, shape }: Reference, owner: Module): Promise<Reference["source"] | Problem[]> {
     const hash = word.lastIndexOf("#");
-    const module = hash < 0 ? owner : await locateOther(word.slice(0, hash), owner);
+    const module = hash < 0 ? owner : await locateOther(word.slice(0, hash), owner, context);
     const isOwn = module.path === owner.path;
     const catalog = isOwn ? context.catalog : context.catalogOf([owner, module]);
     const index = catalog.modules.indexOf(owner);
@@ -42,12 +42,6 @@ export function referenceChecker(
     if (!isOwn) refuseEntryCall(module, fit.target, context);
     if (!context.loadable.some(({ path }) => path === module.path)) context.loadable.push(module);
     return { module, steps: fit.target.steps };
-  }
-
-  /** A path is from the working directory, as the shell completes it, or failing that from the module. */
-  async function locateOther(word: string, owner: Module): Promise<Module> {
-    const beside = () => tryLocate(resolve(dirname(owner.path), word), context.options);
-    return (await tryLocate(word, context.options)) ?? (await beside()) ?? locate(word, context.options);
   }
 
   let names: Set<string> | undefined;
@@ -100,6 +94,11 @@ export function referenceChecker(
 }
 
 const firstOf = (name: string) => loosely(name.split(".")[0] ?? "");
+/** A path is from the working directory, as the shell completes it, or failing that from the module. */
+export async function locateOther(word: string, owner: Module, { options }: Context): Promise<Module> {
+  const beside = () => tryLocate(resolve(dirname(owner.path), word), options);
+  return (await tryLocate(word, options)) ?? (await beside()) ?? locate(word, options);
+}
 
 function problemsOf(error: unknown): Problem[] {
   if (error instanceof UsageError) return error.problems;

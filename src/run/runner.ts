@@ -22,6 +22,8 @@ export interface Plan {
   }>;
 }
 
+const sizeOf = ({ parts }: Row) => parts?.length ?? 1;
+
 /** The one runner: takes each row to its verdict, and each verdict to the journal and the report. */
 export async function runCalls({ source, rows, tally, begin }: Plan, context: Context): Promise<void> {
   const { options, lifetime } = context;
@@ -30,12 +32,21 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
   const { interrupts } = lifetime;
   const isLimited = options.timeout !== undefined || options.retry !== undefined || hasAround;
   const clock = () => (tally.timings ? performance.now() : 0);
+  const pace = options.rate && (await import("../batch/pace.ts")).createPace(options.rate);
+  const halted = pace && new AbortController();
+  let failuresLeft = options.maxFailures ?? Number.POSITIVE_INFINITY;
   let limits: Limits | undefined;
   /** The row that is still running, and over which the process ends. */
   let overran: RowName | undefined;
 
   function stop(error: unknown): void {
     tally.stoppedBy ??= { error };
+    halt();
+  }
+
+  /** No new call starts. Those in flight end, retries and all. */
+  function halt(): void {
+    halted?.abort();
     scheduler.stop();
   }
 
@@ -44,7 +55,9 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
   function prepare(row: Row): Promise<Row> | undefined {
     const { call } = row;
     const isReady = call instanceof Error || (caller.isPrepared(call) && (limits || !needsLimits(call)));
-    return isReady ? undefined : load(row, call as Call);
+    const loading = isReady ? undefined : load(row, call as Call);
+    if (!pace || !halted || call instanceof Error) return loading;
+    return Promise.resolve(loading ?? row).then((ready) => pace(halted.signal).then(() => ready));
   }
 
   async function load(row: Row, call: Call): Promise<Row> {
@@ -53,7 +66,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
         overran = late;
       };
       const { createLimits } = await import("../call/limits.ts");
-      limits ??= createLimits({ caller, lifetime, options, mayRetry: report.mayRetry, hasAround, onOverrun });
+      limits ??= createLimits({ caller, lifetime, options, mayRetry: report.mayRetry, hasAround, pace, onOverrun });
     }
     const start = clock();
     try {
@@ -70,7 +83,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
 
   function run(row: Row): Verdict | Promise<Verdict> {
     const { call } = row;
-    tally.started++;
+    tally.started += sizeOf(row);
     if (call instanceof Error) return count(row, { kind: "failed", error: call, sequel: "stop" });
     if (takesSignal(call)) for (const signal of ["SIGINT", "SIGTERM"] as const) interrupts.watch(signal);
     const start = clock();
@@ -88,7 +101,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
       stop(error);
     }
     if (verdict.kind === "done") {
-      tally.done++;
+      tally.done += sizeOf(row);
       if (verdict.printError) fail(verdict.printError, true);
       return verdict;
     }
@@ -96,7 +109,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
     if (status) lifetime.keepStatus(status);
     if (error instanceof Interrupted || error instanceof OutputClosed) stop(error);
     else {
-      tally[kind]++;
+      tally[kind] += sizeOf(row);
       fail(error, sequel !== "go on");
     }
     return verdict;
@@ -111,7 +124,8 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
 
   function fail(error: unknown, stopsRun: boolean): void {
     tally.firstFailure ??= { error };
-    if (stopsRun && !options.keepGoing) scheduler.stop();
+    const goesOn = !stopsRun || options.keepGoing || options.maxFailures !== undefined;
+    if (--failuresLeft === 0 || !goesOn) halt();
   }
 
   function deliver(row: Row, verdict: Verdict, isShown = false): void {
@@ -139,7 +153,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
       tally.stoppedBy = { error: reason ?? new ScriptExited(status), isShown: reason !== undefined };
       scheduler.abandon((row) => {
         if (row !== overran) return;
-        tally.failed++;
+        tally.failed += sizeOf(row);
         deliver(row, { kind: "failed", error: reason, sequel: "quit" }, true);
       });
       return report.end()?.error;

@@ -8,7 +8,7 @@ import { makeFolder, writeFiles } from "./folder.js";
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const BIN = join(ROOT, "bin/callfn.js");
 
-const { NO_COLOR, FORCE_COLOR, NODE_EXTRA_CA_CERTS, NODE_OPTIONS, ...inherited } = process.env;
+const { NO_COLOR, FORCE_COLOR, NODE_EXTRA_CA_CERTS, NODE_OPTIONS, npm_lifecycle_event, ...inherited } = process.env;
 
 /** A project with these files and a cache of its own, in which the built command is on the PATH. */
 export function project(files, manifest = { type: "module" }) {

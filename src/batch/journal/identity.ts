@@ -3,7 +3,7 @@ import { isAbsolute, relative, resolve } from "node:path";
 import { realPathOf } from "../../cache/stamps.ts";
 import { type Need, Placeholder } from "../../model/call.ts";
 import type { Module } from "../../model/catalog.ts";
-import { digestForm } from "../../model/encoding.ts";
+import { digestForm, plainItem } from "../../model/encoding.ts";
 import type { Spelling } from "./spellings.ts";
 
 /* How a journal knows a call. This is part of its format: any change to what is hashed needs a new version. */
@@ -31,15 +31,20 @@ export function pathsAsGiven(cwd = process.cwd(), shown = process.env.PWD) {
   };
 }
 
-/** 128 bits of SHA-256 over the module, the function and the converted arguments, in hex. */
-export function callDigest(module: Module, { name, args, newArgs }: Spelling, nameOf: Naming): string {
-  const text = JSON.stringify([nameOf(module), name, formsOf(args, nameOf), newArgs ? formsOf(newArgs, nameOf) : []]);
+/** 128 bits of SHA-256 over the module, the function, the converted arguments and any key, in hex. */
+export function callDigest(module: Module, { name, args, newArgs, key }: Spelling, nameOf: Naming): string {
+  const parts = [nameOf(module), name, formsOf(args, nameOf), newArgs ? formsOf(newArgs, nameOf) : []];
+  const text = JSON.stringify(key === undefined ? parts : [...parts, key]);
   return hash("sha256", text, "hex").slice(0, 32);
 }
 
+const isPlaceOfItems = (value: unknown) =>
+  value instanceof Placeholder && value.need.kind === "item" && value.need.label !== undefined;
+
 /** What callfn supplies has no place here, so adding an AbortSignal to a function makes no new call. */
-export function formsOf(args: unknown[], nameOf: Naming): unknown[] {
+function formsOf(args: unknown[], nameOf: Naming): unknown[] {
   const formOfNeed = (need: Need): unknown => {
+    if (need.kind === "item") return need.label === undefined ? formOf(plainItem(need.value)) : ["undefined"];
     if (need.kind === "stream") return ["stream", need.elements?.map(formOf) ?? need.digest?.()];
     // A data class is known by its fields alone, so an interface may become one.
     if (need.kind === "made") return need.maker.as === "data" ? formOf(need.from) : [need.maker.as, formOf(need.from)];
@@ -53,7 +58,7 @@ export function formsOf(args: unknown[], nameOf: Naming): unknown[] {
     const form = formOf(value);
     if (form === undefined && value instanceof Placeholder) continue;
     forms.push(form);
-    if (value !== undefined) length = forms.length;
+    if (value !== undefined && !isPlaceOfItems(value)) length = forms.length;
   }
   return length < forms.length ? forms.slice(0, length) : forms;
 }

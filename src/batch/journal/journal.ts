@@ -54,10 +54,13 @@ export async function openJournal(word: string, isReadOnly: boolean, lifetime: L
           throw unusable(error);
         }
       },
-      record({ call, record, number }) {
-        const { module, target } = call as Call;
+      record(row) {
+        const { module, target } = row.call as Call;
+        const { number, parts } = row;
+        const line = ({ record, number }: Row) =>
+          record ? lineOf(record, namings.given(module), target.name, number) : "";
         try {
-          if (record) file.append(lineOf(record, namings.given(module), target.name, number));
+          file.append(parts ? parts.map(line).join("") : line(row));
         } catch (error) {
           throw new RunError(
             `row ${number} succeeded, but the journal ${word} could not record it, so a rerun will repeat it: ${messageOf(error)}`,

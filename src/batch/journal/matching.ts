@@ -1,5 +1,6 @@
-import type { Call } from "../../model/call.ts";
+import { type Call, Placeholder } from "../../model/call.ts";
 import type { Module } from "../../model/catalog.ts";
+import { UsageError } from "../../model/errors.ts";
 import type { Row } from "../../model/row.ts";
 import { DigestCounts } from "./digest-counts.ts";
 import { callDigest, type Naming } from "./identity.ts";
@@ -35,12 +36,10 @@ export function createMatcher(done: DigestCounts, { real, given, mixed }: Naming
     return holds(call, spelling, digest, seen.get(digest) + 1) && seen.add(digest) > 0;
   }
 
-  return (row) => {
-    const { call } = row;
-    if (call instanceof Error) return false;
-    const own = spellingOf(call);
+  function isDone(row: Row, call: Call): boolean {
+    const own = spellingOf(call, row.key);
     const digest = callDigest(call.module, own, real);
-    if (done.size > 0 && (claims(call, own, digest) || otherSpellings(call).some((other) => claims(call, other))))
+    if (done.size > 0 && (claims(call, own, digest) || otherSpellings(call, own).some((other) => claims(call, other))))
       return true;
     const isLinked = given(call.module) !== real(call.module);
     row.record = {
@@ -49,5 +48,15 @@ export function createMatcher(done: DigestCounts, { real, given, mixed }: Naming
       given: isLinked ? callDigest(call.module, own, given) : undefined,
     };
     return false;
+  }
+
+  return (row) => {
+    try {
+      return !(row.call instanceof Error) && isDone(row, row.call);
+    } catch (error) {
+      if (!(row.item instanceof Placeholder)) throw error;
+      row.call = new UsageError(`the journal can't know an item that isn't plain data. Name a field of it with --key`);
+      return false;
+    }
   };
 }

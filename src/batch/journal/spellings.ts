@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { literalDefault } from "../../bind/defaults.ts";
 import { type Call, Placeholder } from "../../model/call.ts";
 import type { Signature } from "../../model/catalog.ts";
+import type { Row } from "../../model/row.ts";
 import type { Field } from "../../model/shape.ts";
 import { isPlainObject } from "../../model/values.ts";
 
@@ -10,20 +11,27 @@ export interface Spelling {
   name: string;
   args: unknown[];
   newArgs: unknown[] | undefined;
+  /** Under `--key`, which stands for all that the row gave. */
+  key: string | undefined;
 }
 
 /** Each default doubles the spellings, so past this many, further defaults are tried only all together. */
 const MOST_SPELLINGS = 256;
 
-export const spellingOf = ({ target, args, newArgs }: Call): Spelling => ({ name: target.name, args, newArgs });
+export const spellingOf = ({ target, args, newArgs }: Call, key: Row["key"]): Spelling => ({
+  name: target.name,
+  args: key?.shared ?? args,
+  newArgs,
+  key: key?.text,
+});
 
 /** The call under the function's other names, and with its literal defaults written out or left out. */
-export function otherSpellings({ target, signature, args, newArgs }: Call): Spelling[] {
+export function otherSpellings({ target, signature }: Call, { args, newArgs, key }: Spelling): Spelling[] {
   const [builder] = target.constructors?.length === 1 ? target.constructors : [];
   if (!target.otherNames?.length && !hasDefaults(signature) && !hasDefaults(builder)) return [];
   const names = [target.name, ...(target.otherNames ?? [])];
   const all = combinations([names, argumentLists(args, signature), argumentLists(newArgs, builder)]);
-  return all.slice(1).map(([name, args, newArgs]) => ({ name, args, newArgs }) as Spelling);
+  return all.slice(1).map(([name, args, newArgs]) => ({ name, args, newArgs, key }) as Spelling);
 }
 
 const hasDefaults = (signature: Signature | undefined) =>

@@ -1,7 +1,7 @@
 import { placeholdersIn } from "../../bind/binder.ts";
 import type { Verdict } from "../../call/verdict.ts";
 import type { Call, Need } from "../../model/call.ts";
-import { decodeValue, encodeValue } from "../../model/encoding.ts";
+import { decodeValue, encodeValue, plainItem } from "../../model/encoding.ts";
 import {
   FalseResult,
   Interrupted,
@@ -50,12 +50,29 @@ export function sendCall({
 }
 
 function sendNeed(need: Need): Need {
+  if (need.kind === "item") return { ...need, value: sendItem(need.value) };
   if (need.kind !== "stream") return need;
   throw new UsageError("a stream can't be given to a call in another thread. Leave out --threads");
 }
 
+/** A copy would lose an instance's class. */
+function sendItem(value: unknown): unknown {
+  try {
+    return encodeValue(plainItem(value), sendNeed);
+  } catch {
+    throw new UsageError(
+      "an item that isn't plain data can't be given to a call in another thread. Leave out --threads",
+    );
+  }
+}
+
+function receiveNeed(sent: unknown): Need {
+  const need = sent as Need;
+  return need.kind === "item" ? { ...need, value: decodeValue(need.value, receiveNeed) } : need;
+}
+
 export function receiveCall({ module, target, construct, returnsNothing, lists }: SentCall): Call {
-  const [args, newArgs] = decodeValue(lists, (need) => need as Need) as [unknown[], unknown[] | undefined];
+  const [args, newArgs] = decodeValue(lists, receiveNeed) as [unknown[], unknown[] | undefined];
   const signature = { parameters: [], returns: "", returnsNothing, description: "", examples: [] };
   const placeholders = placeholdersIn([args, newArgs]);
   return { module, target: { ...target, signatures: [signature] }, signature, args, newArgs, construct, placeholders };

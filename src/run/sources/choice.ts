@@ -1,6 +1,7 @@
 import { namesModules } from "../../call/invoke.ts";
 import type { Call } from "../../model/call.ts";
 import { UsageError } from "../../model/errors.ts";
+import type { Options } from "../../model/options.ts";
 import { located, type Problem } from "../../model/problem.ts";
 import type { Source } from "../../model/row.ts";
 import { writeErr } from "../../output/streams.ts";
@@ -14,11 +15,31 @@ import { typedSource } from "./typed-calls.ts";
 /** Where a batch's calls come from. With no request, each line of the file names its own function. */
 export async function sourceOf(context: Context, request: Request | undefined): Promise<Source> {
   const { isGlob, options } = context;
-  if (isGlob && options.batch !== undefined) throw new UsageError("--batch takes one module, not a glob");
+  refuseCombinations(options, isGlob, request !== undefined);
   if (!request) return typedSource(context, options.batch as string);
   if (isGlob) return globSource(context, request);
+  if (options.each !== undefined) return (await import("./each.ts")).eachSource(context, request, options.each);
   if (options.batch !== undefined) return fileSource(context, request, options.batch);
   return listedSource("listed", [await bindCall(context, request)]);
+}
+
+function refuseCombinations(options: Options, isGlob: boolean, hasFunction: boolean): void {
+  const { batch, each, key, chunk, shard, repeat = 1 } = options;
+  const rows = batch !== undefined ? "--batch" : each !== undefined && "--each";
+  const byRow = key !== undefined ? "--key" : chunk !== undefined && "--chunk";
+  const reason = [
+    isGlob && rows && `${rows} takes one module, not a glob`,
+    byRow &&
+      !(rows && hasFunction) &&
+      `${byRow} is for the rows of one function: it needs --batch or --each, and a function`,
+    byRow && repeat > 1 && `--repeat makes several calls of one row, which ${byRow} would undo`,
+    each !== undefined &&
+      shard &&
+      key === undefined &&
+      "--shard with --each needs --key: a query's nth row differs between machines",
+    each !== undefined && options.args !== undefined && "--args gives all the arguments, which leaves none for --each",
+  ].find(Boolean);
+  if (reason) throw new UsageError(reason);
 }
 
 /** A glob: the same call in each module that has the function. */

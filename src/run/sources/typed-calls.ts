@@ -1,6 +1,6 @@
 import { Conventions } from "../../bind/conventions.ts";
 import { type Word, whereIs } from "../../bind/given.ts";
-import { splitConstructorFlags } from "../../bind/words.ts";
+import { splitPrefixedFlags } from "../../bind/words.ts";
 import { openFile } from "../../input/file.ts";
 import { formatByName, readRows } from "../../input/reader.ts";
 import { splitLine } from "../../input/typed-line.ts";
@@ -43,7 +43,7 @@ export function typedSource(context: Context, path: string): Source {
     if (className !== undefined && threads !== undefined)
       throw new UsageError(`calls in different threads can't share one ${className}. Leave out --threads`);
     if (className === undefined || !isBuilt(className)) return bindCall(context, { index: 0, name, target, words });
-    if (splitConstructorFlags(words, target.constructors ?? []).flags.length > 0) {
+    if (splitPrefixedFlags(words, target.constructors ?? []).flags.length > 0) {
       throw new UsageError(`${className} was constructed by an earlier line, so --new. flags can't be given again`);
     }
     return bindCall(context, { index: 0, name, target, words }, (found) => ({ ...found, constructors: undefined }));

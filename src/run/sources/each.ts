@@ -1,0 +1,115 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { createBinder } from "../../bind/binder.ts";
+import { Refusal } from "../../bind/given.ts";
+import { splitPrefixedFlags } from "../../bind/words.ts";
+import { checkProviders } from "../../call/setup/arguments.ts";
+import { readFileArguments } from "../../input/content.ts";
+import { warn } from "../../input/warnings.ts";
+import { type Call, Placeholder } from "../../model/call.ts";
+import type { Module, Target } from "../../model/catalog.ts";
+import { RunError, UsageError } from "../../model/errors.ts";
+import type { Row, Rows, Source } from "../../model/row.ts";
+import { memberOf } from "../../model/values.ts";
+import { divertStdout, divertsStdout } from "../../output/script-output.ts";
+import { GRACE_MS } from "../../process/interrupts.ts";
+import { moduleOf, type Request, refuseRereading } from "../binding.ts";
+import type { Context } from "../context.ts";
+import { locateOther } from "../references.ts";
+import { refuseEntryCall } from "../target.ts";
+import { bindAroundItems } from "./items.ts";
+import { keyed, keyIn } from "./keys.ts";
+
+const PREFIX = "each.";
+
+/** `--each`: a row for each item of an export, or of what it returns. `word` is `name` or `./other.ts#name`. */
+export async function eachSource(context: Context, request: Request, word: string): Promise<Source> {
+  const { options, lifetime } = context;
+  const owner = moduleOf(context, request);
+  const hash = word.lastIndexOf("#");
+  const name = word.slice(hash + 1);
+  const module = hash < 0 ? owner : await locateOther(word.slice(0, hash), owner, context);
+  const from = module.path === owner.path ? 0 : 1;
+  const catalog = from === 0 ? context.catalog : context.catalogOf([owner, module]);
+  const reach = { private: options.private };
+  const { value: found } = catalog.ask("lookup", from, name, reach);
+  if (found.kind !== "found") throw new UsageError([{ kind: "no-function", module: module.word, name, lookup: found }]);
+  refuseEntryCall(module, found.target, context);
+  if (from === 1) context.loadable.push(module);
+
+  const { own, flags } = splitPrefixedFlags(request.words, found.target.signatures, PREFIX);
+  const query = await bindQuery(context, module, found.target, flags);
+  const { shared, receiver, parameter, callWith } = await bindAroundItems(context, { ...request, words: own }, word);
+  refuseRereading(shared, options, true);
+  const { value: fit } = catalog.ask("items", receiver, from, name, reach);
+  if (fit.kind === "not iterable")
+    throw new UsageError(`--each needs a list or an iterable, but ${word} gives ${fit.typeName}`);
+  if (fit.kind === "mistyped")
+    throw new UsageError(
+      `the items of ${word} are ${fit.typeName}, but <${parameter.name}> ${receiver.isList ? "holds" : "is"} ${fit.wanted}. They are passed as they are, so the types must fit`,
+    );
+
+  const origin = { file: word };
+  const withKey = options.key === undefined ? undefined : keyed(options.key, () => shared.args);
+  let number = 0;
+  function rowOf(value: unknown): Row {
+    const item = new Placeholder({ kind: "item", value });
+    const row = { number: ++number, origin, call: callWith([item]), item };
+    return withKey ? withKey(row, keyIn(value, options.key as string)) : row;
+  }
+
+  async function* read(): Rows {
+    const invoker = context.invoker(true);
+    divertStdout(divertsStdout(shared, options));
+    await invoker.prepare(query);
+    await invoker.provide(query);
+    const stopped = new AbortController();
+    const never = () => lifetime.run?.stop(new RunError(`${word} awaits a promise that can never settle`));
+    lifetime.stalls.add(never);
+    const items = await invoker.invoke(query, stopped.signal);
+    const open = memberOf(items, Symbol.asyncIterator) ?? memberOf(items, Symbol.iterator);
+    if (typeof open !== "function" || typeof items === "string")
+      throw new UsageError(`--each needs a list or an iterable, but ${word} gave neither`);
+    const iterator = open.call(items) as Iterator<unknown> | AsyncIterator<unknown>;
+    // A cursor is closed before its connection is. One that is still fetching may never get to it.
+    lifetime.onTeardown(async () => {
+      stopped.abort();
+      await Promise.race([iterator.return?.(), sleep(GRACE_MS, 0, { ref: false })]);
+    });
+
+    if (memberOf(items, Symbol.asyncIterator) === undefined) {
+      lifetime.stalls.delete(never);
+      yield rowsOf(iterator as Iterator<unknown>);
+    } else
+      for (let step = await iterator.next(); !step.done; step = await iterator.next()) {
+        lifetime.stalls.delete(never);
+        yield [rowOf(step.value)];
+        lifetime.stalls.add(never);
+      }
+    lifetime.stalls.delete(never);
+    if (number === 0) warn(`${word} has no items`);
+  }
+
+  function* rowsOf(iterator: Iterator<unknown>): Generator<Row> {
+    for (let step = iterator.next(); !step.done; step = iterator.next()) yield rowOf(step.value);
+  }
+
+  /** `--check` runs none of the user's code, so it shows one call for all. */
+  async function* sample(): Rows {
+    yield [{ number: 1, call: shared }];
+  }
+
+  return { kind: "each", isRepeatable: false, mayNameModules: true, read: options.check ? sample : read, callWith };
+}
+
+/** The call that gives the items. */
+async function bindQuery(context: Context, module: Module, target: Target, flags: string[]): Promise<Call> {
+  const binder = createBinder(module, target, flags, { prefix: PREFIX });
+  await readFileArguments(binder.files, undefined);
+  const call = binder.bind();
+  if (call instanceof Refusal) throw new UsageError(call.problems);
+  const named = call.placeholders.find(({ need }) => need.kind === "export");
+  if (named) throw new UsageError(`an --${PREFIX} flag can't name an export. Let the setup file supply the parameter`);
+  const setupFile = context.setupFile();
+  if (setupFile) checkProviders(setupFile, target);
+  return call;
+}

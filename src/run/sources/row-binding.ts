@@ -1,0 +1,72 @@
+import { Refusal, whereIs } from "../../bind/given.ts";
+import type { RawRow } from "../../bind/rows.ts";
+import { elementReader } from "../../input/elements.ts";
+import type { HeaderJudge } from "../../input/header.ts";
+import { atLine, type FileOrigin } from "../../input/parser.ts";
+import type { Call } from "../../model/call.ts";
+import { shapesOf, shapesOfTarget } from "../../model/catalog.ts";
+import { UsageError } from "../../model/errors.ts";
+import type { Row, Source } from "../../model/row.ts";
+import { containsKind, type Shape } from "../../model/shape.ts";
+import { moduleOf, openBinding, type Request } from "../binding.ts";
+import type { Context } from "../context.ts";
+import { bindAroundItems } from "./items.ts";
+import { keyed, keyIn, keyOfRow, rawKey, sharedIn } from "./keys.ts";
+
+/** How a file's rows become calls. */
+export interface RowBinding extends Pick<Source, "callWith"> {
+  /** Those that rows may give. */
+  shapes: Shape[];
+  judge: HeaderJudge;
+  bind(entry: RawRow): Call | Refusal;
+  /** Given where rows may name exports, to check a row that `bind` has accepted. */
+  bindChecked?(entry: RawRow): Promise<Call | Refusal>;
+  /** Adds what `--key` and `--chunk` need to know of a row. */
+  complete?(row: Row, entry: RawRow, call: Call): Row;
+}
+
+/** Each row gives the arguments that the command line doesn't. */
+export async function bindArguments(context: Context, request: Request, origin: FileOrigin): Promise<RowBinding> {
+  const { key } = context.options;
+  const isPartial = containsKind(shapesOfTarget(request.target), "unread");
+  const { binder, bindChecked } = await openBinding(context, request, isPartial ? "all" : undefined);
+  const problems = binder.sharedProblems();
+  if (problems.length > 0)
+    throw new UsageError(problems, { module: moduleOf(context, request), target: request.target });
+  const withKey = key !== undefined && keyed(key, (call) => sharedIn(binder.drafts, call));
+  return {
+    shapes: shapesOf(binder.drafts.map(({ signature }) => signature)),
+    judge: (header, line) => binder.judgeHeader(header, atLine(origin, line)),
+    bind: binder.bind,
+    bindChecked,
+    complete: withKey ? (row, entry, call) => withKey(row, keyOfRow(entry, call, key)) : undefined,
+  };
+}
+
+/** Under `--chunk`, each row is an element of a list, and is read as one of a list from a file is. */
+export async function bindElements(context: Context, request: Request, origin: FileOrigin): Promise<RowBinding> {
+  const { key } = context.options;
+  const { shared, parameter, shape, callWith } = await bindAroundItems(context, request, origin.file);
+  const { judge, elementOf } = elementReader(parameter.name, shape, origin);
+  const withKey = key !== undefined && keyed(key, () => shared.args);
+  const items = new WeakMap<Call, unknown>();
+  return {
+    shapes: [shape],
+    judge,
+    callWith,
+    bind(entry) {
+      const item = elementOf(entry);
+      if (item instanceof Refusal) return item;
+      const call = callWith([item]);
+      items.set(call, item);
+      if (!call.placeholders.some(({ need }) => need.kind === "export" && !need.source)) return call;
+      return new Refusal([
+        { kind: "other", where: whereIs(entry.origin), message: "under --chunk, a row can't name an export" },
+      ]);
+    },
+    complete(row, entry, call) {
+      const item = items.get(call);
+      return withKey ? withKey({ ...row, item }, keyIn(item, key) ?? rawKey(entry, key)) : { ...row, item };
+    },
+  };
+}

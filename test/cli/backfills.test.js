@@ -1,0 +1,121 @@
+import { describe, expect, test } from "vitest";
+import { lines, project } from "../support/shell.js";
+
+const FILES = {
+  "m.ts": `import { setTimeout as sleep } from "node:timers/promises";
+    export class Db { constructor(readonly name: string) {} }
+    export class Doc { self = this; constructor(readonly id: number) {} label() { return "doc " + this.id; } }
+    export const ids = [1, 2, 3, 4, 5];
+    export const names = async () => new Set(["a"]);
+    export const docs = () => [new Doc(1), new Doc(2)];
+    export async function* pending(db: Db, upTo = 3) {
+      try {
+        for (let id = 1; id <= upTo; id++) { console.error("pull " + id); yield { id, seen: Math.random() }; }
+      } finally { console.error("cursor closed"); }
+    }
+    export async function* breaks() { yield 1; throw new Error("cursor lost"); }
+    export async function* stalls() { yield 1; await new Promise(() => {}); }
+    export const touch = (id: number) => id;
+    export const tag = (label: string, id: number, loud = false) => label + id;
+    export const all = (label: string, ids: number[]) => { if (ids.includes(13)) throw new Error("unlucky"); return label + ids.join("+"); };
+    export const rest = (...ids: number[]) => ids.join("+");
+    export const users = (users: { id: number; name: string }[]) => users.map(({ name }) => name).join("+");
+    export const show = (db: Db, doc: Doc) => doc.label();
+    export const rename = (id: number, name: string, dryRun = false) => name;
+    export async function mend(db: Db, user: { id: number }) { await sleep(5); console.error("mend " + user.id); return user.id; }
+    export function odd(id: number) { if (id % 2 === 0) throw new Error("even"); return id; }
+    export function stamp(id: number) { console.error("at " + performance.now()); if (id === 2) throw new Error("no"); }`,
+  "other.ts": "export function* evens(from: number) { for (let id = from; ; id += 2) yield id; }",
+  "callfn.setup.ts":
+    'import { Db } from "./m.ts";\nexport function* db() { yield new Db("main"); console.error("db closed"); }',
+  "users.csv": "id,name\n1,Ann\n2,Bo\n3,Cy\n",
+};
+const { sh } = project(FILES);
+
+describe("--each, --chunk and --limit", () => {
+  test.each([
+    ["--each ./other.ts#evens --limit 2 m.ts tag x --each.from 4", "x4", "x6"],
+    ["--each ids --chunk 2 --threads 2 m.ts all x", "x1+2", "x3+4", "x5"],
+    ["--each ids --chunk 3 --limit 4 m.ts rest", "1+2+3", "4"],
+    ["--each docs --retry 1 m.ts show", "doc 1", "doc 2"],
+    [
+      "--batch users.csv --chunk 2 --json m.ts users",
+      '{"row":1,"rows":[1,2],"ok":true,"value":"Ann+Bo"}',
+      '{"row":3,"rows":[3],"ok":true,"value":"Cy"}',
+    ],
+    ["--check --each pending m.ts mend", "mend(<db from callfn.setup.ts>, <each item of pending>)"],
+    ["--check --batch users.csv --chunk 2 m.ts all x", "all('x', [ 1, 2 ])", "all('x', [ 3 ])"],
+  ])("%s", async (words, ...output) => {
+    expect(await sh(`callfn ${words}`)).toMatchObject({ stdout: lines(...output), status: 0 });
+  });
+
+  test("items are pulled only as calls need them, and the cursor is closed before its connection", async () => {
+    const { stderr } = await sh(
+      "callfn --each pending --limit 2 m.ts mend --each.up-to 9 2>&1 > /dev/null | grep -v note >&2",
+    );
+    expect(stderr).toBe(lines("pull 1", "mend 1", "pull 2", "mend 2", "cursor closed", "db closed"));
+  });
+
+  test.each([
+    ["--each breaks m.ts touch", 1, "cursor lost"],
+    ["--each stalls m.ts touch", 1, "never settle"],
+    ["--each docs --journal docs.jsonl m.ts show", 1, "--key"],
+    ["--each docs --threads 1 m.ts show", 2, "isn't plain data"],
+    ["--each ids --key id m.ts touch", 1, "no id"],
+    ["--each names m.ts touch", 2, "are string, but <id> is number"],
+    ["--each touch m.ts touch --each.id 1", 2, "gives number"],
+    ["--each idz m.ts touch", 2, "Did you mean ids?"],
+    ["--each ids m.ts touch 1", 2, "parameter that the command doesn't give"],
+    ["--each ids --chunk 2 m.ts touch", 2, "needs a list"],
+    ["--each ids --shard 1/2 m.ts touch", 2, "--key"],
+    ["--chunk 2 m.ts rest 1", 2, "--batch"],
+    ["--each ids --rate 10 m.ts touch", 2, "10/s"],
+  ])("%s exits with %d", async (words, status, message) => {
+    expect(await sh(`callfn ${words}`)).toMatchObject({ stderr: expect.stringContaining(message), status });
+  });
+
+  test("a failed call fails its rows, and the rows of the others are journalled one by one", async () => {
+    const run = (size) => sh(`seq 11 15 > r; callfn -k --batch r --journal chunks.jsonl --chunk ${size} m.ts all ""`);
+    expect(await run(2)).toMatchObject({
+      stdout: "11+12\n15\n",
+      stderr: expect.stringContaining("2 failed (rows 3, 4)"),
+    });
+    expect((await run(1)).stdout).toBe("14\n");
+  });
+});
+
+describe("--key", () => {
+  test("a row that has changed is the same row, unless the shared arguments differ", async () => {
+    const run = (rows, words = "") =>
+      sh(`printf 'id,name\\n${rows}' > k.csv; callfn --batch k.csv --key id --journal keys.jsonl m.ts rename ${words}`);
+    expect(await run("1,Ann\\n01,Twin\\n")).toMatchObject({
+      stdout: "Ann\n",
+      stderr: expect.stringContaining("same key"),
+    });
+    expect((await run("1,Anna\\n2,Bo\\n", "--no-dry-run")).stdout).toBe("Bo\n");
+    expect((await run("1,Anna\\n", "--dry-run")).stdout).toBe("Anna\n");
+  });
+
+  test("shards share out the keys, whatever flags the query gets", async () => {
+    const run = (shard, most) =>
+      `callfn --each pending --key id ${shard} --journal shards.jsonl m.ts mend --each.up-to ${most}`;
+    const { stdout } = await sh(`${run("--shard 1/2", 20)}; echo; ${run("", 21)}`);
+    const [first, second] = stdout
+      .trim()
+      .split("\n\n")
+      .map((part) => part.split("\n").map(Number));
+    expect([...first, ...second].sort((a, b) => a - b)).toEqual(Array.from({ length: 21 }, (_, n) => n + 1));
+    expect(Math.min(first.length, second.length)).toBeGreaterThan(3);
+  });
+});
+
+test("--max-failures goes on after failures, and stops at the nth", async () => {
+  expect(await sh("seq 9 | callfn --batch - --max-failures 2 m.ts odd")).toMatchObject({ stdout: "1\n3\n", status: 1 });
+});
+
+test("--rate never starts two attempts sooner than it allows, retries included", async () => {
+  const { stderr } = await sh("seq 4 | callfn -k --batch - -c 4 --retry 1 --rate 4/s m.ts stamp");
+  const starts = [...stderr.matchAll(/^at (\S+)/gm)].map(([, time]) => Number(time));
+  expect(starts).toHaveLength(5);
+  expect(starts.at(-1) - starts[0]).toBeGreaterThan(900);
+});
