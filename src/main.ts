@@ -1,4 +1,4 @@
-import { type Command, parseCommand } from "./cli/command.ts";
+import type { Command } from "./cli/command.ts";
 import {
   BadInput,
   BatchFailed,
@@ -16,6 +16,7 @@ import { writeErr, writeOut } from "./output/streams.ts";
 import { safeLine } from "./output/text.ts";
 import { Lifetime } from "./process/lifetime.ts";
 import { unreadEnvHint } from "./project/env-files.ts";
+import { readCommand } from "./run/command.ts";
 import { runCommand } from "./run/pipeline.ts";
 
 /** Runs one command line. This file is the only place where errors become exit statuses. */
@@ -28,7 +29,7 @@ export async function main(argv: string[]): Promise<void> {
   });
   try {
     if (argv[0] === "--complete") return await (await import("./run/complete.ts")).complete(argv.slice(1));
-    command = await parseCommand(argv);
+    command = await readCommand(argv);
     await run(command, lifetime);
     await lifetime.end(undefined, command.options.exit);
   } catch (error) {
@@ -43,7 +44,8 @@ async function run(command: Command, lifetime: Lifetime): Promise<void> {
   if (options.version) return writeOut(`${VERSION}\n`);
   if (options.completion)
     return writeOut((await import("./cli/completion-scripts.ts")).COMPLETION_SCRIPTS[options.completion]);
-  if (module !== undefined) return runCommand(command, module, lifetime);
+  if (module !== undefined || (!options.help && (options.ask || options.repl))) return runCommand(command, lifetime);
+  if (options.list) return (await import("./run/task-listing.ts")).printTasks(options);
 
   const { ownHelp } = await import("./cli/own-help.ts");
   if (options.help) return writeOut(ownHelp(1));

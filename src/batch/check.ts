@@ -19,13 +19,23 @@ export async function checkAll(
   vet: (call: Call) => void,
 ) {
   async function pass() {
-    const found = { rows: 0, wanted: 0, skipped: 0, bad: 0, problems: [] as Problem[] };
+    const found = {
+      rows: 0,
+      wanted: 0,
+      skipped: 0,
+      bad: 0,
+      problems: [] as Problem[],
+      toConfirm: undefined as Call | undefined,
+    };
     const isWanted = createSelector({ options, journal, onSkipped: () => found.skipped++ });
     for await (const some of source.read()) {
       for (const row of some) {
         const { call } = row;
         found.rows++;
-        if (isWanted(row)) found.wanted++;
+        if (isWanted(row)) {
+          found.wanted++;
+          if (!(call instanceof Error) && call.signature.confirm !== undefined) found.toConfirm ??= call;
+        }
         if (!(call instanceof Error)) vet(call);
         else if (++found.bad <= MOST_REPORTED && call instanceof UsageError)
           found.problems.push(...call.problems.slice(0, MOST_REPORTED));

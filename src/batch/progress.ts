@@ -1,4 +1,4 @@
-import { beforeWrite, isTerminal, widthOf, writeFully } from "../output/streams.ts";
+import { beforeWrite, isTerminal, screen, widthOf, writeFully } from "../output/streams.ts";
 import { count, duration } from "../output/text.ts";
 import type { Tally } from "./tally.ts";
 
@@ -30,7 +30,7 @@ export function showProgress(tally: Tally): { stop(): void } {
   };
   // The cursor goes back to the start of the line, so that whatever bypasses `erase` overwrites it.
   const timer = setInterval(() => {
-    if (isMidLine) return;
+    if (isMidLine || screen.hasQuestion) return;
     writeFully(2, `\r\x1b[K${progressLine(tally, performance.now() - started).slice(0, widthOf(2) - 1)}\r`);
     isShown = true;
   }, REDRAW_MS).unref();

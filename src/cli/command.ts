@@ -13,14 +13,17 @@ export interface CommandLine {
 
 export interface Command extends CommandLine {
   options: Options;
+  /** The word that stood for the module and the name, if they are a task's. */
+  task?: string;
 }
 
-export function splitCommand(argv: string[]): CommandLine {
+/** A task has one name, where a module and a function are two. */
+export function splitCommand(argv: string[], names = 2): CommandLine {
   const head: string[] = [];
   const named: string[] = [];
   let position = 0;
   let optionsEnded = false;
-  while (position < argv.length && named.length < 2) {
+  while (position < argv.length && named.length < names) {
     const word = argv[position++] as string;
     if (word === "--" && !optionsEnded) optionsEnded = true;
     else if (optionsEnded || !/^-./.test(word)) named.push(word);
@@ -30,7 +33,6 @@ export function splitCommand(argv: string[]): CommandLine {
 }
 
 /** Most calls have no options, and then don't pay for the parser. */
-export async function parseCommand(argv: string[]): Promise<Command> {
-  const line = splitCommand(argv);
-  return { ...line, options: line.head.length === 0 ? {} : (await import("./parser.ts")).parseOptions(line.head) };
+export async function parseOptionsOf({ head }: CommandLine): Promise<Options> {
+  return head.length === 0 ? {} : (await import("./parser.ts")).parseOptions(head);
 }

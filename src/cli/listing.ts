@@ -7,7 +7,7 @@ import { safeLine, shorten } from "../output/text.ts";
 import { definitions, wrap } from "./layout.ts";
 
 /** Each callable with its parameters and the first line of its JSDoc, and then the exports that are only values. */
-export function describeListing(module: Module, listing: Listing, fd: 1 | 2): string {
+export function describeListing(module: Module, listing: Listing, fd: 1 | 2, noun = "Functions"): string {
   const { values, incomplete } = listing;
   const functions = listing.functions.filter(({ isBareClass }) => !isBareClass);
   const { bold, cyan, dim } = stylesFor(fd);
@@ -15,9 +15,10 @@ export function describeListing(module: Module, listing: Listing, fd: 1 | 2): st
 
   function rowsOf({ name, aliases, signatures }: ListedFunction): [string, string][] {
     const terms = [...new Set(signatures.map(parameterList))];
-    const [{ description = "", deprecated } = {}] = signatures;
+    const [{ description = "", deprecated, confirm } = {}] = signatures;
     const notes = [
       deprecated !== undefined && "(deprecated)",
+      confirm !== undefined && "(asks first)",
       aliases.length > 0 && `(also ${aliases.join(", ")})`,
     ].filter(Boolean);
     const summary = [safeLine(description.split("\n", 1)[0] ?? ""), dim(safeLine(notes.join(" ")))]
@@ -33,7 +34,7 @@ export function describeListing(module: Module, listing: Listing, fd: 1 | 2): st
   const word = safeLine(module.word);
   const parts = [
     functions.length > 0
-      ? `${bold(`Functions in ${word}:`)}\n${definitions(functions.flatMap(rowsOf), width)}`
+      ? `${bold(`${noun} in ${word}:`)}\n${definitions(functions.flatMap(rowsOf), width)}`
       : `${word} exports no functions that its types show.`,
     values.length > 0 && `${bold("Values:")}\n${definitions(valueRows, width)}`,
     incomplete &&

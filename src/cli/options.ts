@@ -27,7 +27,10 @@ const positive = { name: "n", kind: "positive" } as const;
 
 export const OPTION_GROUPS: Record<string, OptionSpec[]> = {
   "Looking:": [
-    { long: "--list", short: "-l", help: "list what the module can call" },
+    { long: "--list", short: "-l", help: "list the project's tasks, or what a module can call" },
+    { long: "--ask", help: "ask on the terminal for the function and the arguments that are missing" },
+    { long: "--yes", help: "call a function marked @confirm without asking" },
+    { long: "--repl", help: "open a REPL with the module's exports and the setup file's providers" },
     { long: "--check", help: "print the call with its converted arguments, and load nothing" },
     { long: "--help", short: "-h", help: "show help for callfn, a module or a function" },
     { long: "--version", short: "-V", help: "show callfn's version" },

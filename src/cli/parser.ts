@@ -9,6 +9,8 @@ const CONFLICTS: Record<string, string[]> = {
   "--json": ["format"],
   "--batch": ["args", "list"],
   "--each": ["batch", "list"],
+  "--ask": ["list"],
+  "--repl": ["list", "check", "ask", "batch", "each"],
   "--check": ["list"],
 };
 

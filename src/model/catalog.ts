@@ -29,6 +29,8 @@ export interface Signature {
   description: string;
   examples: string[];
   deprecated?: string;
+  /** The question of `@confirm`, which may be empty. */
+  confirm?: string;
 }
 
 /** One step of the walk from a module's exports to what is called. An entry's key is known only once loaded. */
@@ -162,6 +164,8 @@ export type Fit =
 
 export const shapesOf = (signatures: Signature[] = []): Shape[] =>
   signatures.flatMap((signature) => signature.parameters.map((parameter) => parameter.shape));
+
+export const wantsYes = ({ signatures }: Target): boolean => signatures.some(({ confirm }) => confirm !== undefined);
 
 export const shapesOfTarget = (target: Target): Shape[] => [
   ...shapesOf(target.signatures),

@@ -46,3 +46,7 @@ function nearest(name: string, known: string[], mostEdits: number): string | und
   }
   return best;
 }
+
+/** Whether a value of this name must not be shown as it is typed. */
+export const isSecretName = (name: string): boolean =>
+  /pass(word|wd|phrase)|secret|token|credential|(api|private)key/.test(loosely(name));

@@ -14,6 +14,9 @@ export interface Options {
   help?: boolean;
   version?: boolean;
   list?: boolean;
+  ask?: boolean;
+  yes?: boolean;
+  repl?: boolean;
   check?: boolean;
   completion?: "bash" | "zsh" | "fish";
 

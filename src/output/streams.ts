@@ -82,3 +82,6 @@ export function wantsColour(fd: 1 | 2, { FORCE_COLOR, NO_COLOR, TERM } = process
   if (FORCE_COLOR !== undefined) return FORCE_COLOR !== "0" && FORCE_COLOR !== "false";
   return !NO_COLOR && TERM !== "dumb" && isTerminal(fd);
 }
+
+/** While a question is on the terminal, progress keeps off it. */
+export const screen = { hasQuestion: false };

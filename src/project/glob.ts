@@ -1,5 +1,7 @@
 import { resolve } from "node:path";
 import { globSync } from "tinyglobby";
+import { LISTINGS, stampOf } from "../cache/stamps.ts";
+import type { Stamped } from "../cache/store.ts";
 import type { Module } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import { isSource, type Locating, moduleAt } from "./module.ts";
@@ -23,6 +25,25 @@ export function locateAll(pattern: string, options: Locating): Module[] {
     );
   }
   return modules;
+}
+
+/** The source files that some patterns match below a folder, with stamps of the folders in which another could appear. */
+export function sourcesMatching(patterns: string[], cwd: string): Stamped<string[]> {
+  const settings = { cwd, ignore: ["**/node_modules/**"], absolute: true, expandDirectories: false };
+  const starts = patterns.flatMap((pattern) =>
+    pattern.split("/").map((_, index, parts) => parts.slice(0, index + 1).join("/")),
+  );
+  const folders = [
+    cwd,
+    ...globSync(
+      starts.filter((start) => !/^(!|\.$)/.test(start)),
+      { ...settings, onlyDirectories: true },
+    ),
+  ];
+  const keys = folders.map((folder) => resolve(folder) + LISTINGS.modules);
+  const stamps = Object.fromEntries(keys.map((key) => [key, stampOf(key)]));
+  const files = globSync(patterns, settings).map((file) => resolve(file));
+  return { value: files.filter(isSource).sort(naturally), stamps };
 }
 
 /** Runs of digits compare as numbers. No locale takes part, so the order is the same on every machine. */

@@ -65,13 +65,16 @@ export function findFile(word: string, from: string): string | undefined {
   return [...withExtensions(path), ...withExtensions(join(path, "index")), asSource].find(isFile);
 }
 
+export const setupModuleAt = (path: string | undefined, options: Locating): Module | undefined =>
+  path === undefined ? undefined : { ...moduleAt(path, relative("", path), "file", options), isSetup: true };
+
 function findTsconfig(word: string): string {
   const found = [resolve(word), resolve(word, "tsconfig.json")].find(isFile);
   if (!found) throw new UsageError(`--tsconfig: there is no file ${word}`);
   return found;
 }
 
-function describeMissing(word: string): string {
+export function describeMissing(word: string): string {
   if (word !== "" && statOf(word)?.isDirectory()) return `${word} is a folder with no index file. Name a module in it`;
   let siblings: string[] = [];
   try {

@@ -26,9 +26,9 @@ export interface Settings {
 }
 
 /** Fills in the options that the command line left open, and gives the warnings. */
-export function applySettings(modules: Module[], options: Options): string[] {
+export function applySettings(modules: Module[], options: Options, isTask = false): string[] {
   if (options.setup !== undefined) options.setup = findSetup(options.setup, "", "--setup");
-  const settings = sharedSettings(modules, options);
+  const settings = isTask ? readSettings(process.cwd(), options, modules[0]?.path) : sharedSettings(modules, options);
   options.root = settings.root;
   options.env ??= settings.env;
   options.exit ??= settings.exit;

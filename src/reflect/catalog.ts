@@ -34,6 +34,10 @@ export interface Questions {
   fit(owner: { module: number; name: string }, id: number, from: number, name: string, reach: Reach): Fit;
   /** Whether the items of the export `name` of module `from` can go to a parameter in the first module. */
   items(receiver: Receiver, from: number, name: string, reach: Reach): ItemsFit;
+  /** For each module, the name under which it exports this task, or null. */
+  task(word: string, reach: Reach): (string | null)[];
+  /** Each module's listing, or why it has none. */
+  listAll(detail: "names" | "types", reach: Reach): (Listing | string)[];
   /** Only for a catalog that has a setup file. */
   setup(): SetupFile;
   plan(): LoadPlan;

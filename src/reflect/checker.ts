@@ -12,6 +12,7 @@ import { planLoad, projectFiles } from "./plan.ts";
 import { openSession, type Session } from "./session.ts";
 import { readSetupFile } from "./setup-file.ts";
 import { type Survey, stampsFrom, takeSurvey } from "./survey.ts";
+import { findTasks, listAll } from "./tasks.ts";
 import { describeProject } from "./tsconfig.ts";
 
 export type OpenChecker = ReturnType<typeof openChecker>;
@@ -75,6 +76,8 @@ function openServer(modules: Module[], surroundings: Surroundings, foreseen: Sta
     list: (module, detail, reach) => list(session(), module, detail, reach),
     fit: (owner, id, from, name, reach) => checkFit(session(), owner, id, from, name, reach),
     items: (receiver, from, name, reach) => checkItems(session(), receiver, from, name, reach),
+    task: (word, reach) => findTasks(session(), word, reach),
+    listAll: (detail, reach) => listAll(session(), detail, reach),
     setup: () => readSetupFile(session()),
     plan: () => planLoad(session()),
     config: (tsconfig) => describeProject(compiler, tsconfig).value,

@@ -1,5 +1,7 @@
 import {
+  isFunctionDeclaration,
   isIdentifier,
+  isMethodDeclaration,
   isObjectBindingPattern,
   isParameterDeclaration,
   type Node,
@@ -58,6 +60,12 @@ export function readSignatures(
   }
 
   const outer = readDocs(declaration);
+  const places = [
+    declaration,
+    ...overloads.map((one) => one.declaration?.resolve()),
+    ...implementationsOf(reader, declaration),
+  ];
+  const confirm = places.flatMap((node) => tagTexts(readDocs(node), "confirm"))[0];
   const forms = overloads.flatMap((overload) => {
     const own = readDocs(overload.declaration?.resolve());
     const docs = isEmpty(outer) || (overloads.length > 1 && !isEmpty(own)) ? own : outer;
@@ -66,9 +74,20 @@ export function readSignatures(
   expand(forms.flatMap(({ parameters }) => parameters.map(({ shape }) => shape)));
   return forms.map(({ overload, docs, parameters }) => ({
     ...describedBy(docs),
+    // A guard holds for every overload, wherever it is written.
+    confirm,
     ...readResult(reader, overload.getReturnType()),
     parameters: withUniqueNames(parameters).map((parameter) => finished(parameter, docs)),
   }));
+}
+
+/** The other declarations of an overloaded function, its body among them. */
+function implementationsOf({ session }: ShapeReader, declaration: Node | undefined): (Node | undefined)[] {
+  const { name, body } = (declaration ?? {}) as { name?: Node; body?: Node };
+  const isOverload =
+    declaration && name && !body && (isFunctionDeclaration(declaration) || isMethodDeclaration(declaration));
+  const isOwn = isOverload && !declaration.getSourceFile().isDeclarationFile;
+  return isOwn ? (session.checker.getSymbolAtLocation(name)?.declarations ?? []).map((one) => one.resolve()) : [];
 }
 
 /** For a value, which takes no arguments, and for something untyped, which may take any. */
@@ -87,6 +106,7 @@ function describedBy(docs: Docs) {
     description: docs.description,
     examples: tagTexts(docs, "example"),
     deprecated: tagTexts(docs, "deprecated")[0],
+    confirm: tagTexts(docs, "confirm")[0],
   };
 }
 

@@ -7,6 +7,8 @@ import { type Caller, createCaller } from "../call/attempt.ts";
 import type { Verdict } from "../call/verdict.ts";
 import { warn } from "../input/warnings.ts";
 import type { Call } from "../model/call.ts";
+import { wantsYes } from "../model/catalog.ts";
+import type { Options } from "../model/options.ts";
 import type { Row, Rows, Source } from "../model/row.ts";
 import { rowRenderer } from "../output/row-results.ts";
 import { type Request, refuseRereading } from "./binding.ts";
@@ -50,6 +52,11 @@ export async function planBatch(context: Context, request: Request | undefined):
   if (options.limit && !isSample) rows = limited(rows, limit);
   if (chunk && source.callWith && !isSample) rows = chunked(rows, chunk, source.callWith);
 
+  const target = found ? found.toConfirm?.target : request?.target;
+  const call = source.kind === "listed" ? found?.toConfirm : undefined;
+  const toConfirm = target && wantsYes(target) ? { target, ...(call ? { call } : { rows: tally.total }) } : undefined;
+  if (!found && !request && !check && !options.yes) rows = confirmedOnArrival(rows, options);
+
   async function begin() {
     // A glob loads each module only when its turn comes.
     if (hasValueClass && source.kind !== "glob") {
@@ -64,10 +71,25 @@ export async function planBatch(context: Context, request: Request | undefined):
     };
     return { caller, report: await createBatchReport(options, tally), keep };
   }
-  return { source, rows, tally, begin };
+  return { source, rows, tally, toConfirm, begin };
 }
 
 async function* none(): Rows {}
+
+/** Typed calls from a pipe show only as they come that one of them wants a yes. */
+async function* confirmedOnArrival(rows: Rows, options: Options): Rows {
+  let isConfirmed = false;
+  for await (const lot of rows) {
+    const some = [...lot];
+    const call = some
+      .map((row) => row.call)
+      .find((one): one is Call => !(one instanceof Error) && wantsYes(one.target));
+    if (call && !isConfirmed)
+      await (await import("../cli/confirm.ts")).askToConfirm({ target: call.target, call }, options);
+    isConfirmed ||= call !== undefined;
+    yield some;
+  }
+}
 
 /** Before the first call. Of a pipe, only the rows that have come so far can be asked. */
 async function* warnIfUnmatched(rows: Rows, tally: Tally, journal: string | undefined): Rows {

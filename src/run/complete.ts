@@ -16,9 +16,11 @@ import type { Options } from "../model/options.ts";
 import { writeOut } from "../output/streams.ts";
 import { safeLine } from "../output/text.ts";
 import { modesIn } from "../project/env-files.ts";
-import { isSource, locate } from "../project/module.ts";
+import { isSource, locate, setupModuleAt } from "../project/module.ts";
 import { applySettings, readSettings } from "../project/settings.ts";
 import { openCatalog } from "../reflect/catalog.ts";
+import { readCommand } from "./command.ts";
+import { listTasks, namesOfTasks } from "./task-listing.ts";
 
 /** Answers a completion script. `line` runs up to the cursor; bash also says how much of its end it will replace. */
 export async function complete([shell, line = "", replaced = ""]: string[]): Promise<void> {
@@ -44,7 +46,7 @@ function forBash(candidate: string, current: string, replaced: string, quote: st
 }
 
 async function candidatesFor(before: string[], current: string): Promise<string[]> {
-  const line = splitCommand(before);
+  const line = await readCommand(before).catch(() => splitCommand(before));
   if (line.name === undefined) {
     const previous = before.at(-1) ?? "";
     const kind = takesNextWord(previous) ? optionFor(previous)?.value?.kind : undefined;
@@ -52,7 +54,7 @@ async function candidatesFor(before: string[], current: string): Promise<string[
     if (kind) return Array.isArray(kind) ? kind : [];
     if (current.startsWith("-")) return OPTIONS.map(({ long }) => long);
   }
-  if (line.module === undefined) return modulesAt(current);
+  if (line.module === undefined) return [...(await tasksAt(line, current)), ...modulesAt(current)];
 
   const { catalog, reach } = await catalogFor(line, line.module);
   try {
@@ -78,7 +80,16 @@ async function catalogFor({ head }: CommandLine, word: string) {
   const module = await locate(expandHome(word), options);
   applySettings([module], options);
   const store = head.includes("--no-cache") ? NO_STORE : openStore();
-  return { catalog: openCatalog([module], store), reach: { private: head.includes("--private") || undefined } };
+  return {
+    catalog: openCatalog([module], store, setupModuleAt(options.setup, options)),
+    reach: { private: head.includes("--private") || undefined },
+  };
+}
+
+async function tasksAt({ head }: CommandLine, current: string): Promise<string[]> {
+  if (current.includes("/")) return [];
+  const options = { config: !head.includes("--no-config"), cache: !head.includes("--no-cache") };
+  return listTasks(options).then(namesOfTasks, () => []);
 }
 
 const expandHome = (path: string) => path.replace(/^~(?=\/)/, homedir());

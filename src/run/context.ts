@@ -1,11 +1,10 @@
-import { relative } from "node:path";
 import { NO_STORE, openStore } from "../cache/store.ts";
 import { createInvoker, type Invoker } from "../call/invoke.ts";
 import { createLoader } from "../load/loader.ts";
 import type { Module, SetupFile, Target } from "../model/catalog.ts";
 import type { Options } from "../model/options.ts";
 import type { Lifetime } from "../process/lifetime.ts";
-import { locate, locateFrom, moduleAt } from "../project/module.ts";
+import { locate, locateFrom, setupModuleAt } from "../project/module.ts";
 import { mayMatter } from "../project/setup-text.ts";
 import { type Catalog, openCatalog } from "../reflect/catalog.ts";
 
@@ -22,10 +21,7 @@ export async function openContext(modules: Module[], isGlob: boolean, options: O
   /** The command's modules, and then those that arguments refer to. */
   const loadable = [...modules];
 
-  const setupModule: Module | undefined =
-    options.setup === undefined
-      ? undefined
-      : { ...moduleAt(options.setup, relative("", options.setup), "file", options), isSetup: true };
+  const setupModule = setupModuleAt(options.setup, options);
   /** The setup file, once it is known to matter. */
   let setup = setupModule && (isGlob || mayMatter(setupModule.path)) ? setupModule : undefined;
   let setupFile: SetupFile | undefined;

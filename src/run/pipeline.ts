@@ -1,29 +1,36 @@
 import { hasFlag } from "../bind/flags.ts";
 import type { Command } from "../cli/command.ts";
-import type { Target } from "../model/catalog.ts";
+import type { Module, Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import { writeOut } from "../output/streams.ts";
 import type { Lifetime } from "../process/lifetime.ts";
-import { locate, tryLocate } from "../project/module.ts";
+import { describeMissing, tryLocate } from "../project/module.ts";
 import { applySettings } from "../project/settings.ts";
 import { moduleOf, type Request } from "./binding.ts";
 import { type Context, openContext } from "./context.ts";
 import { runCalls } from "./runner.ts";
 import { planSingle } from "./single.ts";
 import { findTarget, refuseEntryCall } from "./target.ts";
+import { mayBeTask } from "./tasks.ts";
 
-/** locate → reflect → bind → load → call → print, for a command that names a module. */
-export async function runCommand(command: Command, word: string, lifetime: Lifetime): Promise<void> {
-  const { name, options } = command;
-  const isGlob = /[*?[{]/.test(word) && !(await tryLocate(word, options));
-  const modules = isGlob
-    ? (await import("../project/glob.ts")).locateAll(word, options)
-    : [await locate(word, options)];
-  for (const warning of applySettings(modules, options)) (await import("../input/warnings.ts")).warn(warning);
+/** locate → reflect → bind → load → call → print */
+export async function runCommand(given: Command, lifetime: Lifetime): Promise<void> {
+  const { options } = given;
+  const asking = options.ask && !options.help ? await import("./asking.ts") : undefined;
+  const named = (await asking?.withTask(given)) ?? given;
+  const { modules, isGlob } = await locateModules(named);
+  const warnings = applySettings(modules, options, named.task !== undefined);
+  for (const warning of warnings) (await import("../input/warnings.ts")).warn(warning);
   const context = await openContext(modules, isGlob, options, lifetime);
   try {
-    if (name === undefined || options.each !== undefined) context.considerSetup();
+    if (named.name === undefined || options.each !== undefined) context.considerSetup();
+    if (options.repl) {
+      await loadEnvironment(options);
+      return await (await import("./repl.ts")).openRepl(context, named);
+    }
+    const command = (await asking?.withFunction(named, context)) ?? named;
+    const { name } = command;
     if (name === undefined && (options.batch === undefined || options.help)) return await list(context);
     const request = name === undefined ? undefined : await requestOf(context, command, name);
     if (request && options.help) {
@@ -34,12 +41,26 @@ export async function runCommand(command: Command, word: string, lifetime: Lifet
       const { refuseLostFlags } = await import("../cli/lost-flags.ts");
       refuseLostFlags(command, request ? [request.target] : []);
     }
-    if (options.env ?? options.dotenv ?? options.project?.dotenv[0])
-      await (await import("../input/environment.ts")).loadEnvironment(options);
-    await call(context, request);
+    await loadEnvironment(options);
+    await call(context, (await asking?.withArguments(command, request, context)) ?? request);
   } finally {
     context.close();
   }
+}
+
+async function locateModules({ module: word, options }: Command): Promise<{ modules: Module[]; isGlob: boolean }> {
+  if (word === undefined) return { modules: [(await import("./repl.ts")).moduleOfProject(options)], isGlob: false };
+  const module = await tryLocate(word, options);
+  if (module) return { modules: [module], isGlob: false };
+  if (/[*?[{]/.test(word))
+    return { modules: (await import("../project/glob.ts")).locateAll(word, options), isGlob: true };
+  const unknown = mayBeTask(word) ? await (await import("./task-listing.ts")).unknownTask(word, options) : undefined;
+  throw unknown ?? new UsageError(describeMissing(word));
+}
+
+async function loadEnvironment(options: Options): Promise<void> {
+  if (options.env ?? options.dotenv ?? options.project?.dotenv[0])
+    await (await import("../input/environment.ts")).loadEnvironment(options);
 }
 
 /** Makes the calls that a command means, or with `--check` prints them. */
@@ -51,8 +72,9 @@ async function call(context: Context, request: Request | undefined): Promise<voi
   const plan = isSingle
     ? await planSingle(context, request)
     : await (await import("./batch.ts")).planBatch(context, request);
-  if (options.check) await (await import("../batch/check.ts")).printCalls(plan.rows, context.catalog.setup?.word);
-  else await runCalls(plan, context);
+  if (options.check) return (await import("../batch/check.ts")).printCalls(plan.rows, context.catalog.setup?.word);
+  if (plan.toConfirm && !options.yes) await (await import("../cli/confirm.ts")).askToConfirm(plan.toConfirm, options);
+  await runCalls(plan, context);
 }
 
 async function requestOf(context: Context, { module, words, options }: Command, name: string): Promise<Request> {

@@ -3,6 +3,7 @@ import type { Report, Tally } from "../batch/tally.ts";
 import type { Caller } from "../call/attempt.ts";
 import type { Limits } from "../call/limits.ts";
 import type { Verdict } from "../call/verdict.ts";
+import type { Doing } from "../cli/confirm.ts";
 import { type Call, takesSignal } from "../model/call.ts";
 import { Interrupted, LoadError, OutputClosed, ScriptExited } from "../model/errors.ts";
 import type { Row, RowName, Rows, Source } from "../model/row.ts";
@@ -14,6 +15,8 @@ export interface Plan {
   /** The source's rows, less those that are someone else's or done already. */
   rows: Rows;
   tally: Tally;
+  /** Present if a function that will be called has `@confirm`. */
+  toConfirm: Doing | undefined;
   begin(): Promise<{
     caller: Caller;
     report: Report;

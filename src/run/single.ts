@@ -2,6 +2,7 @@ import { emptyTally, type Report, type Tally } from "../batch/tally.ts";
 import { createCaller } from "../call/attempt.ts";
 import { namesModules } from "../call/invoke.ts";
 import { type Call, takesSignal } from "../model/call.ts";
+import { wantsYes } from "../model/catalog.ts";
 import { ScriptExited } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { Row, Source } from "../model/row.ts";
@@ -37,7 +38,13 @@ export async function planSingle(context: Context, request: Request): Promise<Pl
       report,
     };
   }
-  return { source, rows: source.read(), tally, begin };
+  return {
+    source,
+    rows: source.read(),
+    tally,
+    begin,
+    toConfirm: wantsYes(call.target) ? { target: call.target, call } : undefined,
+  };
 }
 
 function singleSource(call: Call, times = 1): Source {

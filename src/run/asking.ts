@@ -1,0 +1,38 @@
+import type { Command } from "../cli/command.ts";
+import { askArguments, askFunction, printEqualCommand, requireTerminal } from "../cli/questions.ts";
+import { UsageError } from "../model/errors.ts";
+import { moduleOf, type Request } from "./binding.ts";
+import type { Context } from "./context.ts";
+import { listTasks, NO_TASKS } from "./task-listing.ts";
+
+/* `--ask` fills in a command in three steps, each once the pipeline knows enough for it. */
+
+export async function withTask(command: Command): Promise<Command> {
+  requireTerminal();
+  if (command.module !== undefined) return command;
+  const modules = await listTasks(command.options);
+  const tasks = modules.flatMap(({ module, tasks }) => tasks.map((task) => ({ ...task, where: module.word })));
+  if (tasks.length === 0) throw new UsageError(`there are no tasks to choose from here. So ${NO_TASKS}`);
+  const { name, exported, where } = await askFunction("task", tasks);
+  const isUnique = tasks.filter((task) => task.name === name).length === 1;
+  return { ...command, module: where, name: exported, task: isUnique ? name : undefined };
+}
+
+export async function withFunction(command: Command, { catalog, options }: Context): Promise<Command> {
+  if (command.name !== undefined) return command;
+  const { functions } = catalog.ask("list", 0, "names", { private: options.private }).value;
+  const callable = functions.filter(({ isBareClass, name }) => !isBareClass && !name.includes("<key>"));
+  return callable.length === 0 ? command : { ...command, name: (await askFunction("function", callable)).name };
+}
+
+export async function withArguments(command: Command, request: Request | undefined, context: Context) {
+  if (!request) return undefined;
+  const { batch, each, args, stdin } = context.options;
+  // Rows or a file give what the words don't.
+  const { words, shown } =
+    (batch ?? each ?? args ?? stdin) === undefined
+      ? await askArguments(moduleOf(context, request), request.target, request.words)
+      : { words: request.words, shown: request.words };
+  printEqualCommand(command, [...shown, ...(command.words.length > request.words.length ? ["--json"] : [])]);
+  return { ...request, words };
+}

@@ -1,0 +1,75 @@
+import { describeListing } from "../cli/listing.ts";
+import { warn } from "../input/warnings.ts";
+import type { ListedFunction, Module } from "../model/catalog.ts";
+import { UsageError } from "../model/errors.ts";
+import type { Options } from "../model/options.ts";
+import { didYouMean } from "../output/problems.ts";
+import { writeOut } from "../output/streams.ts";
+import { setupModuleAt } from "../project/module.ts";
+import { readSettings } from "../project/settings.ts";
+import { stemOf, taskFiles, taskModule } from "../project/tasks.ts";
+import { askEach, storeFor } from "./tasks.ts";
+
+export interface TaskModule {
+  module: Module;
+  /** Under the names that call them as tasks. `exported` is the name within the module. */
+  tasks: (ListedFunction & { exported: string })[];
+}
+
+/** The project's tasks by module. A module that can't be read is left out, with a warning. */
+export async function listTasks(options: Options, detail: "names" | "types" = "names"): Promise<TaskModule[]> {
+  const settings = readSettings(process.cwd(), options);
+  const store = storeFor(options);
+  const setup = options.setup ?? settings.setup;
+  const files = (await taskFiles(settings, store)).filter((file) => file !== setup);
+  const modules = files.map((file) => taskModule(file, options));
+  const reach = { private: options.private };
+  const listings = askEach(
+    modules,
+    store,
+    (catalog) => catalog.ask("listAll", detail, reach).value,
+    setupModuleAt(setup, options),
+  );
+  for (const warning of settings.warnings) warn(warning);
+  return listings.flatMap(({ module, answer }) => {
+    if (typeof answer === "string") warn(`left out ${module.word}: ${answer}`);
+    const functions = typeof answer === "string" ? [] : answer.functions.filter(({ isBareClass }) => !isBareClass);
+    const stem = stemOf(module.path);
+    const tasks = functions.map((one) => ({
+      ...one,
+      exported: one.name,
+      ...(one.name === "default" && { name: stem, aliases: one.aliases.filter((alias) => alias !== stem) }),
+    }));
+    return tasks.length > 0 ? [{ module, tasks }] : [];
+  });
+}
+
+export const namesOfTasks = (modules: TaskModule[]): string[] =>
+  modules.flatMap(({ tasks }) => tasks.flatMap(({ name, aliases }) => [name, ...aliases]));
+
+export const NO_TASKS =
+  'name a module, or give the project tasks in its package.json: "callfn": { "tasks": ["scripts/*.ts"] }';
+
+/** `callfn --list` */
+export async function printTasks(options: Options): Promise<void> {
+  const modules = await listTasks(options, options.json ? "types" : "names");
+  if (modules.length === 0) throw new UsageError(`there are no tasks here. To list functions, ${NO_TASKS}`);
+  const listings = modules.map(({ module, tasks }) => ({
+    module,
+    listing: { functions: tasks, values: [], incomplete: false },
+  }));
+  if (!options.json)
+    return writeOut(listings.map(({ module, listing }) => describeListing(module, listing, 1, "Tasks")).join("\n"));
+  const { listingAsJson } = await import("../cli/schema.ts");
+  for (const { module, listing } of listings)
+    writeOut(`${JSON.stringify({ module: module.word, ...listingAsJson(listing) })}\n`);
+}
+
+/** For a word that is no module either. Undefined if the project has no tasks. */
+export async function unknownTask(word: string, options: Options): Promise<UsageError | undefined> {
+  const names = [...new Set(namesOfTasks(await listTasks(options)))];
+  const help =
+    didYouMean(word, names) ||
+    (names.length <= 8 ? `. The tasks are ${names.join(", ")}` : ". See the tasks with callfn --list");
+  return names.length === 0 ? undefined : new UsageError(`there is no task, file or package "${word}"${help}`);
+}
