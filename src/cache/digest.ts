@@ -7,5 +7,23 @@ export function digest(text: string): string {
     high = Math.imul(high ^ code, 0x01000193);
     low = Math.imul(low + code, 0x5bd1e995) ^ (low >>> 15);
   }
-  return [high, low].map((half) => (half >>> 0).toString(16).padStart(8, "0")).join("");
+  return hex(high) + hex(low);
 }
+
+/** The same for whole files, four bytes at a step. `name` counts as part of the content. */
+export function digestBytes(bytes: Uint8Array, name = ""): string {
+  const aligned = bytes.byteOffset % 4 === 0 ? bytes : new Uint8Array(bytes);
+  const words = new Int32Array(aligned.buffer, aligned.byteOffset, bytes.length >>> 2);
+  let high = 0x01000193;
+  let low = words.length;
+  for (let index = 0; index < words.length; index++) {
+    const word = words[index] as number;
+    high = Math.imul(high ^ word, 0x2c1b3c6d);
+    high ^= high >>> 13;
+    low = Math.imul(low + word, 0x5bd1e995);
+    low ^= low >>> 15;
+  }
+  return digest(`${high} ${low} ${bytes.subarray(words.length * 4).join()} ${name}`);
+}
+
+const hex = (half: number) => (half >>> 0).toString(16).padStart(8, "0");

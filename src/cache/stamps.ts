@@ -1,5 +1,5 @@
 import { type Dirent, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
-import { digest } from "./digest.ts";
+import { digest, digestBytes } from "./digest.ts";
 
 /**
  * What was found at each path that an answer depends on, nothing included. A stamp is a quick look (inode, size and
@@ -15,7 +15,7 @@ export const LISTINGS = { modules: "/*", declarations: "/*.d.ts" };
 /** After a path, stamps only where it leads. */
 export const PLACE = "/.";
 
-const SUFFIXES = [...Object.values(LISTINGS), PLACE];
+const SUFFIX = /\/(\*|\*\.d\.ts|\.)$/;
 
 /** The files that an import can mean without naming them in full. */
 export const MODULE_NAME = /^[^.]*$|\.([cm]?[jt]sx?|json|node)$/;
@@ -51,7 +51,7 @@ export function noteStamps(stamps: Stamps): void {
 
 /** Taken before the file is read. The change time catches an edit that keeps the size and the modification time. */
 export function stampOf(key: string, earlier = known.get(key)): string {
-  const suffix = SUFFIXES.find((one) => key.endsWith(one)) ?? "";
+  const suffix = SUFFIX.exec(key)?.[0] ?? "";
   const path = suffix ? key.slice(0, -suffix.length) || "/" : key;
   const stats = statOf(path);
   if (!stats) return ABSENT;
@@ -61,18 +61,19 @@ export function stampOf(key: string, earlier = known.get(key)): string {
   if (earlier?.startsWith(look)) return earlier;
 
   const real = realPathOf(path);
-  const { text, hasLinks } = suffix ? namesIn(path, suffix) : { text: contentOf(path, stats), hasLinks: false };
+  const names = suffix ? namesIn(path, suffix) : undefined;
+  const content = names ? digest(`${real}\0${names.text}`) : digestBytes(contentOf(path, stats), real);
   // What a link leads to can change while the folder that holds it doesn't.
-  const isLinked = hasLinks || (suffix !== "" && real !== path);
+  const isLinked = names && (names.hasLinks || real !== path);
   const isFresh = Date.now() - Math.max(stats.ctimeMs, stats.mtimeMs) < SETTLING_MS;
-  return `${isLinked || isFresh ? `${UNSURE} ` : look}${digest(`${real}\0${text}`)}`;
+  return `${isLinked || isFresh ? `${UNSURE} ` : look}${content}`;
 }
 
-function contentOf(path: string, stats: Stats): string {
+function contentOf(path: string, stats: Stats): Buffer {
   try {
-    return stats.isFile() ? readFileSync(path, "latin1") : "no file";
+    return stats.isFile() ? readFileSync(path) : Buffer.from("no file");
   } catch {
-    return "unreadable";
+    return Buffer.from("unreadable");
   }
 }
 

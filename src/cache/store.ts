@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync
 import { join, resolve } from "node:path";
 import { parse, stringify } from "flatted";
 import { BUILD } from "../model/version.ts";
-import { digest } from "./digest.ts";
+import { digest, digestBytes } from "./digest.ts";
 import { checkStamps, noteStamps, type Stamps, statOf } from "./stamps.ts";
 
 /** Answers kept between runs. Whatever goes wrong here is a miss: the cache may cost time, never correctness. */
@@ -20,7 +20,7 @@ export interface Stamped<Value> {
 const MOST_ENTRIES = 1000;
 const MOST_BYTES = 256 * 1024 * 1024;
 const ENTRY_NAME = /^[\da-f]{16}\.json(\.[\d-]+)?$/;
-/** An entry is `["<digest of the body>",<body>]`, so the body's text is at a fixed place. */
+/** An entry is `["<digest of the body>",<body>]`, so the body is at a fixed place. */
 const BODY_START = '["0123456789abcdef",'.length;
 
 interface Body {
@@ -47,9 +47,10 @@ export function openStore(folder = cacheFolder()): Store {
     try {
       mkdirSync(folder as string, { recursive: true, mode: 0o700 });
       trusted = isPrivate(folder as string);
-      const body = JSON.stringify(entry);
+      const body = Buffer.from(JSON.stringify(entry));
       if (!trusted || body.length > MOST_BYTES / 4) return;
-      writeFileSync(draft, `["${digest(body)}",${body}]`, { mode: 0o600, flag: "wx" });
+      const whole = Buffer.concat([Buffer.from(`["${digestBytes(body)}",`), body, Buffer.from("]")]);
+      writeFileSync(draft, whole, { mode: 0o600, flag: "wx" });
       renameSync(draft, file);
       if (!pruned) prune(folder as string);
       pruned = true;
@@ -63,10 +64,10 @@ export function openStore(folder = cacheFolder()): Store {
       if (!trusted) return undefined;
       try {
         const keyText = textOf(key);
-        const text = readFileSync(fileOf(keyText), "utf8");
-        const body = text.slice(BODY_START, -1);
-        if (!text.startsWith(`["${digest(body)}",`)) return undefined;
-        const entry = JSON.parse(body) as Body;
+        const whole = readFileSync(fileOf(keyText));
+        const body = whole.subarray(BODY_START, -1);
+        if (whole.toString("utf8", 0, BODY_START) !== `["${digestBytes(body)}",`) return undefined;
+        const entry = JSON.parse(body.toString()) as Body;
         const state = entry.key === keyText ? checkStamps(entry.stamps, taken) : "void";
         if (state === "renewed") write(entry);
         if (state !== "void")
