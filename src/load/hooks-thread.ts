@@ -1,35 +1,41 @@
-import type { MessagePort } from "node:worker_threads";
-import { stampOf } from "../cache/stamps.ts";
+import { receiveMessageOnPort } from "node:worker_threads";
 import { NO_STORE, openStore } from "../cache/store.ts";
-import type { Module } from "../model/catalog.ts";
+import { isInstalled } from "../project/files.ts";
 import { openCatalog } from "../reflect/catalog.ts";
 import { createConfigs } from "./configs.ts";
 import { importHooks } from "./import-hooks.ts";
-import { type Memo, noMemo } from "./memo.ts";
-import type { Answer } from "./shortcut.ts";
+import { noMemo, openMemo } from "./memo.ts";
+import { HAS_PACKAGES, type HookData, IS_UNSAVED } from "./thread-link.ts";
 import { type ImportHooks, tsxInHooksThread } from "./tsx.ts";
 
-/* The entry point of the import hooks, on the Nodes that run those in a thread of their own. It has no memo. */
-
-export interface HookData {
-  modules: Module[];
-  asModules: string[];
-  usesCache: boolean;
-  /** Hears what a memo would have kept, from which a shortcut may be made. */
-  observer?: MessagePort;
-}
+/* The entry point of the import hooks, on the Nodes that run those in a thread of their own. */
 
 let hooks: ImportHooks;
 
-export function initialize({ modules, asModules, usesCache, observer }: HookData): void {
-  const catalog = openCatalog(modules, usesCache ? openStore() : NO_STORE);
-  const keep: Memo["keep"] = (key, value, paths, shared) => {
-    if (key.includes("node_modules")) return;
-    const stamps = Object.assign({}, ...shared, ...[...paths].map((path) => ({ [path]: stampOf(path) })));
-    observer?.postMessage({ key, value, stamps } satisfies Answer);
+export function initialize({ modules, asModules, usesCache, memoName, port, flags }: HookData): void {
+  const store = usesCache ? openStore() : NO_STORE;
+  const memo = memoName ? openMemo(store, memoName, () => Atomics.store(flags, IS_UNSAVED, 1)) : noMemo();
+  const configs = createConfigs(openCatalog(modules, store));
+  const { resolve, load } = importHooks({ memo, configs, getReady() {} }, tsxInHooksThread(), asModules);
+
+  function save(): void {
+    memo.save();
+    Atomics.store(flags, IS_UNSAVED, 0);
+    Atomics.notify(flags, IS_UNSAVED);
+  }
+  port.on("message", save).unref();
+
+  hooks = {
+    resolve(...args) {
+      // Saving ends a load, and an import that follows must look afresh even if it overtakes the message.
+      if (receiveMessageOnPort(port)) save();
+      return resolve(...args);
+    },
+    load(url, ...rest) {
+      if (isInstalled(url)) Atomics.store(flags, HAS_PACKAGES, 1);
+      return load(url, ...rest);
+    },
   };
-  const memo = { ...noMemo(), isOn: observer !== undefined, keep };
-  hooks = importHooks({ memo, configs: createConfigs(catalog), getReady() {} }, tsxInHooksThread(), asModules);
 }
 
 export const resolve: ImportHooks["resolve"] = async (...args) => hooks.resolve(...args);

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -91,7 +92,10 @@ export function importHooks(
     const known = memo.recallFile<CompiledModule>(key, path);
     if (!known) return compile(key, path, url, context, next);
     getReady(known.uses);
-    return known.loaded ? { ...known.loaded, shortCircuit: true } : next(url, context);
+    if (known.loaded) return { ...known.loaded, shortCircuit: true };
+    // In its hooks thread, Node would read the file in four steps that each wait their turn.
+    const isPlain = context.format === "module" && !context.importAttributes?.type;
+    return isPlain ? { format: "module", source: readFileSync(path), shortCircuit: true } : next(url, context);
   }
 
   function compile(key: string, path: string, url: string, context: HookContext, next: Next<Loaded>): Maybe<Loaded> {
@@ -110,7 +114,7 @@ export function importHooks(
         given.format === "module" ? configs.withMetadata(path, "module", text) : { code: text, stamps: [] };
       const compiled = {
         loaded: isSame ? undefined : { ...given, source: code },
-        uses: usesOf(textOf(original.source)),
+        uses: usesOf(textOf(original.source), path),
       };
       if (!/\?|%3f/i.test(url)) memo.keep(key, compiled, [path], [...config.stamps, ...stamps]);
       getReady(compiled.uses);

@@ -1,6 +1,5 @@
-import { createRequire, Module as NodeModule, register } from "node:module";
+import { createRequire, Module as NodeModule } from "node:module";
 import { pathToFileURL } from "node:url";
-import type { MessagePort } from "node:worker_threads";
 import { NO_STORE, type Stamped, type Store } from "../cache/store.ts";
 import { GLOBALS, type LoadPlan, type Module } from "../model/catalog.ts";
 import type { LoadError } from "../model/errors.ts";
@@ -11,12 +10,12 @@ import type { Lifetime } from "../process/lifetime.ts";
 import { hasOwnLoading, NODE_SETTINGS } from "../project/node-options.ts";
 import type { Catalog } from "../reflect/catalog.ts";
 import { createConfigs } from "./configs.ts";
-import type { HookData } from "./hooks-thread.ts";
 import { importHooks } from "./import-hooks.ts";
 import { likelyCause } from "./likely-cause.ts";
 import { noMemo, openMemo } from "./memo.ts";
 import { type Hooking, hookRequire } from "./require-hooks.ts";
 import type { Shortcut } from "./shortcut.ts";
+import { startHooksThread, type ThreadLink } from "./thread-link.ts";
 import { tsxForImport } from "./tsx.ts";
 import { readying } from "./uses.ts";
 
@@ -89,34 +88,46 @@ function hookedLoad(
   /** Null where a load has been watched and found unfit. */
   const shortcut = mayCutShort ? store.get<Shortcut | null>([key, "shortcut"]) : undefined;
   if (shortcut?.value) return async () => runShortcut(shortcut.value as Shortcut, tsconfig);
-  const channel = mayCutShort && !shortcut ? new MessageChannel() : undefined;
 
   const memo = mayRemember ? openMemo(store, [key, "memo"]) : noMemo();
-  const data = { modules: catalog.modules, asModules: plan.asModules, usesCache: store !== NO_STORE };
+  const threadMemo = [key, "thread's memo"];
+  let thread: ThreadLink | undefined;
+  // Import hooks need a thread, or else slow every `require`, so they wait for a file that can import.
   const getReady = readying(tsconfig, () => {
-    if (!hasThread) return;
+    if (!hasThread) return commonJs.registerHooks(importHooks(hooking, tsxForImport(startTsx), plan.asModules));
     // What ESM files use is seen only in that thread.
     getReady(["children", "workers"]);
-    startHooksThread({ ...data, observer: channel?.port2 as MessagePort | undefined });
+    const data = { modules: catalog.modules, asModules: plan.asModules, usesCache: store !== NO_STORE };
+    thread = startHooksThread({ ...data, memoName: memo.isOn ? threadMemo : undefined });
   });
   const hooking: Hooking = { memo, configs: createConfigs(catalog), getReady };
   const startTsx = hookRequire(hooking);
-  if (!hasThread) hookImport(hooking, startTsx, plan);
-  lifetime.atExit.add(memo.save);
+  watchForOwnHooks(hooking, hasThread);
+  if (!hasThread && hasOwnLoading()) getReady(["import"]);
+  lifetime.atExit.add(() => {
+    memo.save();
+    thread?.save("wait");
+  });
+
+  async function keepShortcut(module: Module): Promise<void> {
+    let made: Stamped<Shortcut> | undefined;
+    if (thread && !thread.hasPackages()) {
+      thread.save("wait");
+      made = await (await import("./shortcut.ts")).makeShortcut(module, plan, openMemo(store, threadMemo).answers());
+    }
+    store.set([key, "shortcut"], made ?? { value: null, stamps }, true);
+  }
 
   return async (module) => {
     try {
       if (!isModule(module, plan)) return { exports: require(module.path) };
       getReady(["import"]);
       const loaded = await importWrapped(module.path);
-      if (channel) {
-        const { makeShortcut } = await import("./shortcut.ts");
-        const made = await makeShortcut(module, plan, channel.port1 as MessagePort);
-        store.set([key, "shortcut"], made ?? { value: null, stamps }, true);
-      }
+      if (mayCutShort && !shortcut) await keepShortcut(module);
       return loaded;
     } finally {
       memo.save();
+      thread?.save();
     }
   };
 }
@@ -128,20 +139,21 @@ function importWrapped(path: string): Promise<{ exports: unknown }> {
   return import(`data:text/javascript,${encodeURIComponent(wrapper)}`);
 }
 
-function hookImport(hooking: Hooking, startTsx: () => void, plan: LoadPlan): void {
-  commonJs.registerHooks(importHooks(hooking, tsxForImport(startTsx), plan.asModules));
-  // Hooks that the script registers so are asked after these, and an answer from the memo would pass them by.
-  NodeModule.register = new Proxy(register, {
-    apply(target, self, args) {
-      hooking.memo.isOn = false;
-      return Reflect.apply(target, self, args);
-    },
+/** The script may register hooks of its own. Those that are asked first must find callfn's behind them. */
+function watchForOwnHooks({ memo, getReady }: Hooking, hasThread: boolean): void {
+  const before = (name: "register" | "registerHooks", act: () => void) => {
+    const apply = (...call: Parameters<typeof Reflect.apply>) => {
+      act();
+      return Reflect.apply(...call);
+    };
+    Object.assign(NodeModule, { [name]: new Proxy(Reflect.get(NodeModule, name), { apply }) });
+  };
+  // These may be asked after callfn's, and an answer from the memo would pass them by.
+  before("register", () => {
+    memo.isOn = false;
+    if (!hasThread) getReady(["import"]);
   });
-}
-
-function startHooksThread(data: HookData): void {
-  const transferList = data.observer ? [data.observer] : [];
-  register("./hooks.cjs", { parentURL: import.meta.url, data, transferList });
+  if (!hasThread) before("registerHooks", () => getReady(["import"]));
 }
 
 /** This is how `require` runs ESM. Node keeps each module under its URL, where the later ones' imports find it. */

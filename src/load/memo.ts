@@ -1,5 +1,5 @@
 import { checkStamps, type Stamps, stampOf } from "../cache/stamps.ts";
-import type { Store } from "../cache/store.ts";
+import type { Stamped, Store } from "../cache/store.ts";
 
 /** What imports meant and what files compiled to in earlier runs, each under stamps of what it depended on. */
 export interface Memo {
@@ -10,7 +10,13 @@ export interface Memo {
   recallFile<Value>(key: string, path: string): Value | undefined;
   /** `paths` are stamped now, and `shared` were stamped by whoever read them. */
   keep(key: string, value: unknown, paths: Iterable<string>, shared: Stamps[]): void;
+  /** All that still holds. */
+  answers(): Answer[];
   save(): void;
+}
+
+export interface Answer extends Stamped<unknown> {
+  key: string;
 }
 
 interface Kept {
@@ -24,10 +30,12 @@ export const noMemo = (): Memo => ({
   recallImport: () => undefined,
   recallFile: () => undefined,
   keep() {},
+  answers: () => [],
   save() {},
 });
 
-export function openMemo(store: Store, name: unknown): Memo {
+/** `onChange` hears that there is something to save. */
+export function openMemo(store: Store, name: unknown, onChange?: () => void): Memo {
   const { groups, answers } = store.get<Kept>(name)?.value ?? { groups: [], answers: {} };
   /** Stamps are taken once for an import and all that it leads to. A later import may follow a write, and looks afresh. */
   const taken = new Map<string, string>();
@@ -35,9 +43,14 @@ export function openMemo(store: Store, name: unknown): Memo {
   const groupIds = new Map<Stamps | string, number>();
   let isChanged = false;
 
+  function noteChange(): void {
+    isChanged = true;
+    onChange?.();
+  }
+
   function holds(group: number): boolean {
     const state = checkStamps(groups[group] as Stamps, taken);
-    isChanged ||= state === "renewed";
+    if (state === "renewed") noteChange();
     return state !== "void";
   }
 
@@ -84,8 +97,13 @@ export function openMemo(store: Store, name: unknown): Memo {
     keep(key, value, paths, shared) {
       if (!memo.isOn) return;
       answers[key] = [value, ...[...paths].map(stampNow).concat(shared).map(idOf)];
-      isChanged = true;
+      noteChange();
     },
+
+    answers: () =>
+      Object.entries(answers).flatMap(([key, [value, ...needed]]) =>
+        needed.every(holds) ? { key, value, stamps: Object.assign({}, ...needed.map((id) => groups[id])) } : [],
+      ),
 
     /** Keeps only what still holds, so that neither the memo grows for ever nor a change during the load is missed. */
     save() {

@@ -88,7 +88,11 @@ export function hookRequire({ memo, configs, getReady }: Hooking): () => void {
     tsx(path, config).load(taker, path);
     const { code, stamps } = configs.withMetadata(path, "commonjs", withImportMeta(made, path));
     const unwraps = taker.exports === true && source.includes("module.exports") && code !== source;
-    const compiled = { code: code === source ? undefined : code, uses: usesOf(source), unwraps: unwraps || undefined };
+    const compiled = {
+      code: code === source ? undefined : code,
+      uses: usesOf(source, path),
+      unwraps: unwraps || undefined,
+    };
     memo.keep(`require ${path}`, compiled, [path], [...config.stamps, ...stamps]);
     return compiled;
   }
@@ -96,10 +100,12 @@ export function hookRequire({ memo, configs, getReady }: Hooking): () => void {
   function load(module: CompilingModule, path: string): void {
     const [file = path, query] = path.split("?");
     if (hasStandIn(path)) module._compile(standInFor(path, "commonjs"), path);
-    else if (isOwnFile(path) || !/\.([cm]?[jt]s|[jt]sx)$/.test(file)) next.load(module, path);
-    else if (query !== undefined || module.id?.startsWith("data:"))
-      tsx(file, configs.configOf(file)).load(module, path);
-    else {
+    else if (isOwnFile(path)) next.load(module, path);
+    else if (!SOURCE.test(file) || query !== undefined || module.id?.startsWith("data:")) {
+      // Its text is not seen here.
+      getReady(["import"]);
+      (SOURCE.test(file) ? tsx(file, configs.configOf(file)) : next).load(module, path);
+    } else {
       const { code, uses, unwraps } = memo.recallFile<Compiled>(`require ${path}`, path) ?? compile(path);
       getReady(uses);
       module._compile(code ?? readFileSync(path, "utf8"), path);
@@ -114,11 +120,12 @@ export function hookRequire({ memo, configs, getReady }: Hooking): () => void {
   return tsx;
 }
 
-const USUAL_EXTENSIONS = /^\.(jsx?|tsx?|json|node)$/;
+const SOURCE = /\.([cm]?[jt]s|[jt]sx)$/;
+const USUAL_EXTENSIONS = new Set([".js", ".jsx", ".ts", ".tsx", ".json", ".node"]);
 
 /** A script can add extensions and folders to Node's search, and the memo's stamps cover neither. */
 function searchesAsUsual(request: string, importer: CompilingModule | undefined): boolean {
-  if (!Object.keys(commonJs._extensions).every((extension) => USUAL_EXTENSIONS.test(extension))) return false;
+  for (const extension in commonJs._extensions) if (!USUAL_EXTENSIONS.has(extension)) return false;
   if (request.startsWith(".") || !importer?.paths) return true;
   const isAbove = (folder: string) => importer.filename.startsWith(folder.slice(0, -"node_modules".length));
   return importer.paths.every((folder) => folder.endsWith("node_modules") && isAbove(folder));

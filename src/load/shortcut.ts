@@ -1,13 +1,13 @@
 import { readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { type MessagePort, receiveMessageOnPort } from "node:worker_threads";
 import { init, parse } from "es-module-lexer";
 import type { Stamps } from "../cache/stamps.ts";
 import type { Stamped } from "../cache/store.ts";
 import type { LoadPlan, Module } from "../model/catalog.ts";
 import { nodeHas } from "../model/node.ts";
 import type { CompiledModule } from "./import-hooks.ts";
+import type { Answer } from "./memo.ts";
 import type { Resolved } from "./tsx.ts";
 import type { Use } from "./uses.ts";
 
@@ -23,19 +23,12 @@ const LOADING_BUILTINS = /^(node:)?(module|worker_threads|vm|repl|test|cluster)$
 /** Compiled files, each after all that it imports. Each runs under its own name, so stack traces are as they were. */
 export type Shortcut = { path: string; code: string; uses?: Use[] }[];
 
-/** What the hooks thread would have kept in a memo. */
-export interface Answer extends Stamped<unknown> {
-  key: string;
-}
-
+/** `answers` are those of the hooks thread's memo, once the entry has loaded. */
 export async function makeShortcut(
   entry: Module,
   plan: LoadPlan,
-  port: MessagePort,
+  answers: Answer[],
 ): Promise<Stamped<Shortcut> | undefined> {
-  const answers: Answer[] = [];
-  for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port)) answers.push(next.message);
-  port.close();
   if (plan.awaiting.length > 0 || !nodeHas("quietRequireOfEsm")) return undefined;
   await init();
   const stamps: Stamps = Object.assign({}, ...answers.map((answer) => answer.stamps));

@@ -2,23 +2,27 @@ import { createRequire, syncBuiltinESMExports } from "node:module";
 import { fileURLToPath } from "node:url";
 import type { WorkerOptions } from "node:worker_threads";
 import { routeChildren } from "../output/script-output.ts";
+import { isInstalled } from "../project/files.ts";
 import { isOwnFile, tsxFlags } from "./tsx.ts";
 
 /** What a file may do that callfn must be ready for, and that costs too much to be ready for always. */
 export type Use = "children" | "workers" | "import";
 
-export function usesOf(code: string): Use[] | undefined {
+/** Text that is made at run time may import too. Many packages evaluate some, but none to load the project's files. */
+const EVALUATES = /\b(eval|Function)\(|["'](node:)?(repl|vm)["']/;
+
+export function usesOf(code: string, path: string): Use[] | undefined {
   // JSDoc has many an import() that never runs.
   const imports = code.includes("import") && /^(?![ \t]*(?:\/\/|\/?\*(?!.*\*\/.*import))).*\bimport\s*\(/m.test(code);
   const uses: Use[] = [
     ...(/child_process|["'](node:)?cluster["']/.test(code) ? (["children"] as const) : []),
     ...(code.includes("worker_threads") ? (["workers"] as const) : []),
-    ...(imports ? (["import"] as const) : []),
+    ...(imports || (!isInstalled(path) && EVALUATES.test(code)) ? (["import"] as const) : []),
   ];
   return uses.length > 0 ? uses : undefined;
 }
 
-/** Gives a function that gets ready for each use, once. `hookImport` is for a Node whose import hooks need a thread. */
+/** Gives a function that gets ready for each use, once. */
 export function readying(tsconfig: string | undefined, hookImport: () => void): (uses: Use[] | undefined) => void {
   const actions = new Map<Use, () => void>([
     ["children", () => readyForChildren(tsconfig)],
