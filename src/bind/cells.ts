@@ -64,7 +64,7 @@ function nullFor(cell: string, { shape, optional, name }: Slot, origin: Origin):
 
 /** A spreadsheet writes a number of twelve digits or more as 1.23457E+11. */
 function isShortened(cell: string): boolean {
-  if (cell[cell.length - 3] !== "+") return false;
+  if (cell.length < 5 || cell[cell.length - 3] !== "+") return false;
   const [, fraction = "", exponent] = /^\s*-?\d(?:[.,](\d+))?e\+(\d\d)$/i.exec(cell) ?? [];
   return Number(exponent) >= 11 && fraction.length < Number(exponent);
 }

@@ -102,8 +102,9 @@ function bodyReader(origin: FileOrigin, header: Header, format: Format, nullText
     if (!open && !hasQuote) {
       // Without quotes a row is its line, and splitting it is several times faster than parsing it.
       const hasMarks = dump.notice(lines);
-      for (const [index, line] of lines.entries()) {
-        const cells = isPadded ? line.split(delimiter).map((cell) => cell.trim()) : line.split(delimiter);
+      for (let index = 0; index < lines.length; index++) {
+        const split = (lines[index] as string).split(delimiter);
+        const cells = isPadded ? split.map((cell) => cell.trim()) : split;
         addRow(entries, cells, first + index, hasMarks ? dump.marksOf(cells) : undefined);
       }
       return entries;
