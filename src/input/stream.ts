@@ -6,6 +6,7 @@ import { BadInput, UsageError } from "../model/errors.ts";
 import type { FileOptions, InputFormat } from "../model/options.ts";
 import { containsKind, type ShapeOf } from "../model/shape.ts";
 import { describeProblem } from "../output/problems.ts";
+import { encodingNamed } from "./code-pages.ts";
 import { elementReader } from "./elements.ts";
 import type { InputFile } from "./file.ts";
 import { withLookahead } from "./lookahead.ts";
@@ -33,7 +34,7 @@ export async function streamArgument(
       return shape.as === "web" ? Readable.toWeb(source.stream()) : source.stream();
     },
     close: source.close,
-    digest: source.digest,
+    digest: source.digest && (() => `${source.digest?.()}${shape.as === "iterable" ? readingKey(options) : ""}`),
   };
 
   async function* recordingFailure(chunks: AsyncIterable<unknown[]>) {
@@ -53,6 +54,12 @@ export async function streamArgument(
   return new Placeholder(need);
 }
 
+/** Another sheet of the same file is another call to the journal. Empty where no such option is given. */
+function readingKey({ sheet, encoding, null: nullText, column }: FileOptions): string {
+  const stated = [sheet, encoding, nullText, column];
+  return stated.every((option) => option === undefined) ? "" : JSON.stringify(stated);
+}
+
 /** Damage in an archive may show only at its end, when the function has been given most of it. */
 async function refuseDamage(
   source: InputFile,
@@ -61,6 +68,7 @@ async function refuseDamage(
   format: InputFormat | undefined,
   options: FileOptions,
 ): Promise<void> {
+  if (options.encoding !== undefined) encodingNamed(options.encoding);
   if (source.size === undefined) return;
   const { chunks, isGzip, isZip } = await unpack(source.chunks(), source.name);
   if (!isZip && format !== "xlsx") {

@@ -315,6 +315,16 @@ describe(":file and --args", () => {
     expect(outcomeOf(bind())).toEqual(expected);
   });
 
+  test("to the journal, each sheet of a streamed workbook is another argument", async () => {
+    const path = pathOf("f.xlsx", workbook({ A: [["id"], [1]], B: [["id"], [2]] }));
+    async function digestOf(sheet) {
+      const { files, bind } = binder("streamed", ["--ids:file", path]);
+      await readFileArguments(files, { sheet });
+      return bind().args[0].need.digest();
+    }
+    expect(await digestOf("A")).not.toBe(await digestOf("B"));
+  });
+
   test("--args", async () => {
     const row = await readArguments(pathOf("a.json.gz", gzipSync('{"uid":7,"name":"a"}')), column("id=uid"));
     expect(outcomeOf(binder("named").bind(row))).toEqual([7, "a"]);
