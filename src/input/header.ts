@@ -1,9 +1,10 @@
 import { parse } from "csv-parse/sync";
 import type { HeaderVerdict } from "../bind/binder.ts";
 import { UsageError } from "../model/errors.ts";
-import { loosely, suggest } from "../model/names.ts";
+import { loosely, nearMiss, suggest } from "../model/names.ts";
 import type { Problem } from "../model/problem.ts";
 import { wordsCanMake } from "../model/shape.ts";
+import { describeProblem } from "../output/problems.ts";
 import { badFile } from "./file.ts";
 
 export interface Header {
@@ -89,6 +90,14 @@ const isUnmakeable = (problem: Problem) => problem.kind === "missing" && !wordsC
 const columnName = (label: string) => label.replace(/[<>]/g, "");
 
 function asHeaderProblem(problem: Problem, header: string[]): Problem {
+  if (problem.kind === "unknown-name") {
+    const advice = columnFlag(nearMiss(problem.name, problem.known) ?? "<name>", problem.name);
+    return {
+      kind: "other",
+      where: problem.where,
+      message: `${describeProblem({ ...problem, where: undefined })} If so, add ${advice}`,
+    };
+  }
   if (problem.kind !== "missing" || isUnmakeable(problem)) return problem;
   const name = columnName(problem.at);
   const message = `the header has no column for ${name}. ${columnAdvice(problem, header)}`;
@@ -101,9 +110,11 @@ function columnAdvice({ at, expected }: Problem & { kind: "missing" }, header: s
   const name = field ? `${columnName(at)}.${field.name}` : columnName(at);
   const own = name.slice(name.lastIndexOf(".") + 1);
   const guess = header.find((heading) => loosely(heading).endsWith(loosely(own))) ?? suggest(own, header);
-  const word = `${name}=${guess ?? "<header>"}`;
-  return `To take ${name} from a column of another name, add --column ${guess && /[^\w.=-]/.test(word) ? JSON.stringify(word) : word}`;
+  return `To take ${name} from a column of another name, add ${guess ? columnFlag(name, guess) : `--column ${name}=<header>`}`;
 }
+
+const columnFlag = (name: string, heading: string) =>
+  `--column ${/[^\w.-]/.test(heading) ? JSON.stringify(`${name}=${heading}`) : `${name}=${heading}`}`;
 
 function candidateAt(lines: string[], index: number, delimiters: string[], judge: HeaderJudge): Candidate | undefined {
   if (/^[\s,;|"]*$/.test(lines[index] as string)) return undefined;

@@ -26,6 +26,7 @@ const { binder } = reflected(`
   export function date(value: Date) {}
   export function any(value: unknown, n?: number) {}
   export function flags(value: boolean[]) {}
+  export function tags(value: string[]) {}
   export function grid(value: number[][]) {}
   export function objects(value: { a: number }[]) {}
   export function refund(orderId: string, paid?: number) {}
@@ -161,6 +162,8 @@ test.each([
   ["named", "f.csv", "_id,id,name\nx,7,a", {}, [[7, "a"]]],
   ["named", "f.jsonl", '{"_id":{"$oid":"65"},"id":7,"name":"a"}', {}, [[7, "a"]]],
   ["user", "f.csv", "id,_id\n7,x", {}, [[{ id: 7 }]]],
+  ["user", "f.csv", "user_id,name\n7,a", {}, saying("? If so, add --column user.id=user_id")],
+  ["tags", "f.tsv", 'value\n{"q\\\\"x"}\n{"a": 1}', {}, [saying("--input-format copy"), [['{"a": 1}']]]],
   ["named", "f.csv", "user_id,name\n7,a", {}, saying("--column id=user_id")],
   ["user", "f.csv", "Member ID\n7", {}, saying('--column "user.id=Member ID"')],
   ["named", "f.csv", "Title\nid,User ID,name\n1,7,a", column("id=user_id"), [[7, "a"]]],
@@ -177,8 +180,9 @@ test.each([
 test.each([
   ["f.csv", "id,name\n1,a\nid,name\n2,b", "skipped line 3"],
   ["f.csv", "id,name\n1,1.23457E+11", 'rounded the long numbers in "name"'],
+  ["f.xlsx", workbook({ Cover: [["Report"]], Data: [["id", "name"]] }), 'For "Data", add --sheet'],
   ["f.tsv", "id\tname\n1\ta\\nb", "--input-format copy"],
-])("%s with %j gets a warning", async (file, content, warning) => {
+])("warning %#, for %s", async (file, content, warning) => {
   await read("named", file, content);
   expect(warned()).toContain(warning);
 });

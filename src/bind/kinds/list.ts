@@ -76,6 +76,9 @@ function elementsOf(word: Word, shape: ShapeOf<"list">, place: Place, convert: C
   const braced = inBraces(word);
   // For a list of objects, {a: 1} is one element.
   if (braced && (braced.length === 0 || !isOneObject(word, shape.element, place, convert))) return braced;
+  const isBrokenList = !braced && word.from === "cell" && /^\{.*\\".*\}$/s.test(word.text);
+  if (isBrokenList && parseJson(word.text) instanceof BadJson)
+    return mismatch(shape, word, place, "If the file is a database's dump with escapes, add --input-format copy");
   const meantAsJson = acceptsText(shape.element)
     ? word.text.startsWith('["')
     : /^\s*\[/.test(word.text) && !isOneElement();

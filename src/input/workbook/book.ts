@@ -9,6 +9,8 @@ import { decoded, stringGatherer } from "./xml.ts";
 /** All that is needed to read one sheet's cells. */
 export interface Book {
   sheetPath: string;
+  /** Says which sheet is read and how to read another, where the user has yet to choose among several. */
+  choice: string | undefined;
   strings: string[];
   /** By a cell's style. */
   formats: NumberFormat[];
@@ -40,10 +42,13 @@ export async function openBook(archive: Archive, file: string, wanted: string | 
         sheets.push({ name: decoded(name), path: link.path, isHidden: state !== "visible" });
     },
   });
-  const sheetPath = chooseSheet(sheets, wanted, file).path;
+  const sheet = chooseSheet(sheets, wanted, file);
+  const others = sheets.filter((one) => one !== sheet && !one.isHidden).map(({ name }) => `"${name}"`);
+  const hasChoice = wanted === undefined && others.length > 0;
+  const choice = hasChoice ? `read the sheet "${sheet.name}". For ${inWords(others, "or")}, add --sheet` : undefined;
   const pathOf = (type: string) => links.find((link) => link.type === type && archive.has(link.path))?.path;
   const strings = await stringsIn(archive, pathOf("sharedStrings"));
-  return { sheetPath, strings, formats: await formatsIn(archive, pathOf("styles")), is1904 };
+  return { sheetPath: sheet.path, choice, strings, formats: await formatsIn(archive, pathOf("styles")), is1904 };
 }
 
 function chooseSheet(sheets: Sheet[], wanted: string | undefined, file: string): Sheet {

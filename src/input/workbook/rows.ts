@@ -6,6 +6,7 @@ import { badFile, gather } from "../file.ts";
 import { findHeader, type HeaderJudge } from "../header.ts";
 import type { Entry, FileOrigin } from "../parser.ts";
 import { rowAdder, USUAL_NULL } from "../table-rows.ts";
+import { warn } from "../warnings.ts";
 import { openArchive, tooLarge } from "./archive.ts";
 import { openBook } from "./book.ts";
 import { type SheetRow, sheetHandler } from "./sheet.ts";
@@ -45,6 +46,7 @@ async function* sheetRows(bytes: Buffer, file: string, options: FileOptions): As
   try {
     const archive = await openArchive(bytes, file);
     const book = await openBook(archive, file, options.sheet);
+    if (book.choice) warn(`${file}: ${book.choice}`);
     const rows: SheetRow[] = [];
     const handler = sheetHandler(book, options.null ?? USUAL_NULL, rows);
     for await (const _ of archive.steps(book.sheetPath, handler)) if (rows.length > 0) yield rows.splice(0);
