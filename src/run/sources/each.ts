@@ -104,7 +104,7 @@ export async function eachSource(context: Context, request: Request, word: strin
 /** The call that gives the items. */
 async function bindQuery(context: Context, module: Module, target: Target, flags: string[]): Promise<Call> {
   const binder = createBinder(module, target, flags, { prefix: PREFIX });
-  await readFileArguments(binder.files, {});
+  await readFileArguments(binder.files, context.options);
   const call = binder.bind();
   if (call instanceof Refusal) throw new UsageError(call.problems);
   const named = call.placeholders.find(({ need }) => need.kind === "export");
