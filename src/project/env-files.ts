@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { statOf } from "../cache/stamps.ts";
 import type { Options } from "../model/options.ts";
@@ -33,8 +33,19 @@ export function unreadEnvHint({ env, root = ".", dotenv = [], project }: Options
   const read = [...dotenv.map((path) => resolve(path)), ...project.dotenv.map((path) => resolve(root, path))];
   const unread = envFilesIn(root)
     .map((name) => resolve(root, name))
-    .filter((path) => !read.includes(path));
+    .filter((path) => !read.includes(path) && !isAllSet(path));
   if (unread.length === 0) return undefined;
   const names = unread.map((path) => relative("", path)).join(", ");
   return `callfn did not read ${names}. If a variable is missing, add --env <mode>, such as --env development`;
+}
+
+/** Many applications read their own file, and then `--env` would add nothing. A pipe can't be looked into. */
+function isAllSet(path: string): boolean {
+  try {
+    const text = statOf(path)?.isFile() ? readFileSync(path, "utf8") : "";
+    const names = [...text.matchAll(/^[ \t]*(?:export[ \t]+)?([\w.-]+)[ \t]*=/gm)];
+    return names.length > 0 && names.every(([, name = ""]) => name in process.env);
+  } catch {
+    return false;
+  }
 }
