@@ -1,5 +1,5 @@
 import { closeSync } from "node:fs";
-import { LateError, LoadError, OutputClosed, RunError } from "../model/errors.ts";
+import { LateError, LoadError, OutputClosed, RunError, TeardownError } from "../model/errors.ts";
 import { reallyExit } from "../model/node-internals.ts";
 import type { RowName } from "../model/row.ts";
 import { messageOf } from "../model/values.ts";
@@ -44,6 +44,8 @@ type State =
 const PATIENCE_MS = 2000;
 const STILL_ALIVE =
   "callfn: the call has ended, but timers or connections keep the process alive. To quit at once, use --exit\n";
+const AFTER_TEARDOWN =
+  "a failure came once teardown had begun. If the function left work running, teardown may have cut it off: await that work, or wait for it after the yield. It was";
 
 /** The one owner of how a process, or a thread of it, ends. Make it before any user code runs. */
 export class Lifetime {
@@ -68,6 +70,7 @@ export class Lifetime {
   readonly #steps: (() => Promise<unknown>)[] = [];
   readonly #firstSteps: (() => Promise<unknown>)[] = [];
   #teardown = Promise.resolve();
+  #hasBegunTeardown = false;
   #hasFailedTeardown = false;
 
   constructor(policy: Policy) {
@@ -93,6 +96,7 @@ export class Lifetime {
   tearDown(): Promise<void> {
     const steps = [...this.#steps.splice(0), ...this.#firstSteps.splice(0)];
     if (steps.length === 0) return this.#teardown;
+    this.#hasBegunTeardown = true;
     this.#teardown = this.#teardown.then(async () => {
       for (const error of await tearDown(steps, this.stalls)) {
         this.#hasFailedTeardown = true;
@@ -184,6 +188,7 @@ export class Lifetime {
 
   #explain(cause: unknown, row: RowName | undefined): unknown {
     if (row?.origin) return new LateError(row, cause);
+    if (this.#hasBegunTeardown) return new TeardownError(AFTER_TEARDOWN, { cause });
     return this.#state.name === "loading" ? new LoadError(`${this.#state.word} failed to load`, { cause }) : cause;
   }
 

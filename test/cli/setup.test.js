@@ -16,6 +16,7 @@ const FILES = {
     export const slug = (db: string) => db;
     export const invite = (mailer: Mailer, to: string) => mailer.send(to);
     export const refuses = (db: Db) => new Error(db.run("refused"));
+    export const forgets = (db: Db) => void sleep(50).then(() => { throw new Error(db.run("closed")); });
     export const hang = (db: Db, _n = 0) => { console.error("started"); return sleep(60_000); };
     export function* items(db: Db) { yield db.name; console.error("last item"); }`,
   "callfn.setup.ts": `import { Db } from "./db.ts";
@@ -92,6 +93,7 @@ describe("providers", () => {
     ["DOWN=1 callfn m.ts rename 7", 3, /db in callfn\.setup\.ts failed: refused/],
     ["STUCK=1 callfn m.ts rename 7", 1, /teardown of db .* stuck/],
     ["STUCK=1 callfn --threads 1 --batch rows m.ts rename", 1, /teardown of db .* stuck/],
+    ["callfn m.ts forgets", 1, /once teardown had begun.* await that work.*main: closed/],
     ["callfn m.ts refuses", 1, /refused[\s\S]*close\n$/],
     ["callfn --timeout 300ms m.ts hang", 124, /timed out.*\nclose\n$/],
   ])("%s exits with %d", async (command, status, stderr) => {
