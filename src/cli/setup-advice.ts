@@ -8,9 +8,11 @@ import { type Shape, withoutNull, wordsCanMake } from "../model/shape.ts";
 export function setupAdvice({ problems }: UsageError, { setup, root = "." }: Options): Problem[] {
   const wanted = new Map<string, string>();
   let needsClass = false;
+  let hasInterface = false;
   for (const problem of problems) {
     if (!("expected" in problem) || wordsCanMake(problem.expected)) continue;
     needsClass ||= problem.at.startsWith("--new.");
+    hasInterface ||= isInterface(withoutNull(problem.expected));
     const name = (problem.at.match(/[\p{L}\p{N}_$-]+/gu)?.at(-1) ?? "").replace(/^-+/, "");
     for (const [key, type] of exportsFor(
       name.replace(/-(.)/g, (_, letter) => letter.toUpperCase()),
@@ -31,9 +33,14 @@ export function setupAdvice({ problems }: UsageError, { setup, root = "." }: Opt
       ? ["Or let a container make the whole instance:", "    export const construct = (Class) => container.get(Class);"]
       : []),
     "To close a connection afterwards, write an async function* that yields the value.",
+    ...(hasInterface
+      ? ["If the function only reads a few fields, put --partial before the module and give those."]
+      : []),
   ];
   return [{ kind: "other", message: advice.join("\n\n") }];
 }
+
+const isInterface = (shape: Shape) => shape.kind === "export" && shape.isInterface === true;
 
 /** A destructured parameter has no name of its own to export, so its fields stand for it. */
 function exportsFor(name: string, expected: Shape): [name: string, type: string][] {

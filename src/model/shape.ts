@@ -43,8 +43,8 @@ export type Shape =
   | { kind: "union"; members: Shape[] }
   | { kind: "stream"; as: "iterable" | "readable" | "web"; element: Shape }
   /** A function or an instance, given as the name of an export. `id` finds the type again in the checker.
-   * callfn supplies an error-first callback if no word names one. */
-  | { kind: "export"; id: number; typeName: string; callable: boolean; isCallback?: true }
+   * callfn supplies an error-first callback if no word names one. `--partial` can make an interface. */
+  | { kind: "export"; id: number; typeName: string; callable: boolean; isCallback?: true; isInterface?: true }
   /**
    * What the setup file gives: the one provider that fits, or with `built` its `construct`. Several providers are a
    * mistake. `override` is what the flag takes.

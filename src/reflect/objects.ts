@@ -11,7 +11,7 @@ export function readObject(reader: ShapeReader, type: Type): Shape {
   const all = type.getProperties();
   const methods = all.filter(({ flags }) => flags & SymbolFlags.Method && !(flags & SymbolFlags.Optional));
   const isLive = methods.length >= METHODS_OF_AN_INSTANCE || methods.some(isSymbolKeyed);
-  if (isLive && !reader.isPartial) return reader.exportShape(type, false);
+  if (isLive && !reader.isPartial) return Object.assign(reader.exportShape(type, false), { isInterface: true });
 
   const properties = all.filter((property) => !isSymbolKeyed(property));
   const fields = readFields(reader, properties);

@@ -1,0 +1,21 @@
+import { expect, test } from "vitest";
+import { project } from "../support/shell.js";
+
+const { sh } = project({
+  "m.ts": `interface Incoming { params: { id: string }; get(): void; on(): void; read(): void; pipe(): void }
+    export class Db { constructor(readonly port: number) {} }
+    export const show = (req: Incoming) => req.params.id;
+    export const count = (db: Db) => db.port;`,
+});
+
+test("--partial is advised for an interface with methods, and then works", async () => {
+  expect(await sh("callfn m.ts show || callfn --partial m.ts show --params.id 7")).toMatchObject({
+    stdout: "7\n",
+    stderr: expect.stringContaining("put --partial before the module"),
+  });
+});
+
+test("it is not advised for a class, which it can't make", async () => {
+  const { status, stderr } = await sh("callfn m.ts count");
+  expect([status, stderr.includes("--partial")]).toEqual([2, false]);
+});
