@@ -10,6 +10,9 @@ export interface Store {
   get<Value>(key: unknown): Stamped<Value> | undefined;
   /** A value may hold cycles and share its parts, unless it `isPlain`, which is much quicker for a large one. */
   set(key: unknown, entry: Stamped<unknown>, isPlain?: boolean): void;
+  /** For what has no stamps. */
+  getBytes(key: unknown): Buffer | undefined;
+  setBytes(key: unknown, bytes: Buffer): void;
 }
 
 export interface Stamped<Value> {
@@ -19,38 +22,50 @@ export interface Stamped<Value> {
 
 const MOST_ENTRIES = 1000;
 const MOST_BYTES = 256 * 1024 * 1024;
-const ENTRY_NAME = /^[\da-f]{16}\.json(\.[\d-]+)?$/;
-/** An entry is `["<digest of the body>",<body>]`, so the body is at a fixed place. */
-const BODY_START = '["0123456789abcdef",'.length;
+/** Earlier versions wrote .json files. */
+const ENTRY_NAME = /^[\da-f]{16}\.(entry|json)(\.[\d-]+)?$/;
+/** An entry is a digest of its key and its body, and then the body. */
+const DIGEST_LENGTH = 16;
 
 interface Body {
-  key: string;
   stamps: Stamps;
   plain?: unknown;
   linked?: string;
 }
 
-export const NO_STORE: Store = { get: () => undefined, set() {} };
+export const NO_STORE: Store = { get: () => undefined, set() {}, getBytes: () => undefined, setBytes() {} };
 
 export function openStore(folder = cacheFolder()): Store {
   if (folder === undefined) return NO_STORE;
   const textOf = (key: unknown) => JSON.stringify([BUILD, import.meta.dirname, key]);
-  const fileOf = (keyText: string) => join(folder, `${digest(keyText)}.json`);
+  const fileOf = (keyText: string) => join(folder, `${digest(keyText)}.entry`);
   const taken = new Map<string, string>();
   let trusted = isPrivate(folder);
   let pruned = false;
 
-  function write(entry: Body): void {
-    const file = fileOf(entry.key);
+  function getBytes(key: unknown): Buffer | undefined {
+    if (!trusted) return undefined;
+    try {
+      const keyText = textOf(key);
+      const whole = readFileSync(fileOf(keyText));
+      const body = whole.subarray(DIGEST_LENGTH);
+      return whole.toString("utf8", 0, DIGEST_LENGTH) === digestBytes(body, keyText) ? body : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  function write(key: unknown, makeBody: () => Buffer): void {
+    const keyText = textOf(key);
+    const file = fileOf(keyText);
     // Threads share a process number.
     const draft = `${file}.${process.pid}-${Math.floor(Math.random() * 1e9)}`;
     try {
       mkdirSync(folder as string, { recursive: true, mode: 0o700 });
       trusted = isPrivate(folder as string);
-      const body = Buffer.from(JSON.stringify(entry));
+      const body = makeBody();
       if (!trusted || body.length > MOST_BYTES / 4) return;
-      const whole = Buffer.concat([Buffer.from(`["${digestBytes(body)}",`), body, Buffer.from("]")]);
-      writeFileSync(draft, whole, { mode: 0o600, flag: "wx" });
+      writeFileSync(draft, Buffer.concat([Buffer.from(digestBytes(body, keyText)), body]), { mode: 0o600, flag: "wx" });
       renameSync(draft, file);
       if (!pruned) prune(folder as string);
       pruned = true;
@@ -59,28 +74,26 @@ export function openStore(folder = cacheFolder()): Store {
     }
   }
 
+  const setBody = (key: unknown, body: Body) => write(key, () => Buffer.from(JSON.stringify(body)));
+
   return {
+    getBytes,
+    setBytes: (key, bytes) => write(key, () => bytes),
+
     get<Value>(key: unknown) {
-      if (!trusted) return undefined;
-      try {
-        const keyText = textOf(key);
-        const whole = readFileSync(fileOf(keyText));
-        const body = whole.subarray(BODY_START, -1);
-        if (whole.toString("utf8", 0, BODY_START) !== `["${digestBytes(body)}",`) return undefined;
-        const entry = JSON.parse(body.toString()) as Body;
-        const state = entry.key === keyText ? checkStamps(entry.stamps, taken) : "void";
-        if (state === "renewed") write(entry);
-        if (state !== "void")
-          return { value: (entry.linked ? parse(entry.linked)[0] : entry.plain) as Value, stamps: entry.stamps };
-        noteStamps(entry.stamps);
-        return undefined;
-      } catch {
-        return undefined;
-      }
+      const bytes = getBytes(key);
+      if (!bytes) return undefined;
+      const entry = JSON.parse(bytes.toString()) as Body;
+      const state = checkStamps(entry.stamps, taken);
+      if (state === "renewed") setBody(key, entry);
+      if (state !== "void")
+        return { value: (entry.linked ? parse(entry.linked)[0] : entry.plain) as Value, stamps: entry.stamps };
+      noteStamps(entry.stamps);
+      return undefined;
     },
 
     set(key, { value, stamps }, isPlain = false) {
-      write({ key: textOf(key), stamps, ...(isPlain ? { plain: value } : { linked: stringify([value]) }) });
+      setBody(key, { stamps, ...(isPlain ? { plain: value } : { linked: stringify([value]) }) });
     },
   };
 }

@@ -7,12 +7,13 @@ import { nodeHas } from "../model/node.ts";
 import { commonJs } from "../model/node-internals.ts";
 import type { Options } from "../model/options.ts";
 import type { Lifetime } from "../process/lifetime.ts";
-import { hasOwnLoading, NODE_SETTINGS } from "../project/node-options.ts";
+import { hasOwnLoading, IS_COVERED, NODE_SETTINGS } from "../project/node-options.ts";
 import type { Catalog } from "../reflect/catalog.ts";
 import { createConfigs } from "./configs.ts";
 import { importHooks } from "./import-hooks.ts";
 import { likelyCause } from "./likely-cause.ts";
 import { noMemo, openMemo } from "./memo.ts";
+import { openPackageCode } from "./package-code.ts";
 import { type Hooking, hookRequire } from "./require-hooks.ts";
 import type { Shortcut } from "./shortcut.ts";
 import { startHooksThread, type ThreadLink } from "./thread-link.ts";
@@ -101,11 +102,14 @@ function hookedLoad(
     thread = startHooksThread({ ...data, memoName: memo.isOn ? threadMemo : undefined });
   });
   const hooking: Hooking = { memo, configs: createConfigs(catalog), getReady };
-  const startTsx = hookRequire(hooking);
+  // Under --no-cache too, so that packages run the same way.
+  const packageCode = hasOwnLoading() || IS_COVERED ? undefined : openPackageCode(store, [key, "package code"]);
+  const startTsx = hookRequire(hooking, packageCode);
   watchForOwnHooks(hooking, hasThread);
   if (!hasThread && hasOwnLoading()) getReady(["import"]);
   lifetime.atExit.add(() => {
     memo.save();
+    packageCode?.save();
     thread?.save("wait");
   });
 

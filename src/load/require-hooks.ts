@@ -7,6 +7,7 @@ import { isInstalled } from "../project/files.ts";
 import type { Configs } from "./configs.ts";
 import { lookedAt } from "./looked-at.ts";
 import type { Memo } from "./memo.ts";
+import { type PackageCode, sourceDigest } from "./package-code.ts";
 import { EMPTY_MODULE, hasStandIn, isMarker, standInFor } from "./stand-ins.ts";
 import { isOwnFile, type RequireHooks, tsxForRequire } from "./tsx.ts";
 import { type Use, usesOf } from "./uses.ts";
@@ -22,6 +23,8 @@ interface Compiled {
   /** None for a file that runs as it is. */
   code?: string;
   uses?: Use[];
+  /** Of a package's file that V8's code may be kept for. */
+  digest?: string;
   /** Whether an export named "module.exports" stands for the whole, as when Node requires ESM. */
   unwraps?: boolean;
 }
@@ -34,7 +37,7 @@ export const importKey = (how: string, importer: string, specifier: string): str
   `${how} ${/\.[cm]?js$/.test(importer) && isInstalled(importer) ? dirname(importer) : importer} ${specifier}`;
 
 /** Hooks `require` for good, since a function may load TypeScript at any time. Gives a function that starts tsx. */
-export function hookRequire({ memo, configs, getReady }: Hooking): () => void {
+export function hookRequire({ memo, configs, getReady }: Hooking, packageCode?: PackageCode): () => void {
   const next: RequireHooks = {
     resolve: commonJs._resolveFilename,
     load: commonJs._extensions[".js"] as RequireHooks["load"],
@@ -80,6 +83,7 @@ export function hookRequire({ memo, configs, getReady }: Hooking): () => void {
     let made = source;
     const taker = {
       filename: path,
+      require() {},
       exports: Object.defineProperty({}, "module.exports", { get: () => true }) as unknown,
       _compile(code: string) {
         made = code;
@@ -88,11 +92,10 @@ export function hookRequire({ memo, configs, getReady }: Hooking): () => void {
     tsx(path, config).load(taker, path);
     const { code, stamps } = configs.withMetadata(path, "commonjs", withImportMeta(made, path));
     const unwraps = taker.exports === true && source.includes("module.exports") && code !== source;
-    const compiled = {
-      code: code === source ? undefined : code,
-      uses: usesOf(source, path),
-      unwraps: unwraps || undefined,
-    };
+    const uses = usesOf(source, path);
+    // Only Node's own compiling registers a source map, and gives `import()` a loader with no warning.
+    const digest = code === source && isInstalled(path) && !uses?.includes("import") ? sourceDigest(source) : undefined;
+    const compiled = { code: code === source ? undefined : code, uses, digest, unwraps: unwraps || undefined };
     memo.keep(`require ${path}`, compiled, [path], [...config.stamps, ...stamps]);
     return compiled;
   }
@@ -106,9 +109,10 @@ export function hookRequire({ memo, configs, getReady }: Hooking): () => void {
       getReady(["import"]);
       (SOURCE.test(file) ? tsx(file, configs.configOf(file)) : next).load(module, path);
     } else {
-      const { code, uses, unwraps } = memo.recallFile<Compiled>(`require ${path}`, path) ?? compile(path);
+      const { code, uses, digest, unwraps } = memo.recallFile<Compiled>(`require ${path}`, path) ?? compile(path);
       getReady(uses);
-      module._compile(code ?? readFileSync(path, "utf8"), path);
+      const text = code ?? readFileSync(path, "utf8");
+      if (!digest || !packageCode?.run(module, path, text, digest)) module._compile(text, path);
       const whole = unwraps ? Object.getOwnPropertyDescriptor(Object(module.exports), "module.exports") : undefined;
       if (whole?.get) module.exports = whole.get();
     }

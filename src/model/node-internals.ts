@@ -7,6 +7,7 @@ export interface CompilingModule {
   filename: string;
   paths?: string[];
   exports: unknown;
+  require(id: string): unknown;
   _compile(code: string, filename: string, format?: string): unknown;
 }
 
@@ -14,6 +15,8 @@ export interface CompilingModule {
 export const commonJs = Module as unknown as {
   new (id: string): CompilingModule;
   prototype: CompilingModule;
+  wrap(source: string): string;
+  _cache: object;
   _extensions: Record<string, (module: CompilingModule, filename: string) => void>;
   _resolveFilename(request: string, parent: CompilingModule | undefined, ...rest: unknown[]): string;
   /** Public from Node 22.15, but not in the types of Node 20. */

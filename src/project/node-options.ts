@@ -9,8 +9,11 @@ const words = [
   ...process.execArgv,
 ];
 
+/** Whether V8 is counting what code runs. */
+export const IS_COVERED = NODE_V8_COVERAGE !== undefined;
+
 /** All that Node was told that may change what an import means. */
-export const NODE_SETTINGS = [process.version, words, NODE_PATH, NODE_V8_COVERAGE !== undefined];
+export const NODE_SETTINGS = [process.version, words, NODE_PATH, IS_COVERED];
 
 const nameOf = (word: string) => (word.split("=", 1)[0] as string).replaceAll("_", "-");
 

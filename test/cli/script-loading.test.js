@@ -69,3 +69,33 @@ test("a forked child and a worker follow the run's tsconfig, and no variable sho
     printed("near,near,unset", "given,given,unset"),
   );
 });
+
+test("a package's file runs as under Node, warm too, and an edit that keeps its length is seen", async () => {
+  const source = (word) => `#!/usr/bin/env node
+exports.look = () => ["${word}", new Error().stack.split("\\n")[1].replace(/.*\\//, ""), require.resolve("./b").slice(-6),
+  require.cache[__filename] === module, module.children.length, require("./b"), module.children.length].join(" ");`;
+  const { sh, write } = project(
+    {
+      "node_modules/p/index.js": source("one"),
+      "node_modules/p/b.js": "module.exports = this === exports;",
+      "m.ts": 'export const f = () => require("p").look();',
+    },
+    {},
+  );
+  const seen = (word) => `${word} index.js:2:30) p/b.js true 0 true 1`;
+  expect(await sh("callfn m.ts f && callfn m.ts f")).toEqual(printed(seen("one"), seen("one")));
+  write({ "node_modules/p/index.js": source("two") });
+  expect(await sh("callfn m.ts f")).toEqual(printed(seen("two")));
+});
+
+test("CommonJS can import TypeScript from text that it evaluates", async () => {
+  const { sh } = project(
+    {
+      "level.mts": "export enum Level { High = 7 }",
+      "m.ts": `export const f = async (word: string) =>
+        (await new Function("url", \`return \${word}(url)\`)("file://" + __dirname + "/level.mts")).Level.High;`,
+    },
+    {},
+  );
+  expect(await sh("callfn m.ts f import && callfn m.ts f import")).toEqual(printed("7", "7"));
+});
