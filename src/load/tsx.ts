@@ -50,7 +50,7 @@ export function tsxForRequire(next: RequireHooks): HooksFor<RequireHooks> {
   return perConfig((tsconfig) => {
     const { _resolveFilename, _extensions } = commonJs;
     const extensions = Object.getOwnPropertyDescriptors(_extensions);
-    const { register } = require("tsx/cjs/api") as typeof import("tsx/cjs/api");
+    const { register } = loadRequireApi();
     commonJs._resolveFilename = next.resolve;
     _extensions[".js"] = next.load;
     try {
@@ -61,6 +61,43 @@ export function tsxForRequire(next: RequireHooks): HooksFor<RequireHooks> {
       Object.defineProperties(_extensions, extensions);
     }
   });
+}
+
+/** esbuild's thread takes about as long to start as this many files take in a process each. */
+const FEW_FILES = 4;
+
+type Esbuild = { transformSync(...args: unknown[]): unknown };
+
+let requireApi: typeof import("tsx/cjs/api") | undefined;
+
+/** An edit leaves few files to compile, so tsx gets an esbuild that starts its thread only for more. */
+function loadRequireApi() {
+  if (requireApi) return requireApi;
+  const path = createRequire(require.resolve("tsx/cjs/api")).resolve("esbuild");
+  // esbuild chooses as it loads. Neither copy stays in the cache, where the script may look for its own.
+  const withCopy = <Result>(threads: string | undefined, use: (copy: NodeJS.Module) => Result): Result => {
+    const before = require.cache[path];
+    delete require.cache[path];
+    try {
+      withVariable("ESBUILD_WORKER_THREADS", threads, () => require(path));
+      return use(require.cache[path] as unknown as NodeJS.Module);
+    } finally {
+      if (before) require.cache[path] = before;
+      else delete require.cache[path];
+    }
+  };
+  requireApi = withCopy("0", (copy) => {
+    const first = copy.exports as Esbuild;
+    let current = first;
+    let files = 0;
+    const transformSync: Esbuild["transformSync"] = (...args) => {
+      if (files++ === FEW_FILES) current = withCopy(undefined, ({ exports }) => exports);
+      return current.transformSync(...args);
+    };
+    copy.exports = { ...first, transformSync };
+    return require("tsx/cjs/api") as typeof import("tsx/cjs/api");
+  });
+  return requireApi;
 }
 
 export function tsxForImport(startRequire: () => void): HooksFor<ImportHooks> {
