@@ -74,12 +74,18 @@ describe("files and stdin", () => {
     expect(await sh(command)).toEqual(printed(output));
   });
 
-  test.each([
-    ["printf '\\xcf\\xe8\\xe2\\xf3\\n'", "may be in another encoding"],
-    ["echo '007 '", "ends in a space"],
-  ])("%s is read, with a warning", async (input, warning) => {
+  test("another code page is refused until --encoding names it", async () => {
+    const input = "printf '\\xcf\\xe8\\xe2\\xf3\\n'";
     expect(await sh(`${input} | callfn -i m.ts words`)).toMatchObject({
-      stderr: expect.stringContaining(warning),
+      stderr: expect.stringContaining("--encoding"),
+      status: 2,
+    });
+    expect((await sh(`${input} | gzip | callfn --encoding cp1251 -i m.ts words`)).stdout).toContain("Пиву");
+  });
+
+  test("a line that ends in a space is read, with a warning", async () => {
+    expect(await sh("echo '007 ' | callfn -i m.ts words")).toMatchObject({
+      stderr: expect.stringContaining("ends in a space"),
       status: 0,
     });
   });
