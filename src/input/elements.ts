@@ -36,6 +36,8 @@ export function elementReader(name: string, shape: Shape, origin: FileOrigin) {
       (heading) => [heading, `${heading}s`].some((form) => loosely(name).endsWith(loosely(form))) && heading !== "",
     );
     if (named >= 0 || header.length !== 1 || acceptsText(shape)) return named;
+    // That is several headings, read with the wrong separator.
+    if (/[,;\t|]\S/.test(header[0] as string)) return -1;
     return convert(new Word(header[0] as string, "cell"), shape, topPlace(name, origin)) instanceof Refusal ? 0 : -1;
   }
 

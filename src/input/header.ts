@@ -109,7 +109,9 @@ function columnAdvice({ at, expected }: Problem & { kind: "missing" }, header: s
   const field = expected.kind === "object" ? expected.fields.find(({ optional }) => !optional) : undefined;
   const name = field ? `${columnName(at)}.${field.name}` : columnName(at);
   const own = name.slice(name.lastIndexOf(".") + 1);
-  const guess = header.find((heading) => loosely(heading).endsWith(loosely(own))) ?? suggest(own, header);
+  const guess =
+    header.find((heading) => [heading, `${heading}s`].some((form) => loosely(form).endsWith(loosely(own)))) ??
+    suggest(own, header);
   return `To take ${name} from a column of another name, add ${guess ? columnFlag(name, guess) : `--column ${name}=<header>`}`;
 }
 

@@ -307,6 +307,7 @@ describe(":file and --args", () => {
     ["users", "users", "f.tsv.gz", gzipSync("id\tname\n1\ta\\nb\n2\t\\N"), {}, [USERS]],
     ["users", "users", "f.json", '[{"uid":2,"name":null}]', column("id=uid"), [[USERS[1]]]],
     ["user", "user", "f.json", '{"uid":2}', column("id=uid"), [{ id: 2 }]],
+    ["ids", "ids", "f.csv", "user_id,name\n7,a", {}, saying("--column ids=user_id")],
     ["ids", "ids", "f.xlsx", book, column("ids=uid"), [[1, 2]]],
     ["ids", "ids", "f.csv", "_id,id\nx,7", {}, [[7]]],
     ["text", "value", "f.gz", gzipSync(Buffer.from([0xdf])), { encoding: "cp1251" }, ["Я"]],
