@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { constants, Script } from "node:vm";
+import type { Script } from "node:vm";
 import { digestBytes } from "../cache/digest.ts";
 import { statOf } from "../cache/stamps.ts";
 import type { Store } from "../cache/store.ts";
@@ -63,6 +63,7 @@ export function openPackageCode(store: Store, name: unknown): PackageCode {
 
 /** Undefined for a syntax error, which Node words better, or takes for a sign of ESM. */
 function compile(source: string, filename: string, code: Buffer | undefined): Script | undefined {
+  const { Script, constants } = process.getBuiltinModule("node:vm");
   const body = source.startsWith("#!") ? `//${source.slice(2)}` : source;
   try {
     return new Script(`(function (exports, require, module, __filename, __dirname) {\n${body}\n})`, {
