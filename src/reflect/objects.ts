@@ -9,8 +9,7 @@ const METHODS_OF_AN_INSTANCE = 4;
 /** The fields of an object type. */
 export function readObject(reader: ShapeReader, type: Type): Shape {
   const all = type.getProperties();
-  const methods = all.filter(({ flags }) => flags & SymbolFlags.Method && !(flags & SymbolFlags.Optional));
-  const isLive = methods.length >= METHODS_OF_AN_INSTANCE || methods.some(isSymbolKeyed);
+  const isLive = describesInstance(type);
   if (isLive && !reader.isPartial) return Object.assign(reader.exportShape(type, false), { isInterface: true });
 
   const properties = all.filter((property) => !isSymbolKeyed(property));
@@ -28,6 +27,13 @@ export function readObject(reader: ShapeReader, type: Type): Shape {
     instance: holdsFunctions ? reader.exportShape(type, false) : undefined,
     isPartial: reader.isPartial,
   };
+}
+
+export function describesInstance(type: Type): boolean {
+  const methods = type
+    .getProperties()
+    .filter(({ flags }) => flags & SymbolFlags.Method && !(flags & SymbolFlags.Optional));
+  return methods.length >= METHODS_OF_AN_INSTANCE || methods.some(isSymbolKeyed);
 }
 
 export function readFields(reader: ShapeReader, properties: readonly TsSymbol[]): Field[] {

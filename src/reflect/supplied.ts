@@ -3,6 +3,7 @@ import { isHook, type Parameter } from "../model/catalog.ts";
 import { type Field, isScalar, type Shape, type ShapeOf, withoutNull, wordsCanMake } from "../model/shape.ts";
 import { isAssignable } from "./assignable.ts";
 import { classRefOf } from "./class-ref.ts";
+import { describesInstance } from "./objects.ts";
 import { type DeclaredProvider, providersOf } from "./providers.ts";
 import type { ShapeReader } from "./shapes.ts";
 
@@ -57,9 +58,14 @@ function withSuppliedFields<One extends Field>(field: One, type: Type, supplying
   const { checker } = supplying.reader.session;
   const object = withoutNull(field.shape);
   if (object.kind !== "object" || depth >= DEEPEST_FIELD || (depth > 0 && wordsCanMake(object))) return field;
+  // Under `--partial` an instance's members are optional, or any function would stand in for each method that it fits.
+  const isByName = object.isPartial && describesInstance(type.getNonNullableType());
   const fields = object.fields.map((inner) => {
     const symbol = isScalar(inner.shape) ? undefined : type.getNonNullableType().getProperty(inner.name);
-    return symbol ? withSupplied(inner, checker.getTypeOfSymbol(symbol), supplying, depth + 1) : inner;
+    if (!symbol) return inner;
+    const asked = isByName ? { ...inner, optional: true } : inner;
+    const result = withSupplied(asked, checker.getTypeOfSymbol(symbol), supplying, depth + 1);
+    return result === asked ? inner : result;
   });
   if (fields.every((inner, index) => inner === object.fields[index])) return field;
   const rest: Shape = { ...object, fields, instance: undefined };
