@@ -1,6 +1,7 @@
 import { kebab } from "../model/names.ts";
 import { acceptsText, membersOf, type Shape } from "../model/shape.ts";
 import { type Origin, Refusal, Word, whereIs } from "./given.ts";
+import { SMALL_INTEGER } from "./kinds/number.ts";
 import type { Slot } from "./slots.ts";
 
 /** What a file says of a cell beyond its text. */
@@ -30,6 +31,8 @@ export function fromCell(row: Cells, position: number, slot: Slot): unknown {
   if (cell === undefined) return undefined;
   const { shape, optional } = slot;
   const mark = row.marks?.[position];
+  // The usual cell of a large table, which needs none of the work below.
+  if (mark === undefined && shape.kind === "number" && SMALL_INTEGER.test(cell)) return Number(cell);
   if (mark === "null") return nullFor(cell, slot, row.origin);
   if (mark === "error") {
     const held =

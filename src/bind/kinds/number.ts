@@ -6,7 +6,7 @@ import { columnOf, labelOf, mismatch, type Place, refuse } from "../place.ts";
 
 const INTEGER = /^([+-]?)(\d+(?:_\d+)*|0x[\da-f]+(?:_[\da-f]+)*|0b[01]+(?:_[01]+)*|0o[0-7]+(?:_[0-7]+)*)$/i;
 const DECIMAL = /^[+-]?(\d+(_\d+)*(\.(\d+(_\d+)*)?)?|\.\d+(_\d+)*)(e[+-]?\d+)?$/i;
-const SMALL_INTEGER = /^-?\d{1,15}$/;
+export const SMALL_INTEGER = /^-?\d{1,15}$/;
 const INEXACT = "A number can't hold that integer exactly";
 
 export function parseInteger(text: string): bigint | undefined {
