@@ -9,7 +9,7 @@ import { isUnread } from "../output/values.ts";
 import type { Trace } from "../process/faults.ts";
 import { GRACE_MS } from "../process/interrupts.ts";
 import type { Lifetime } from "../process/lifetime.ts";
-import { fullTurn, nextTurn } from "../process/turns.ts";
+import { atNextTurn } from "../process/turns.ts";
 import type { Invoker } from "./invoke.ts";
 import type { Around } from "./setup/around.ts";
 import type { Scope } from "./setup/scope.ts";
@@ -50,16 +50,24 @@ export function createCaller({ invoker, renderer, lifetime, options, onAsync }: 
       faults.end(trace);
       return judgeNow(call, outcome, trace, signal);
     }
-    return Promise.resolve(outcome)
-      .then((ended) => judgeLater(call, ended, trace, signal))
-      .finally(() => faults.end(trace));
+    return new Promise((resolve) => {
+      const conclude = (ended: Outcome) =>
+        onceSurfaced(signal, () => {
+          faults.end(trace);
+          resolve(judgeNow(call, ended, trace, signal));
+        });
+      if (outcome instanceof Promise) void outcome.then(conclude);
+      else conclude(outcome);
+    });
   }
 
   /** The rejections that it has left must surface first, and a timeout that is overdue must fire. */
-  async function judgeLater(call: Call, outcome: Outcome, trace: Trace, signal: AbortSignal | undefined) {
-    await (signal ? fullTurn() : nextTurn());
-    faults.takeStatus();
-    return judgeNow(call, outcome, trace, signal);
+  function onceSurfaced(signal: AbortSignal | undefined, then: () => void): void {
+    const proceed = () => {
+      faults.takeStatus();
+      then();
+    };
+    atNextTurn(signal ? () => atNextTurn(proceed) : proceed);
   }
 
   function judgeNow(call: Call, outcome: Outcome, trace: Trace, signal: AbortSignal | undefined): Verdict {
@@ -78,7 +86,9 @@ export function createCaller({ invoker, renderer, lifetime, options, onAsync }: 
       signal?.throwIfAborted();
       return start(call, trace, signal, scope);
     }
-    return around({ call, row: trace.row, run, judge: (outcome) => judgeLater(call, outcome, trace, signal) });
+    const judgeLater = (outcome: Outcome) =>
+      new Promise<Verdict>((resolve) => onceSurfaced(signal, () => resolve(judgeNow(call, outcome, trace, signal))));
+    return around({ call, row: trace.row, run, judge: judgeLater });
   }
 
   function start(call: Call, trace: Trace, signal: AbortSignal | undefined, scope?: Scope): Outcome | Promise<Outcome> {

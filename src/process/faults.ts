@@ -18,6 +18,8 @@ export interface Trace {
   mayHaveWork: boolean;
   /** Hears of an error that would have ended the process. */
   onUncaught: ((fault: Fault) => void) | undefined;
+  /** Its place among those in flight, until it ends. */
+  index: number;
 }
 
 /** Hears of a fault that no call in flight answers for. `row` is the ended call that left it, if that is known. */
@@ -28,30 +30,31 @@ type Resource = { [OWNER]?: Trace };
 
 /** Ties each fault to the attempt that caused it. Until `traceWork` is called, that is the one attempt in flight. */
 export function watchForFaults(onStray: OnStray) {
-  const inFlight = new Set<Trace>();
+  /** In no order. A Set would take longer to add to and delete from than a small function takes to run. */
+  const inFlight: Trace[] = [];
   /** The attempt whose first, synchronous stretch is running. */
   let starting: Trace | undefined;
   let runningResource: (() => object) | undefined;
 
   function ownerOf(resource = runningResource?.()): Trace | undefined {
-    return runningResource ? (resource as Resource | undefined)?.[OWNER] : [...inFlight][0];
+    return runningResource ? (resource as Resource | undefined)?.[OWNER] : inFlight[0];
   }
 
   function blame(fault: Fault, owner: Trace | undefined): void {
     const isHarmless = fault.kind === "status" && fault.status === 0;
-    const isInFlight = owner !== undefined && inFlight.has(owner);
+    const isInFlight = owner !== undefined && inFlight[owner.index] === owner;
     if (isInFlight && fault.kind === "status") owner.status = fault.status;
     else if (isInFlight && fault.kind !== "status") owner.uncaught ??= fault;
     if (isHarmless) return;
     if (!owner) for (const trace of inFlight) trace.doubt ??= fault;
     if (!isInFlight) onStray(fault, owner?.row);
     if (fault.kind === "status" || fault.isHandled) return;
-    for (const trace of owner ? [owner] : inFlight) trace.onUncaught?.(fault);
+    for (const trace of owner ? [owner] : [...inFlight]) trace.onUncaught?.(fault);
   }
 
   /** Nothing can intercept a write to `process.exitCode`, so it is read, and cleared, after each stretch of code. */
   function takeStatus(): void {
-    if (process.exitCode === undefined || inFlight.size === 0) return;
+    if (process.exitCode === undefined || inFlight.length === 0) return;
     const status = Number(process.exitCode);
     process.exitCode = undefined;
     blame({ kind: "status", status }, starting ?? ownerOf());
@@ -80,15 +83,22 @@ export function watchForFaults(onStray: OnStray) {
     },
 
     begin(row: RowName): Trace {
-      if (inFlight.size === 0 && process.exitCode !== undefined) {
+      if (inFlight.length === 0 && process.exitCode !== undefined) {
         // Set while no call was in flight: by a module's top level, or by work that an ended call left.
         const status = Number(process.exitCode);
         process.exitCode = undefined;
         blame({ kind: "status", status }, undefined);
       }
-      const mayHaveWork = runningResource === undefined;
-      const trace = { row, status: 0, uncaught: undefined, doubt: undefined, mayHaveWork, onUncaught: undefined };
-      inFlight.add(trace);
+      const trace = {
+        row,
+        status: 0,
+        uncaught: undefined,
+        doubt: undefined,
+        mayHaveWork: runningResource === undefined,
+        onUncaught: undefined,
+        index: inFlight.length,
+      };
+      inFlight.push(trace);
       return trace;
     },
 
@@ -106,6 +116,12 @@ export function watchForFaults(onStray: OnStray) {
 
     /** Brings the traces up to date. With one attempt in flight, the status is read only now. */
     takeStatus,
-    end: (trace: Trace): void => void inFlight.delete(trace),
+
+    end(trace: Trace): void {
+      const last = inFlight.pop() as Trace;
+      if (last === trace) return;
+      last.index = trace.index;
+      inFlight[last.index] = last;
+    },
   };
 }
