@@ -83,6 +83,8 @@ export async function createBatchReport(options: Options, tally: Tally): Promise
     }
     if (stoppedBy && !stoppedBy.isShown && !(stoppedBy.error instanceof Interrupted))
       writeErr(`${stylesFor(2).red("error:")} ${describeFailure(stoppedBy.error)}\n`);
+    if (tally.isAtLimit && isComplete)
+      writeErr(`note: --limit ${options.limit} is reached, so no further row is called\n`);
     if (timings) reportTimings(timings);
     writeErr(summaryOf(tally, named, isComplete ? undefined : (stoppedBy ?? firstFailure), options));
     const cause = stoppedBy ?? (firstFailure?.error instanceof LoadError ? firstFailure : undefined);

@@ -3,7 +3,6 @@ import { warn } from "../input/warnings.ts";
 import type { Call } from "../model/call.ts";
 import type { Options } from "../model/options.ts";
 import type { Row, Rows } from "../model/row.ts";
-import { writeErr } from "../output/streams.ts";
 import { DigestCounts } from "./journal/digest-counts.ts";
 import type { Journal } from "./journal/journal.ts";
 
@@ -49,7 +48,7 @@ export async function* selected(rows: Rows, selecting: Selecting): Rows {
   for await (const some of rows) yield Array.isArray(some) ? some.filter(isWanted) : wanted(some);
 }
 
-export async function* limited(rows: Rows, limit: number): Rows {
+export async function* limited(rows: Rows, limit: number, onReached: () => void): Rows {
   let left = limit;
   function* first(some: Iterable<Row>) {
     for (const row of some) {
@@ -59,7 +58,9 @@ export async function* limited(rows: Rows, limit: number): Rows {
   }
   for await (const some of rows) {
     yield first(some);
-    if (left === 0) return writeErr(`note: --limit ${limit} is reached, so no further row is called\n`);
+    if (left > 0) continue;
+    onReached();
+    return;
   }
 }
 

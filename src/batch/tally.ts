@@ -10,6 +10,7 @@ export interface Tally extends Record<Verdict["kind"], number> {
   skipped: number;
   /** How many calls this run has to make, once that is known. */
   total: number | undefined;
+  isAtLimit?: boolean;
   firstFailure: { error: unknown } | undefined;
   /** Something other than a failed row that ended the run. */
   stoppedBy: { error: unknown; isShown?: boolean } | undefined;

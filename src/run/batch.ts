@@ -49,7 +49,7 @@ export async function planBatch(context: Context, request: Request | undefined):
   if (!isSample && (journal || options.shard || options.key)) rows = selected(rows, { options, journal, onSkipped });
   // A query that gives only what is left to do rightly matches nothing.
   if (known && source.kind !== "listed" && source.kind !== "each") rows = warnIfUnmatched(rows, tally, options.journal);
-  if (options.limit && !isSample) rows = limited(rows, limit);
+  if (options.limit && !isSample) rows = limited(rows, limit, () => Object.assign(tally, { isAtLimit: true }));
   if (chunk && source.callWith && !isSample) rows = chunked(rows, chunk, source.callWith);
 
   const target = found ? found.toConfirm?.target : request?.target;
