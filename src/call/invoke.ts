@@ -2,7 +2,7 @@ import { placeholdersIn } from "../bind/binder.ts";
 import type { Load } from "../load/loader.ts";
 import { type Call, classesOf, type Need, Placeholder } from "../model/call.ts";
 import type { Module, SetupFile, Target } from "../model/catalog.ts";
-import { mapValue } from "../model/encoding.ts";
+import { mapValue, plainItem } from "../model/encoding.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { Lifetime } from "../process/lifetime.ts";
@@ -64,7 +64,7 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
 
   function valueFor(need: Need, signal: AbortSignal | undefined, scope: Scope | undefined): unknown {
     if (need.kind === "provided" || need.kind === "built") return scope?.valueFor(need);
-    if (need.kind === "item") return need.value;
+    if (need.kind === "item") return reusesArguments() ? unspoiled(need) : need.value;
     if (need.kind === "signal") return signal;
     if (need.kind === "callback") return undefined;
     if (need.kind === "stream") return need.classes ? making?.streamed(need) : need.open();
@@ -98,17 +98,23 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
     return found;
   }
 
+  function hasAll(call: Call): boolean {
+    const { setup, around } = invoker;
+    if (!needsOnly(call, loaded) || (!making && call.placeholders.some(isMade))) return false;
+    if (!setup || around) return true;
+    // A constructor's providers start only if callfn turns out to construct the class.
+    const needs = call.construct ? placeholdersIn(call.args) : call.placeholders;
+    const isStarted = ({ need }: Placeholder) =>
+      (need.kind !== "provided" && need.kind !== "built") || setup.scope.has(need);
+    return provided.has(call.target) && needs.every(isStarted);
+  }
+
   const invoker: Invoker = {
     isPrepared(call) {
       if (call.target === lastPrepared?.target && call.placeholders === lastPrepared.placeholders) return true;
-      const { setup, around } = invoker;
-      if (!needsOnly(call, loaded) || (!making && call.placeholders.some(isMade))) return false;
-      if (!setup || around) return true;
-      // A constructor's providers start only if callfn turns out to construct the class.
-      const needs = call.construct ? placeholdersIn(call.args) : call.placeholders;
-      const isStarted = ({ need }: Placeholder) =>
-        (need.kind !== "provided" && need.kind !== "built") || setup.scope.has(need);
-      return provided.has(call.target) && needs.every(isStarted);
+      if (!hasAll(call)) return false;
+      lastPrepared = call;
+      return true;
     },
 
     async load(module) {
@@ -160,6 +166,19 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
     },
   };
   return invoker;
+}
+
+const firstStates = new WeakMap<Need, unknown>();
+
+/** An item's first call gets the item itself, and a later one a copy of how it was then, as far as it is plain data. */
+function unspoiled(need: Need & { kind: "item" }): unknown {
+  if (firstStates.has(need)) return plainItem(firstStates.get(need));
+  try {
+    firstStates.set(need, plainItem(need.value));
+  } catch {
+    // It refers to itself, or has a getter that throws.
+  }
+  return need.value;
 }
 
 const isMade = ({ need }: Placeholder) =>

@@ -15,6 +15,9 @@ const FILES = {
     }
     export async function* breaks() { yield 1; throw new Error("cursor lost"); }
     export async function* stalls() { yield 1; await new Promise(() => {}); }
+    export const accounts = [{ balance: 1 }];
+    let tries = 0;
+    export function credit(account: { balance: number }) { account.balance += 5; if (++tries < 3) throw new Error("busy"); return account.balance; }
     export const touch = (id: number) => id;
     export const tag = (label: string, id: number, loud = false) => label + id;
     export const all = (label: string, ids: number[]) => { if (ids.includes(13)) throw new Error("unlucky"); return label + ids.join("+"); };
@@ -37,6 +40,7 @@ describe("--each, --chunk and --limit", () => {
     ["--each ./other.ts#evens --limit 2 m.ts tag x --each.from 4", "x4", "x6"],
     ["--each ids --chunk 2 --threads 2 m.ts all x", "x1+2", "x3+4", "x5"],
     ["--each ids --chunk 3 --limit 4 m.ts rest", "1+2+3", "4"],
+    ["--each accounts --retry 2 m.ts credit", "6"],
     ["--each docs --retry 1 m.ts show", "doc 1", "doc 2"],
     [
       "--batch users.csv --chunk 2 --json m.ts users",
@@ -58,7 +62,6 @@ describe("--each, --chunk and --limit", () => {
 
   test.each([
     ["--each breaks m.ts touch", 1, "cursor lost"],
-    ["--each stalls m.ts touch", 1, "never settle"],
     ["--each docs --journal docs.jsonl m.ts show", 1, "--key"],
     ["--each docs --threads 1 m.ts show", 2, "isn't plain data"],
     ["--each ids --key id m.ts touch", 1, "no id"],
@@ -72,6 +75,22 @@ describe("--each, --chunk and --limit", () => {
     ["--each ids --rate 10 m.ts touch", 2, "10/s"],
   ])("%s exits with %d", async (words, status, message) => {
     expect(await sh(`callfn ${words}`)).toMatchObject({ stderr: expect.stringContaining(message), status });
+  });
+
+  test("a source that stalls is the only error", async () => {
+    expect(await sh("callfn --each stalls m.ts touch")).toEqual({
+      stdout: "1\n",
+      stderr: lines(
+        "error: stalls awaits a promise that can never settle",
+        "1 row: 1 succeeded, any further rows not done",
+      ),
+      status: 1,
+    });
+  });
+
+  test("the note on the limit comes after the last result", async () => {
+    const { stdout } = await sh("callfn --each ids --chunk 2 --limit 3 m.ts rest 2>&1");
+    expect(stdout).toBe(lines("1+2", "3", "note: --limit 3 is reached, so no further row is called"));
   });
 
   test("a failed call fails its rows, and the rows of the others are journalled one by one", async () => {

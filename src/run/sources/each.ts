@@ -21,6 +21,8 @@ import { keyed, keyIn } from "./keys.ts";
 
 const PREFIX = "each.";
 
+type Lots = AsyncIterator<Iterable<Row>>;
+
 /** `--each`: a row for each item of an export, or of what it returns. `word` is `name` or `./other.ts#name`. */
 export async function eachSource(context: Context, request: Request, word: string): Promise<Source> {
   const { options, lifetime } = context;
@@ -57,35 +59,71 @@ export async function eachSource(context: Context, request: Request, word: strin
     return withKey ? withKey(row, keyIn(value, options.key as string)) : row;
   }
 
-  async function* read(): Rows {
+  let isWaiting = false;
+  const giveUp = () => {
+    if (isWaiting) lifetime.run?.stop(new RunError(`${word} awaits a promise that can never settle`));
+  };
+  function startWaiting(): void {
+    isWaiting = true;
+    lifetime.stalls.add(giveUp);
+  }
+
+  async function open(): Promise<Lots> {
     const invoker = context.invoker(true);
     divertStdout(divertsStdout(shared, options));
     await invoker.prepare(query);
     await invoker.provide(query);
     const stopped = new AbortController();
-    const never = () => lifetime.run?.stop(new RunError(`${word} awaits a promise that can never settle`));
-    lifetime.stalls.add(never);
+    startWaiting();
     const items = await invoker.invoke(query, stopped.signal);
-    const open = memberOf(items, Symbol.asyncIterator) ?? memberOf(items, Symbol.iterator);
-    if (typeof open !== "function" || typeof items === "string")
+    isWaiting = false;
+    const iterate = memberOf(items, Symbol.asyncIterator) ?? memberOf(items, Symbol.iterator);
+    if (typeof iterate !== "function" || typeof items === "string")
       throw new UsageError(`--each needs a list or an iterable, but ${word} gave neither`);
-    const iterator = open.call(items) as Iterator<unknown> | AsyncIterator<unknown>;
+    const iterator = iterate.call(items) as Iterator<unknown> | AsyncIterator<unknown>;
     // A cursor is closed before its connection is. One that is still fetching may never get to it.
     lifetime.onTeardown(async () => {
       stopped.abort();
-      await Promise.race([iterator.return?.(), sleep(GRACE_MS, 0, { ref: false })]);
+      const closed = new AbortController();
+      await Promise.race([iterator.return?.(), sleep(GRACE_MS, 0, { signal: closed.signal })]).finally(() =>
+        closed.abort(),
+      );
     });
+    const isAsync = memberOf(items, Symbol.asyncIterator) !== undefined;
+    return isAsync ? oneByOne(iterator as AsyncIterator<unknown>) : allInOne(iterator as Iterator<unknown>);
+  }
 
-    if (memberOf(items, Symbol.asyncIterator) === undefined) {
-      lifetime.stalls.delete(never);
-      yield rowsOf(iterator as Iterator<unknown>);
-    } else
-      for (let step = await iterator.next(); !step.done; step = await iterator.next()) {
-        lifetime.stalls.delete(never);
-        yield [rowOf(step.value)];
-        lifetime.stalls.add(never);
-      }
-    lifetime.stalls.delete(never);
+  async function* allInOne(iterator: Iterator<unknown>): Lots {
+    yield rowsOf(iterator);
+    warnIfEmpty();
+  }
+
+  /** An async generator here would make several more promises for each item, and every one of them is traced. */
+  function oneByOne(iterator: AsyncIterator<unknown>): Lots {
+    function lotOf(step: IteratorResult<unknown>): IteratorResult<Row[]> {
+      isWaiting = false;
+      if (!step.done) return { done: false, value: [rowOf(step.value)] };
+      warnIfEmpty();
+      return { done: true, value: undefined };
+    }
+    return {
+      next() {
+        startWaiting();
+        return Promise.resolve(iterator.next()).then(lotOf);
+      },
+    };
+  }
+
+  function read(): Rows {
+    let lots: Lots | undefined;
+    async function first() {
+      lots = await open();
+      return lots.next();
+    }
+    return { [Symbol.asyncIterator]: () => ({ next: () => lots?.next() ?? first() }) };
+  }
+
+  function warnIfEmpty(): void {
     if (number === 0) warn(`${word} has no items`);
   }
 
