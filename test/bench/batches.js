@@ -1,12 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { printRatio, printResults, race } from "./measure.js";
-import { bin, callfn, folder, place, tsx, write } from "./scratch.js";
-
-const lines = (count, line) => Array.from({ length: count }, (_, n) => `${line(n)}\n`).join("");
-
-/** Through a shell's pipe. What Node gives a child for stdout is a socket. */
-const piped = ({ command }) => ({ command: ["bash", "-o", "pipefail", "-c", '"$@" | cat', "bash", ...command] });
+import { bin, callfn, folder, lines, piped, place, tsx, write } from "./scratch.js";
 
 function writeTasks() {
   write(

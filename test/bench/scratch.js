@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
-const PEERS = ["tsx@4", "trpc-cli@0.16", "run-func@3", "zod@4", "date-fns@4"];
+const PEERS = ["tsx@4", "trpc-cli@0.16", "run-func@3", "zod@4", "date-fns@4", "pg@8"];
 
 export const folder = join(tmpdir(), "callfn-bench");
 const cache = join(folder, "cache");
@@ -34,6 +34,11 @@ export const bin = fileURLToPath(new URL("../../bin/callfn.js", import.meta.url)
 export const node = (...args) => ({ command: [process.execPath, ...args] });
 export const tsx = (...args) => node(join(folder, "node_modules/tsx/dist/cli.mjs"), ...args);
 export const callfn = (...args) => node(bin, ...args);
+
+export const lines = (count, line) => Array.from({ length: count }, (_, n) => `${line(n)}\n`).join("");
+
+/** Through a shell's pipe. What Node gives a child for stdout is a socket. */
+export const piped = ({ command }) => ({ command: ["bash", "-o", "pipefail", "-c", '"$@" | cat', "bash", ...command] });
 
 /** An empty cache of callfn's own for each run. tsx keeps its cache, as it does for the wrapper. */
 export function coldCallfn(...args) {
