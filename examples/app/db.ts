@@ -4,6 +4,11 @@ export interface User {
   email: string;
 }
 
+export interface Order {
+  id: number;
+  cents: number;
+}
+
 /** Stands in for a database. Its rows are in memory, so every run starts with the same ones. */
 export class Db {
   #users: Map<number, User>;
@@ -25,6 +30,10 @@ export class Db {
 
   async users(): Promise<User[]> {
     return [...this.#users.values()];
+  }
+
+  async *orders(): AsyncGenerator<Order> {
+    for (let id = 1; id <= 14; id++) yield { id, cents: id * 250 };
   }
 
   async update(id: number, changes: Partial<Omit<User, "id">>): Promise<User> {
