@@ -21,6 +21,7 @@ const ENTRIES = {
   empty: "src/load/empty.ts",
   watchdog: "src/process/watchdog.ts",
   thread: "src/batch/threads/thread.ts",
+  queue: "src/batch/queue/thread.ts",
   flusher: "src/output/flusher.ts",
 };
 

@@ -4,15 +4,20 @@ import type { Tally } from "./tally.ts";
 
 const REDRAW_MS = 100;
 
-export function progressLine({ done, failed, unknown, total }: Tally, elapsedMs: number): string {
-  const ended = done + failed + unknown;
-  const rate = (ended / elapsedMs) * 1000;
+/** `before` had ended when this run began, which under `--queue` needn't be none. */
+export function progressLine(tally: Tally, elapsedMs: number, before = 0): string {
+  const { done, failed } = tally.queue ?? tally;
+  const ended = done + failed + (tally.queue ? 0 : tally.unknown);
+  const total = tally.queue ? ended + tally.queue.left : tally.total;
+  const rate = (Math.max(0, ended - before) / elapsedMs) * 1000;
   const parts = [
-    total === undefined ? count(ended, "row") : `${ended}/${total} (${Math.floor((ended / total) * 100)}%)`,
+    total === undefined
+      ? count(ended, "row")
+      : `${ended}/${total} (${Math.floor((ended / Math.max(total, 1)) * 100)}%)`,
   ];
   if (failed > 0) parts.push(`${failed} failed`);
-  if (ended > 0) parts.push(`${rate >= 100 ? Math.round(rate) : Number(rate.toPrecision(2))}/s`);
-  if (ended > 0 && total !== undefined) parts.push(`${duration(Math.ceil((total - ended) / rate) * 1000)} left`);
+  if (rate > 0) parts.push(`${rate >= 100 ? Math.round(rate) : Number(rate.toPrecision(2))}/s`);
+  if (rate > 0 && total !== undefined) parts.push(`${duration(Math.ceil((total - ended) / rate) * 1000)} left`);
   return parts.join("  ");
 }
 
@@ -21,6 +26,7 @@ export function showProgress(tally: Tally): { stop(): void } {
   if (!isTerminal(2) || process.env.TERM === "dumb") return { stop() {} };
   const started = performance.now();
   const sharesScreen = isTerminal(1);
+  let before: number | undefined;
   let isShown = false;
   /** A line that the script has begun and not ended must not be drawn over. */
   let isMidLine = false;
@@ -30,8 +36,9 @@ export function showProgress(tally: Tally): { stop(): void } {
   };
   // The cursor goes back to the start of the line, so that whatever bypasses `erase` overwrites it.
   const timer = setInterval(() => {
+    before ??= tally.queue && tally.queue.done + tally.queue.failed;
     if (isMidLine || screen.hasQuestion) return;
-    writeFully(2, `\r\x1b[K${progressLine(tally, performance.now() - started).slice(0, widthOf(2) - 1)}\r`);
+    writeFully(2, `\r\x1b[K${progressLine(tally, performance.now() - started, before).slice(0, widthOf(2) - 1)}\r`);
     isShown = true;
   }, REDRAW_MS).unref();
   beforeWrite.add((fd, data) => {

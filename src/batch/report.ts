@@ -24,7 +24,7 @@ const SIGTERM_PATIENCE_MS = 10_000;
 export async function createBatchReport(options: Options, tally: Tally): Promise<Report> {
   const { json, format, journal } = options;
   // With a journal, a result is out before the next call starts: a rerun would never print it.
-  const outbox = createOutbox(journal === undefined);
+  const outbox = createOutbox((journal ?? options.queue) === undefined);
   const table = format && (await import("../output/record-writer.ts")).createRowWriter(format, outbox.write);
   const progress = showProgress(tally);
   const named: NamedRows = { failed: [], unknown: [] };
@@ -113,7 +113,10 @@ const placeOf = ({ number, parts }: Row) =>
   parts ? `"row":${number},"rows":[${parts.map((part) => part.number).join()}]` : `"row":${number}`;
 
 /** The last call may end with `process.exit(0)`, unless there is a journal, which could not record it. */
-function endsByExiting({ stoppedBy, total, started, done, failed, unknown }: Tally, { journal }: Options): boolean {
+function endsByExiting(
+  { stoppedBy, total, started, done, failed, unknown }: Tally,
+  { journal, queue }: Options,
+): boolean {
   const hasExited = stoppedBy?.error instanceof ScriptExited && stoppedBy.error.status === 0;
-  return hasExited && journal === undefined && total === started && done + failed + unknown === started - 1;
+  return hasExited && (journal ?? queue) === undefined && total === started && done + failed + unknown === started - 1;
 }

@@ -9,6 +9,8 @@ const TURN_MS = 5;
 export interface Work<Item, Result> {
   items: AsyncIterable<Iterable<Item>>;
   concurrency: number;
+  /** Results are then delivered as they end. */
+  isUnordered?: boolean;
   /** Asked when there is room for an item. If something must be loaded first, a promise of the item to run. */
   prepare(item: Item): Promise<Item> | undefined;
   /** Never throws or rejects. */
@@ -33,6 +35,10 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
   const isFull = () => unfinished.size >= work.concurrency || queue.size >= WAITING_ROWS || waitingSize >= WAITING_SIZE;
 
   function finish(position: number, item: Item, result: Result): void {
+    if (work.isUnordered) {
+      work.deliver(item, result);
+      return;
+    }
     if (position !== delivered) {
       queue.set(position, { item, result });
       waitingSize += work.sizeOf(result);
@@ -112,7 +118,8 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
     },
     /** For a process that is exiting: delivers the results that were waiting, and passes each unfinished item in its turn. */
     abandon(onUnfinished: (item: Item) => void): void {
-      for (; delivered < started; delivered++) {
+      if (work.isUnordered) for (const item of new Set([...unfinished.values(), newest as Item])) onUnfinished(item);
+      for (; delivered < started && !work.isUnordered; delivered++) {
         const ended = queue.get(delivered);
         if (ended) work.deliver(ended.item, ended.result);
         // One that is still in its first, synchronous stretch isn't yet among the unfinished.

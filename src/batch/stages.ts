@@ -65,7 +65,7 @@ export async function* limited(rows: Rows, limit: number, onReached: () => void)
 }
 
 /** Makes one call of up to `size` rows, which stay its `parts`. A row that has no call goes by itself, in its turn. */
-export async function* chunked(rows: Rows, size: number, callWith: (items: unknown[]) => Call): Rows {
+export async function* chunked(rows: Rows, size: number, callWith: (items: unknown[]) => Call, isEager = false): Rows {
   let parts: Row[] = [];
   function* gathered(): Generator<Row> {
     const [all, first] = [parts, parts[0]];
@@ -80,6 +80,8 @@ export async function* chunked(rows: Rows, size: number, callWith: (items: unkno
       if (isBad || parts.push(row) === size) yield* gathered();
       if (isBad) yield row;
     }
+    // A queue may give this process no more rows until these are done.
+    if (isEager) yield* gathered();
   }
   for await (const some of rows) yield chunks(some);
   yield gathered();

@@ -10,7 +10,8 @@ export type NamedRows = Record<"failed" | "unknown", number[]>;
 export function summaryOf(tally: Tally, named: NamedRows, cutBy: { error: unknown } | undefined, options: Options) {
   const { done, failed, unknown, skipped, total } = tally;
   const isWhole = !cutBy && failed + unknown === 0;
-  if (isWhole && skipped === 0) return "";
+  const ofQueue = tally.queue ? queueLine(options.queue, tally.queue) : "";
+  if (isWhole && skipped === 0) return ofQueue;
   const ended = done + failed + unknown;
   const undone = total === undefined ? undefined : total - ended;
   const some = (kind: keyof NamedRows) => {
@@ -22,20 +23,27 @@ export function summaryOf(tally: Tally, named: NamedRows, cutBy: { error: unknow
     `${done} succeeded`,
     some("failed"),
     some("unknown"),
-    skipped > 0 && `${skipped} skipped as already in the journal`,
+    skipped > 0 && `${skipped} ${options.queue ? "done by another process" : "skipped as already in the journal"}`,
     undone === undefined ? cutBy && "any further rows not done" : undone > 0 && `${undone} not done`,
   ];
-  const counts = `${count(ended + skipped + (undone ?? 0), "row")}: ${parts.filter(Boolean).join(", ")}\n`;
+  const counts = `${count(ended + skipped + (undone ?? 0), "row")}: ${parts.filter(Boolean).join(", ")}\n${ofQueue}`;
   return isWhole
     ? counts
     : counts + adviceFor(options, cutBy?.error instanceof Interrupted, failed > 0 && undone !== 0);
 }
 
+function queueLine(name: string | undefined, { done, failed, left }: NonNullable<Tally["queue"]>): string {
+  const parts = [`${done} done`, failed > 0 && `${failed} failed`, left > 0 && `${left} waiting or running`];
+  return `the queue ${name}: ${parts.filter(Boolean).join(", ")}\n`;
+}
+
 function adviceFor(
-  { journal, keepGoing, maxFailures }: Options,
+  { journal, queue, keepGoing, maxFailures }: Options,
   isInterrupted: boolean,
   hasFailedEarly: boolean,
 ): string {
+  if (queue !== undefined)
+    return "To resume, run the same command again. It makes the failed calls again once no others are waiting or running.\n";
   if (journal !== undefined)
     return `To resume, run the same command again: it skips the calls that ${safe(journal)} holds.\n`;
   if (isInterrupted)

@@ -11,6 +11,8 @@ export interface Tally extends Record<Verdict["kind"], number> {
   /** How many calls this run has to make, once that is known. */
   total: number | undefined;
   isAtLimit?: boolean;
+  /** Under `--queue`, how all machines together stand. */
+  queue?: { done: number; failed: number; left: number };
   firstFailure: { error: unknown } | undefined;
   /** Something other than a failed row that ended the run. */
   stoppedBy: { error: unknown; isShown?: boolean } | undefined;

@@ -1,5 +1,5 @@
 import { acceptsText, type Shape } from "../model/shape.ts";
-import { Fields, FileArgument, FromFile, Given, Pieces, Ready, Refusal, Word } from "./given.ts";
+import { Fields, FileArgument, FromFile, Given, Pieces, Ready, Refusal, Typed, Word } from "./given.ts";
 import { fromPieces } from "./kinds/list.ts";
 import { fromFields } from "./kinds/object.ts";
 import { kindOf } from "./kinds/table.ts";
@@ -20,6 +20,8 @@ export function convert(input: unknown, shape: Shape, place: Place): unknown {
   if (input instanceof Word) return kind.word(input.from ? tidied(input, shape) : input, shape, place, convert);
   if (input instanceof FromFile) return convert(input.input, shape, { ...place, origin: input.origin });
   if (input instanceof Ready) return input.value;
+  if (input instanceof Typed)
+    return shape.kind === "any" || shape.kind === "unresolved" ? input.value : convert(input.written, shape, place);
   if (input instanceof Pieces) return fromPieces(input, shape, place, convert);
   if (input instanceof Fields) return fromFields(input, shape, place, convert);
   if (input instanceof FileArgument) return convertFile(input, shape, place);

@@ -59,6 +59,18 @@ export class Ready extends Given {
   }
 }
 
+/** A value that JSON can't write, with how it would be given where its type is declared. */
+export class Typed extends Given {
+  readonly value: unknown;
+  readonly written: unknown;
+
+  constructor(value: unknown, written: unknown) {
+    super();
+    this.value = value;
+    this.written = written;
+  }
+}
+
 /** Input from a file, which is read by a file's looser rules. */
 export class FromFile extends Given {
   readonly input: unknown;

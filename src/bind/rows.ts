@@ -17,6 +17,8 @@ export type RawRow = {
   | { kind: "value"; value: unknown }
   /** An object means the parameters by name wherever it can, as the JSON Schema has it. */
   | { kind: "args"; value: unknown }
+  /** From a queue: an input for each parameter, or none where the command line's stands. */
+  | { kind: "stored"; value: unknown[] }
   | ({ kind: "cells" } & Cells)
 );
 
@@ -73,6 +75,8 @@ export function rowFiller(draft: Draft) {
       skipped: undefined,
     };
     if (row.kind === "cells") byName(filled, row.header, row);
+    else if (row.kind === "stored")
+      filled.inputs = draft.inputs.map((shared, at) => (row.value[at] === undefined ? shared : row.value[at]));
     else if (Array.isArray(row.value)) byPosition(filled, row.value);
     else if (!isPlainObject(row.value)) byPosition(filled, [row.value]);
     else if (row.origin.conventions.columns.length > 0) byKeys(filled, row.value);

@@ -99,6 +99,11 @@ export const OPTION_GROUPS: Record<string, OptionSpec[]> = {
     { long: "--concurrency", short: "-c", value: positive, help: "overlap up to n async calls" },
     { long: "--threads", value: positive, help: "spread calls over n worker threads" },
     { long: "--journal", value: file(), help: "record each success, and skip those recorded" },
+    {
+      long: "--queue",
+      value: { name: "name", kind: "name" },
+      help: "share the rows with other machines, at CALLFN_QUEUE_URL",
+    },
     { long: "--shard", value: { name: "i/n", kind: "shard" }, help: "take every nth call, starting at the ith" },
   ],
 };

@@ -70,6 +70,7 @@ export interface Options {
   /** So many attempts in so many milliseconds. */
   rate?: { count: number; ms: number };
   maxFailures?: number;
+  queue?: string;
   journal?: string;
   shard?: { index: number; count: number };
 }

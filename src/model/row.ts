@@ -33,7 +33,18 @@ export interface Source {
   hasLearned?(): boolean;
   /** Whether a row may name a module that isn't yet known. */
   mayNameModules?: boolean;
+  /** Only a source whose rows are all for one function can go into a queue. */
+  storing?: Storing;
   close?(): void;
+}
+
+/** How a source's rows go into a queue, and come out of it. */
+export interface Storing {
+  /** A call with only the arguments that all rows share. Some sources can tell those only from a row's call. */
+  sharedCall(call?: Call): Call | undefined;
+  valuesOf(row: Row): unknown[];
+  /** Throws unless the values are of the function's types. */
+  rowOf(name: RowName, values: unknown[]): Promise<Row>;
 }
 
 /** As many rows at a time as can be had without waiting. */

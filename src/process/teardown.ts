@@ -9,12 +9,12 @@ export async function tearDown(steps: (() => unknown)[], stalls: Set<() => void>
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<void>((resolve) => {
     const giveUp = () => {
-      failures.push(new TeardownError(`the setup file's teardown didn't end within ${LIMIT_MS / 1000}s`));
+      failures.push(new TeardownError(`teardown didn't end within ${LIMIT_MS / 1000}s`));
       resolve();
     };
     timer = setTimeout(giveUp, LIMIT_MS).unref();
   });
-  const stalled = () => new TeardownError("the setup file's teardown awaits a promise that can never settle");
+  const stalled = () => new TeardownError("teardown awaits a promise that can never settle");
   async function runAll(): Promise<void> {
     for (let step = steps.pop(); step; step = steps.pop())
       await unlessStalled(stalls, step(), stalled).catch((error) => failures.push(error));

@@ -1,4 +1,5 @@
 import { checkAll } from "../batch/check.ts";
+import type { Queue } from "../batch/queue/queue.ts";
 import { createBatchReport } from "../batch/report.ts";
 import { chunked, limited, repeated, selected } from "../batch/stages.ts";
 import { emptyTally, type Tally } from "../batch/tally.ts";
@@ -11,7 +12,7 @@ import { wantsYes } from "../model/catalog.ts";
 import type { Options } from "../model/options.ts";
 import type { Row, Rows, Source } from "../model/row.ts";
 import { rowRenderer } from "../output/row-results.ts";
-import { type Request, refuseRereading } from "./binding.ts";
+import { moduleOf, type Request, refuseRereading } from "./binding.ts";
 import type { Context } from "./context.ts";
 import type { Plan } from "./runner.ts";
 import { sourceOf } from "./sources/choice.ts";
@@ -50,7 +51,10 @@ export async function planBatch(context: Context, request: Request | undefined):
   // A query that gives only what is left to do rightly matches nothing.
   if (known && source.kind !== "listed" && source.kind !== "each") rows = warnIfUnmatched(rows, tally, options.journal);
   if (options.limit && !isSample) rows = limited(rows, limit, () => Object.assign(tally, { isAtLimit: true }));
-  if (chunk && source.callWith && !isSample) rows = chunked(rows, chunk, source.callWith);
+  let queue: Queue | undefined;
+  const isQueued = options.queue !== undefined && !check;
+  if (isQueued) rows = throughQueue(rows, () => queue as Queue);
+  if (chunk && source.callWith && !isSample) rows = chunked(rows, chunk, source.callWith, isQueued);
 
   const target = found ? found.toConfirm?.target : request?.target;
   const call = source.kind === "listed" ? found?.toConfirm : undefined;
@@ -64,17 +68,34 @@ export async function planBatch(context: Context, request: Request | undefined):
       await checkValues(selected(source.read(), { options, journal }), context.invoker(true));
     }
     journal?.begin();
+    if (isQueued && request && source.storing) {
+      const { openQueue } = await import("../batch/queue/queue.ts");
+      queue = await openQueue({
+        module: moduleOf(context, request),
+        storing: source.storing,
+        options,
+        lifetime,
+        tally,
+      });
+      // How many of the rows fall to this process can't be known.
+      tally.total = undefined;
+    }
     const caller = await callerFor(source, context);
     lifetime.interrupts.watch("SIGINT");
     const keep = (row: Row, { kind }: Verdict) => {
       if (kind === "done") journal?.record(row);
     };
-    return { caller, report: await createBatchReport(options, tally), keep };
+    return { caller, report: await createBatchReport(options, tally), keep: queue?.keep ?? keep, pace: queue?.pace };
   }
   return { source, rows, tally, toConfirm, begin };
 }
 
 async function* none(): Rows {}
+
+/** The queue is opened only once the run has been confirmed. */
+async function* throughQueue(rows: Rows, opened: () => Queue): Rows {
+  yield* opened().through(rows);
+}
 
 /** Typed calls from a pipe show only as they come that one of them wants a yes. */
 async function* confirmedOnArrival(rows: Rows, options: Options): Rows {

@@ -67,7 +67,8 @@ async function loadEnvironment(options: Options): Promise<void> {
 async function call(context: Context, request: Request | undefined): Promise<void> {
   const { options, isGlob } = context;
   if (request && !isGlob) refuseEntryCall(moduleOf(context, request), request.target, context);
-  const isSingle = request && !isGlob && (options.batch ?? options.each ?? options.journal) === undefined;
+  const isSingle =
+    request && !isGlob && (options.batch ?? options.each ?? options.journal ?? options.queue) === undefined;
   if (isSingle) refuseBatchOptions(options);
   const plan = isSingle
     ? await planSingle(context, request)

@@ -1,3 +1,4 @@
+import type { Pace } from "../batch/pace.ts";
 import { schedule } from "../batch/scheduler.ts";
 import type { Report, Tally } from "../batch/tally.ts";
 import type { Caller } from "../call/attempt.ts";
@@ -22,6 +23,8 @@ export interface Plan {
     report: Report;
     /** Keeps a verdict beyond this process. It throws if it can't. */
     keep?(row: Row, verdict: Verdict): void;
+    /** In place of this process's own. */
+    pace?: Pace;
   }>;
 }
 
@@ -31,11 +34,11 @@ const sizeOf = ({ parts }: Row) => parts?.length ?? 1;
 export async function runCalls({ source, rows, tally, begin }: Plan, context: Context): Promise<void> {
   const { options, lifetime } = context;
   const hasAround = context.setupFile()?.providers.some(({ name }) => name === "around") ?? false;
-  const { caller, report, keep } = await begin();
+  const { caller, report, keep, pace: sharedPace } = await begin();
   const { interrupts } = lifetime;
   const isLimited = options.timeout !== undefined || options.retry !== undefined || hasAround;
   const clock = () => (tally.timings ? performance.now() : 0);
-  const pace = options.rate && (await import("../batch/pace.ts")).createPace(options.rate);
+  const pace = sharedPace ?? (options.rate && (await import("../batch/pace.ts")).createPace(options.rate));
   const halted = pace && new AbortController();
   let failuresLeft = options.maxFailures ?? Number.POSITIVE_INFINITY;
   let limits: Limits | undefined;
@@ -143,6 +146,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
   const scheduler = schedule<Row, Verdict>({
     items: rows,
     concurrency: (options.concurrency ?? 1) * (options.threads ?? 1),
+    isUnordered: options.queue !== undefined,
     prepare,
     run,
     sizeOf: ({ output }) => (output as { length?: number } | undefined)?.length ?? 0,
@@ -151,7 +155,10 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
 
   lifetime.run = {
     stop,
-    abort: (reason) => limits?.interrupt(reason, true),
+    abort(reason) {
+      limits?.interrupt(reason, true);
+      if (overran) keep?.(overran as Row, { kind: "failed", error: reason, sequel: "quit" });
+    },
     abandon(reason, status) {
       tally.stoppedBy = { error: reason ?? new ScriptExited(status), isShown: reason !== undefined };
       scheduler.abandon((row) => {

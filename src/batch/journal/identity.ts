@@ -38,6 +38,12 @@ export function callDigest(module: Module, { name, args, newArgs, key }: Spellin
   return hash("sha256", text, "hex").slice(0, 32);
 }
 
+/** The same over the arguments and any key alone, with the length of what was hashed. */
+export function argumentsDigest({ args, newArgs = [], key }: Spelling, nameOf: Naming) {
+  const text = JSON.stringify([formsOf(args, nameOf), formsOf(newArgs, nameOf), key ?? null]);
+  return { digest: hash("sha256", text, "hex").slice(0, 32), size: text.length };
+}
+
 const isPlaceOfItems = (value: unknown) =>
   value instanceof Placeholder && value.need.kind === "item" && value.need.label !== undefined;
 

@@ -18,6 +18,7 @@ import { locateOther } from "../references.ts";
 import { refuseEntryCall } from "../target.ts";
 import { bindAroundItems } from "./items.ts";
 import { keyed, keyIn } from "./keys.ts";
+import { storingItems } from "./stored.ts";
 
 const PREFIX = "each.";
 
@@ -40,7 +41,8 @@ export async function eachSource(context: Context, request: Request, word: strin
 
   const { own, flags } = splitPrefixedFlags(request.words, found.target.signatures, PREFIX);
   const query = await bindQuery(context, module, found.target, flags);
-  const { shared, receiver, parameter, callWith } = await bindAroundItems(context, { ...request, words: own }, word);
+  const itemCall = await bindAroundItems(context, { ...request, words: own }, word);
+  const { shared, receiver, parameter, callWith } = itemCall;
   refuseRereading(shared, options, true);
   const { value: fit } = catalog.ask("items", receiver, from, name, reach);
   if (fit.kind === "not iterable")
@@ -136,7 +138,14 @@ export async function eachSource(context: Context, request: Request, word: strin
     yield [{ number: 1, call: shared }];
   }
 
-  return { kind: "each", isRepeatable: false, mayNameModules: true, read: options.check ? sample : read, callWith };
+  return {
+    kind: "each",
+    isRepeatable: false,
+    mayNameModules: true,
+    read: options.check ? sample : read,
+    callWith,
+    storing: storingItems(itemCall, true),
+  };
 }
 
 /** The call that gives the items. */

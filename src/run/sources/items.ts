@@ -22,9 +22,13 @@ export interface ItemCall {
 
 /** Binds the command line's arguments, and keeps the first parameter that they don't give for the items. */
 export async function bindAroundItems(context: Context, request: Request, label: string): Promise<ItemCall> {
-  const { chunk, each } = context.options;
+  const { chunk, each, queue } = context.options;
   const isPartial = containsKind(shapesOfTarget(request.target), "unread");
-  const { binder, bindChecked } = await openBinding(context, request, isPartial && !each ? "all" : undefined);
+  const { binder, bindChecked } = await openBinding(
+    context,
+    request,
+    isPartial && (!each || queue) ? "all" : undefined,
+  );
   const mark = new Placeholder({ kind: "item", label });
   const kept = binder.drafts.map(({ signature: { parameters }, inputs, problems }) => {
     const isOpen = ({ index, shape }: { index: number; shape: Shape }) =>

@@ -12,9 +12,10 @@ import { moduleOf, openBinding, type Request } from "../binding.ts";
 import type { Context } from "../context.ts";
 import { bindAroundItems } from "./items.ts";
 import { keyed, keyIn, keyOfRow, rawKey, sharedIn } from "./keys.ts";
+import { storingArguments, storingItems } from "./stored.ts";
 
 /** How a file's rows become calls. */
-export interface RowBinding extends Pick<Source, "callWith"> {
+export interface RowBinding extends Pick<Source, "callWith" | "storing"> {
   /** Those that rows may give. */
   shapes: Shape[];
   judge: HeaderJudge;
@@ -39,6 +40,7 @@ export async function bindArguments(context: Context, request: Request, origin: 
     judge: (header, line) => binder.judgeHeader(header, atLine(origin, line)),
     bind: binder.bind,
     bindChecked,
+    storing: storingArguments(binder, bindChecked),
     complete: withKey ? (row, entry, call) => withKey(row, keyOfRow(entry, call, key)) : undefined,
   };
 }
@@ -46,7 +48,8 @@ export async function bindArguments(context: Context, request: Request, origin: 
 /** Under `--chunk`, each row is an element of a list, and is read as one of a list from a file is. */
 export async function bindElements(context: Context, request: Request, origin: FileOrigin): Promise<RowBinding> {
   const { key } = context.options;
-  const { shared, parameter, shape, callWith } = await bindAroundItems(context, request, origin.file);
+  const itemCall = await bindAroundItems(context, request, origin.file);
+  const { shared, parameter, shape, callWith } = itemCall;
   const { judge, elementOf } = elementReader(parameter.name, shape, origin);
   const withKey = key !== undefined && keyed(key, () => shared.args);
   const items = new WeakMap<Call, unknown>();
@@ -54,6 +57,7 @@ export async function bindElements(context: Context, request: Request, origin: F
     shapes: [shape],
     judge,
     callWith,
+    storing: storingItems(itemCall, false),
     bind(entry) {
       const item = elementOf(entry);
       if (item instanceof Refusal) return item;

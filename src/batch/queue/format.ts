@@ -1,0 +1,89 @@
+import type { Need } from "../../model/call.ts";
+import { decodeValue, encodeValue, plainItem } from "../../model/encoding.ts";
+import { UsageError } from "../../model/errors.ts";
+import type { RowName } from "../../model/row.ts";
+import { memberOf, messageOf } from "../../model/values.ts";
+
+/* What a queue stores, which docs/machines.md sets out. Users keep queues: every version must stay readable. */
+
+const VERSION = 1;
+
+/** One row. It names no module and no function: those come from the command line alone. */
+export interface JobData {
+  version: number;
+  row: number;
+  file?: string;
+  line?: number;
+  /** What the row gave, encoded. */
+  values: unknown;
+}
+
+/** What all of a queue's calls share. */
+export interface About {
+  version: number;
+  module: string;
+  function: string;
+  /** A digest of the shared arguments, which may be secret. */
+  shared: string;
+  env: string | null;
+  key: string | null;
+}
+
+export const aboutOf = (about: Omit<About, "version">): About => ({ version: VERSION, ...about });
+
+export const jobIdOf = (digest: string, repeat: number): string => `c${digest}-${repeat}`;
+
+export function partsOfId(id: string): [digest: string, repeat: number] {
+  return [id.slice(1, 33), Number(id.slice(34))];
+}
+
+export function writeJob({ number, origin }: RowName, values: unknown[]): JobData {
+  try {
+    return {
+      version: VERSION,
+      row: number,
+      file: origin?.file,
+      line: origin?.line,
+      values: encodeValue(values, writeNeed),
+    };
+  } catch (error) {
+    throw error instanceof UsageError
+      ? error
+      : new UsageError("a queue can store only plain data, and this row holds more");
+  }
+}
+
+/** An instance is stored as what it is made from, and what callfn fills in as a gap. */
+function writeNeed(need: Need): unknown {
+  if (need.kind === "made") return ["made", encodeValue(need.from, writeNeed)];
+  if (need.kind === "item") return ["item", encodeValue(plainItem(need.value), writeNeed)];
+  if (need.kind !== "export" && need.kind !== "stream") return ["gap"];
+  throw new UsageError(
+    `a queue can't store a row that gives ${need.kind === "export" ? "the name of an export" : "a stream"}`,
+  );
+}
+
+export function checkVersion(stored: unknown, what: string): void {
+  const version = memberOf(stored, "version");
+  if (typeof version !== "number") throw new UsageError(`${what} was not made by callfn`);
+  if (version !== VERSION) throw new UsageError(`${what} has format version ${version}, which needs a newer callfn`);
+}
+
+export function nameOfJob(data: unknown): RowName {
+  const [row, file, line] = ["row", "file", "line"].map((key) => memberOf(data, key));
+  return { number: Number(row) || 0, origin: { file: String(file ?? "the queue"), line: Number(line) || undefined } };
+}
+
+/** In the values, an instance or an item is a Placeholder of kind "item", and a gap one of kind "signal". */
+export function valuesOfJob(data: unknown): unknown[] {
+  checkVersion(data, "a job in the queue");
+  const readNeed = (need: unknown): Need => {
+    const [kind, inner] = need as unknown[];
+    return kind === "gap" ? { kind: "signal" } : { kind: "item", value: decodeValue(inner, readNeed) };
+  };
+  try {
+    return [...(decodeValue(memberOf(data, "values"), readNeed) as unknown[])];
+  } catch (error) {
+    throw new UsageError(`a job in the queue is damaged: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,90 @@
+import { Worker } from "node:worker_threads";
+import { RunError } from "../../model/errors.ts";
+import { messageOf } from "../../model/values.ts";
+import { writeErr } from "../../output/streams.ts";
+import { type Address, serverOf, withoutPassword } from "./address.ts";
+import { OUTAGE_MS } from "./connection.ts";
+import type { Counts, FromQueue, Requests, ToQueue } from "./thread.ts";
+
+export type Link = ReturnType<typeof openLink>;
+
+/** The main thread's end of the thread that talks to BullMQ. */
+export function openLink(address: Address, onCounts: (counts: Counts) => void, onLost: (error: Error) => void) {
+  const thread = new Worker(new URL("./queue.cjs", import.meta.url), { workerData: address, execArgv: [] });
+  const asked = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();
+  const arrived: { id: string; data: unknown }[] = [];
+  let lastId = 0;
+  let unanswered = 0;
+  let state: "there" | "away" | "lost" = "there";
+  let isFinished = false;
+  let wake = () => {};
+
+  const failure = (why: string) => new RunError(`the queue at ${serverOf(address)}: ${withoutPassword(why, address)}`);
+  /** While a call is in flight the thread lets go of the process, so that one which can never settle is noticed. */
+  const hold = () => (asked.size > 0 || unanswered === 0 ? thread.ref() : thread.unref());
+
+  function lose(why: string): void {
+    if (state === "lost") return;
+    state = "lost";
+    for (const { reject } of asked.values()) reject(failure(why));
+    onLost(failure(why));
+  }
+
+  thread.on("error", (error) => lose(messageOf(error)));
+  thread.on("message", (message: FromQueue) => {
+    if (message.kind === "answer") {
+      const { resolve, reject } = asked.get(message.id) ?? {};
+      asked.delete(message.id);
+      if (message.error === undefined) resolve?.(message.value);
+      else reject?.(failure(message.error));
+    } else if (message.kind === "job") {
+      unanswered++;
+      arrived.push(message);
+    } else if (message.kind === "lost") lose(message.error);
+    else if (message.kind === "finished") isFinished = true;
+    else if (state !== "lost") {
+      if (message.kind === "counts") onCounts(message.counts);
+      if (message.kind === "away")
+        writeErr(`warning: ${serverOf(address)} is away. Waiting up to ${OUTAGE_MS / 60_000} minutes\n`);
+      else if (state === "away") writeErr(`note: ${serverOf(address)} is back\n`);
+      state = message.kind === "away" ? "away" : "there";
+    }
+    if (message.kind === "job" || message.kind === "finished") wake();
+    hold();
+  });
+
+  return {
+    ask<Name extends keyof Requests>(name: Name, ...args: Parameters<Requests[Name]>) {
+      return new Promise((resolve, reject) => {
+        if (state === "lost") throw failure("it is out of reach");
+        asked.set(++lastId, { resolve, reject });
+        thread.postMessage({ kind: "ask", id: lastId, name, args } satisfies ToQueue);
+        hold();
+      }) as ReturnType<Requests[Name]>;
+    },
+
+    /** The jobs that this process has been given, or none once the queue has nothing waiting or running. */
+    async take(wanted: number, lingerMs: number): Promise<typeof arrived> {
+      const change = (ms?: number) =>
+        new Promise<boolean>((resolve) => {
+          const timer = ms === undefined ? undefined : setTimeout(resolve, ms, false);
+          wake = () => {
+            clearTimeout(timer);
+            resolve(true);
+          };
+        });
+      while (arrived.length === 0 && !isFinished) await change();
+      while (arrived.length < wanted && !isFinished && (await change(lingerMs)));
+      return arrived.splice(0, wanted > 1 ? wanted : arrived.length);
+    },
+
+    answer(verdict: Omit<ToQueue & { kind: "verdict" }, "kind">): void {
+      thread.postMessage({ kind: "verdict", ...verdict } satisfies ToQueue);
+      unanswered--;
+      hold();
+    },
+
+    isLost: () => state === "lost",
+    end: () => thread.terminate(),
+  };
+}

@@ -1,0 +1,149 @@
+import type { Verdict } from "../../call/verdict.ts";
+import type { Call } from "../../model/call.ts";
+import type { Module } from "../../model/catalog.ts";
+import { Interrupted, OutputClosed, RunError, UsageError } from "../../model/errors.ts";
+import type { Options } from "../../model/options.ts";
+import type { Row, Rows, Storing } from "../../model/row.ts";
+import { messageOf } from "../../model/values.ts";
+import { summarise } from "../../output/failures.ts";
+import { count, shorten } from "../../output/text.ts";
+import type { Lifetime } from "../../process/lifetime.ts";
+import type { Pace } from "../pace.ts";
+import type { Tally } from "../tally.ts";
+import { addressOf } from "./address.ts";
+import { type JobData, nameOfJob, valuesOfJob, writeJob } from "./format.ts";
+import { createIdentity } from "./identity.ts";
+import { openLink } from "./link.ts";
+
+export interface Queueing {
+  module: Module;
+  storing: Storing;
+  options: Options;
+  lifetime: Lifetime;
+  tally: Tally;
+}
+
+export type Queue = Awaited<ReturnType<typeof openQueue>>;
+
+const ADDED_AT_ONCE = 500;
+/** How long a chunk waits for its next row. */
+const LINGER_MS = 50;
+
+/** A queue as a stage of the runner: rows go into it, and out come those that are this process's to call. */
+export async function openQueue({ module, storing, options, lifetime, tally }: Queueing) {
+  const { queue: name = "", chunk = 1, rate } = options;
+  const identity = createIdentity({ module }, options);
+  const link = openLink(
+    addressOf(name, module),
+    (counts) => Object.assign(tally, { queue: counts }),
+    (error) => lifetime.run?.stop(error),
+  );
+  const jobIds = new WeakMap<Row, string>();
+  lifetime.onTeardown(async () => {
+    // Calls that are cut off may still be running, so they are left for their leases to run out.
+    if (!link.isLost()) await link.ask("close", !lifetime.isExiting);
+    await link.end();
+  }, "first");
+  await link.ask("open").catch((error) => {
+    throw new UsageError(`cannot reach ${messageOf(error)}`);
+  });
+
+  let isClaimed = false;
+  async function claim(call?: Call): Promise<void> {
+    const shared = isClaimed ? undefined : storing.sharedCall(call);
+    if (!shared) return;
+    const about = identity.about(shared);
+    identity.check(await link.ask("claim", about), about, shared);
+    isClaimed = true;
+  }
+
+  /** Gives back the rows that can't be added, to fail here. */
+  async function* add(rows: Rows): Rows {
+    let jobs: { id: string; data: JobData }[] = [];
+    let adding: Promise<unknown> = Promise.resolve();
+    async function flush(): Promise<void> {
+      const some = jobs;
+      jobs = [];
+      await adding;
+      if (some.length > 0) adding = link.ask("add", some);
+      adding.catch(() => {});
+    }
+    for await (const some of rows) {
+      for (const row of some) {
+        const job = jobOf(row);
+        if ("call" in job) yield [job];
+        else if (!isClaimed) await claim(row.call as Call);
+        if ("data" in job && jobs.push(job) === ADDED_AT_ONCE) await flush();
+      }
+    }
+    await flush();
+    await adding;
+  }
+
+  function jobOf(row: Row): { id: string; data: JobData } | Row {
+    if (row.call instanceof Error) return row;
+    try {
+      const data = writeJob(row, storing.valuesOf(row));
+      return { id: identity.idOf(row), data };
+    } catch (error) {
+      if (error instanceof UsageError) return { ...row, call: error };
+      throw error;
+    }
+  }
+
+  async function rowOf({ id, data }: { id: string; data: unknown }): Promise<Row> {
+    const named = nameOfJob(data);
+    let row: Row;
+    try {
+      row = await storing.rowOf(named, valuesOfJob(data));
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      row = { ...named, call: error };
+    }
+    jobIds.set(row, id);
+    return row;
+  }
+
+  async function* through(rows: Rows): Rows {
+    await claim();
+    yield* add(rows);
+    // With no row, nothing shows that this is the command that the queue is for.
+    if (!isClaimed) return;
+    await link.ask("work", (options.concurrency ?? 1) * (options.threads ?? 1) * chunk);
+    for (let jobs = await link.take(chunk, LINGER_MS); jobs.length > 0; jobs = await link.take(chunk, LINGER_MS))
+      yield await Promise.all(jobs.map(rowOf));
+
+    const { whole, own } = await link.ask("outcome");
+    tally.queue = whole;
+    tally.skipped = Math.max(0, own.done - tally.done);
+    if (own.left > 0)
+      throw new RunError(`the server has lost ${count(own.left, "call")} of this input. Run the same command again`);
+    if (own.failed > tally.failed + tally.unknown)
+      throw new RunError(`${count(own.failed, "call")} of this input failed, not all of them here`);
+  }
+
+  function keep(row: Row, verdict: Verdict): void {
+    const error = verdict.kind === "done" ? undefined : verdict.error;
+    const isUnmade = error instanceof Interrupted || error instanceof OutputClosed;
+    const failure = verdict.kind === "done" || isUnmade ? undefined : shorten(summarise(error).message, 1000);
+    for (const part of row.parts ?? [row]) {
+      const id = jobIds.get(part);
+      if (id !== undefined && jobIds.delete(part)) link.answer({ id, failure, isUnmade });
+    }
+  }
+
+  const pace: Pace | undefined =
+    rate &&
+    ((signal) =>
+      new Promise((resolve) => {
+        const go = () => {
+          signal.removeEventListener("abort", go);
+          resolve();
+        };
+        if (signal.aborted) return resolve();
+        signal.addEventListener("abort", go);
+        link.ask("turn", rate.ms / rate.count).then(go, (error) => lifetime.run?.stop(error));
+      }));
+
+  return { through, keep, pace };
+}

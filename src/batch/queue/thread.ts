@@ -1,0 +1,204 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type MessagePort, parentPort, workerData } from "node:worker_threads";
+import type { Job, Worker } from "bullmq";
+import { messageOf } from "../../model/values.ts";
+import { DigestCounts } from "../journal/digest-counts.ts";
+import type { Address } from "./address.ts";
+import { CONNECT_MS, connect, OUTAGE_MS, patiently } from "./connection.ts";
+import { type About, type JobData, partsOfId } from "./format.ts";
+
+/* The entry point of the thread that talks to BullMQ. Here a lease is renewed however busy a call keeps the main one. */
+
+export interface Counts {
+  done: number;
+  failed: number;
+  /** Waiting or running. */
+  left: number;
+}
+
+export type FromQueue =
+  | { kind: "answer"; id: number; value?: unknown; error?: string }
+  | { kind: "job"; id: string; data: unknown }
+  | { kind: "counts"; counts: Counts }
+  | { kind: "away" | "back" | "finished" }
+  | { kind: "lost"; error: string };
+
+export type ToQueue =
+  | { kind: "ask"; id: number; name: keyof Requests; args: unknown[] }
+  /** With neither, the call is done. */
+  | { kind: "verdict"; id: string; failure?: string; isUnmade?: boolean };
+
+export type Requests = typeof requests;
+
+/** A dead machine's calls go to another within a lease and two looks. */
+const LEASE_MS = 15_000;
+const STALL_LOOK_MS = 5000;
+/** A call that has taken this many processes down with it is failed, and takes no more. */
+const MOST_STALLS = 10;
+const LOOK_MS = 500;
+const PAGE = 5000;
+
+const address = workerData as Address;
+const port = parentPort as MessagePort;
+const post = (message: FromQueue) => port.postMessage(message);
+let onError: (error: Error) => void = () => {};
+const server = connect(address, (error) => onError(error));
+const queue = server.queue(address.name);
+
+/** This process's own input. */
+const own = new DigestCounts();
+/** The failed calls that it may add again. */
+const failedBefore = new Set<string>();
+const leased = new Map<string, (verdict: ToQueue & { kind: "verdict" }) => void>();
+let worker: Worker | undefined;
+let takeTurn: (() => Promise<void>) | undefined;
+let isClosing = false;
+let wake = () => {};
+
+async function count(...states: ("completed" | "failed")[]): Promise<Counts> {
+  const {
+    completed = 0,
+    failed = 0,
+    waiting = 0,
+    active = 0,
+  } = await queue.getJobCounts("waiting", "active", ...states);
+  return { done: completed, failed, left: waiting + active };
+}
+
+async function* idsOf(state: "completed" | "failed"): AsyncGenerator<string> {
+  for (let start = 0; ; start += PAGE) {
+    const ids = await patiently(() => queue.getRanges([state], start, start + PAGE - 1, true));
+    yield* ids;
+    if (ids.length < PAGE) return;
+  }
+}
+
+/** Tells the main thread how the queue stands, when it has nothing left, and when the server is away. */
+async function watch(): Promise<void> {
+  for (let lastFull = 0; !isClosing; ) {
+    const away = setTimeout(() => post({ kind: "away" }), CONNECT_MS);
+    const lost = setTimeout(
+      () => post({ kind: "lost", error: `it has been away for ${OUTAGE_MS / 60_000} minutes` }),
+      OUTAGE_MS,
+    );
+    const isFull = Date.now() - lastFull > 4 * LOOK_MS;
+    const wasWorking = worker !== undefined;
+    const counts = await patiently(() => (isFull ? count("completed", "failed") : count()));
+    for (const timer of [away, lost]) clearTimeout(timer);
+    post(isFull ? { kind: "counts", counts } : { kind: "back" });
+    if (isFull) lastFull = Date.now();
+    if (wasWorking && counts.left === 0 && leased.size === 0) post({ kind: "finished" });
+    // The last calls of other machines end with no word to this one.
+    const wait = wasWorking && leased.size === 0 ? LOOK_MS / 5 : LOOK_MS;
+    await Promise.race([sleep(wait), new Promise<void>((resolve) => (wake = resolve))]);
+  }
+}
+
+async function lease(job: Job, token?: string): Promise<void> {
+  const id = job.id as string;
+  const { failure, isUnmade } = isClosing
+    ? { failure: undefined, isUnmade: true }
+    : await new Promise<ToQueue & { kind: "verdict" }>((resolve) => {
+        leased.set(id, resolve);
+        post({ kind: "job", id, data: job.data });
+      });
+  leased.delete(id);
+  if (failure !== undefined) throw new Error(failure);
+  if (!isUnmade) return;
+  await patiently(() => job.moveToWait(token));
+  throw new server.WaitingError();
+}
+
+const requests = {
+  async open(): Promise<void> {
+    const refused = new Promise<never>((_, reject) => {
+      onError = reject;
+      setTimeout(reject, CONNECT_MS * 2, new Error("it doesn't answer")).unref();
+    });
+    const { left } = await Promise.race([queue.waitUntilReady().then(() => count()), refused]);
+    onError = () => {};
+    if (left === 0) for await (const id of idsOf("failed")) failedBefore.add(id);
+    watch().catch((error) => post({ kind: "lost", error: messageOf(error) }));
+  },
+
+  /** Gives what the queue is about. The first process says, since a job's id can be added only once. */
+  async claim(about: About): Promise<unknown> {
+    const side = server.queue(`${address.name}.about`);
+    await patiently(() => side.add("about", about, { jobId: "about" }));
+    return (await patiently(() => side.getJob("about")))?.data;
+  },
+
+  async add(jobs: { id: string; data: JobData }[]): Promise<void> {
+    await patiently(() => queue.addBulk(jobs.map(({ id, data }) => ({ name: "call", data, opts: { jobId: id } }))));
+    for (const { id, data } of jobs) {
+      own.add(...partsOfId(id));
+      const failed = failedBefore.has(id) ? await patiently(() => queue.getJob(id)) : undefined;
+      // Under a key, the row may have been mended. Another process may have been quicker, which is as good.
+      await failed
+        ?.updateData(data)
+        .then(() => patiently(() => failed.retry("failed")))
+        .catch(() => {});
+    }
+  },
+
+  async work(concurrency: number): Promise<void> {
+    const leases = { lockDuration: LEASE_MS, stalledInterval: STALL_LOOK_MS, maxStalledCount: MOST_STALLS };
+    worker = server.worker(address.name, lease, { concurrency, drainDelay: 1, ...leases }).on("drained", () => wake());
+    wake();
+  },
+
+  /** A job is a row, and `--rate` counts attempts, so each attempt takes a turn from a queue that BullMQ limits. */
+  turn(gap: number): Promise<void> {
+    takeTurn ??= turnTaker(gap);
+    return takeTurn();
+  },
+
+  /** How this process's own input stands. */
+  async outcome(): Promise<{ whole: Counts; own: Counts }> {
+    const ofOwn = async (state: "completed" | "failed") => {
+      let found = 0;
+      for await (const id of idsOf(state)) found += Math.sign(own.get(...partsOfId(id)));
+      return found;
+    };
+    const [done, failed] = [await ofOwn("completed"), await ofOwn("failed")];
+    return {
+      whole: await patiently(() => count("completed", "failed")),
+      own: { done, failed, left: own.size - done - failed },
+    };
+  },
+
+  /** Waits until the server has every verdict. With `handsBack`, the leased calls that have none were never made. */
+  async close(handsBack: boolean): Promise<void> {
+    isClosing = true;
+    const closed = worker?.close();
+    if (handsBack) for (const [id, answer] of leased) answer({ kind: "verdict", id, isUnmade: true });
+    await (handsBack || leased.size === 0 ? closed : sleep(LOOK_MS));
+  },
+};
+
+function turnTaker(gap: number): () => Promise<void> {
+  const name = `${address.name}.turns`;
+  const turns = server.queue(name);
+  // BullMQ counts in whole milliseconds.
+  const max = Math.ceil(10 / gap);
+  const limiter = { max, duration: Math.ceil(max * gap) };
+  const taker = server.worker(name, null, { limiter, skipStalledCheck: true });
+  return async () => {
+    await patiently(() => turns.add("turn", {}, { removeOnComplete: true }));
+    while (!isClosing) {
+      const turn = await patiently(() => taker.getNextJob(taker.id, { block: false }));
+      if (turn) return void turn.moveToCompleted(null, taker.id, false).catch(() => {});
+      await sleep(Math.min(limiter.duration / 10, LOOK_MS));
+    }
+  };
+}
+
+port.on("message", (message: ToQueue) => {
+  if (message.kind === "verdict") return leased.get(message.id)?.(message);
+  const { id, name, args } = message;
+  (requests[name] as (...given: unknown[]) => Promise<unknown>)(...args).then(
+    (value) => post({ kind: "answer", id, value }),
+    // A host with several addresses fails with an error for each, and no message of its own.
+    (error) => post({ kind: "answer", id, error: messageOf(error?.errors?.[0] ?? error) }),
+  );
+});
