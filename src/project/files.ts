@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { dirname, extname, join } from "node:path";
+import { dirname, extname, join, relative } from "node:path";
 import { statOf } from "../cache/stamps.ts";
 import type { Module } from "../model/catalog.ts";
 import { memberOf } from "../model/values.ts";
@@ -7,6 +7,9 @@ import { memberOf } from "../model/values.ts";
 export const isFile = (path: string): boolean => statOf(path)?.isFile() ?? false;
 
 export const isInstalled = (path: string): boolean => /[\\/]node_modules[\\/]/.test(path);
+
+/** A file as a command would name it from here. */
+export const wordFor = (file: string): string => relative("", file).replaceAll("\\", "/");
 
 /** The folder of a file, and every folder above it. */
 export function* foldersAbove(file: string): Generator<string> {

@@ -5,10 +5,12 @@ import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import { didYouMean } from "../output/problems.ts";
 import { writeOut } from "../output/streams.ts";
-import { setupModuleAt } from "../project/module.ts";
+import { findFile, setupModuleAt } from "../project/module.ts";
 import { readSettings } from "../project/settings.ts";
-import { stemOf, taskFiles, taskModule } from "../project/tasks.ts";
-import { askEach, storeFor } from "./tasks.ts";
+import { stemOf } from "../project/task-text.ts";
+import { taskFiles } from "../project/tasks.ts";
+import { askEach, taskModule } from "./task-search.ts";
+import { storeFor } from "./tasks.ts";
 
 export interface TaskModule {
   module: Module;
@@ -20,8 +22,8 @@ export interface TaskModule {
 export async function listTasks(options: Options, detail: "names" | "types" = "names"): Promise<TaskModule[]> {
   const settings = readSettings(process.cwd(), options);
   const store = storeFor(options);
-  const setup = options.setup ?? settings.setup;
-  const files = (await taskFiles(settings, store)).filter((file) => file !== setup);
+  const setup = options.setup === undefined ? settings.setup : findFile(options.setup, "");
+  const files = taskFiles({ ...settings, setup }, store).value;
   const modules = files.map((file) => taskModule(file, options));
   const reach = { private: options.private };
   const listings = askEach(
@@ -32,8 +34,11 @@ export async function listTasks(options: Options, detail: "names" | "types" = "n
   );
   for (const warning of settings.warnings) warn(warning);
   return listings.flatMap(({ module, answer }) => {
-    if (typeof answer === "string") warn(`left out ${module.word}: ${answer}`);
-    const functions = typeof answer === "string" ? [] : answer.functions.filter(({ isBareClass }) => !isBareClass);
+    if (typeof answer === "string" || answer instanceof Error) {
+      warn(`left out ${module.word}: ${typeof answer === "string" ? answer : answer.message}`);
+      return [];
+    }
+    const functions = answer.functions.filter(({ isBareClass }) => !isBareClass);
     const stem = stemOf(module.path);
     const tasks = functions.map((one) => ({
       ...one,
@@ -47,13 +52,19 @@ export async function listTasks(options: Options, detail: "names" | "types" = "n
 export const namesOfTasks = (modules: TaskModule[]): string[] =>
   modules.flatMap(({ tasks }) => tasks.flatMap(({ name, aliases }) => [name, ...aliases]));
 
-export const NO_TASKS =
-  'name a module, or give the project tasks in its package.json: "callfn": { "tasks": ["scripts/*.ts"] }';
+export function noTasks(options: Options): UsageError {
+  const { tasks } = readSettings(process.cwd(), options);
+  return new UsageError(
+    tasks.length === 0
+      ? 'there are no tasks here. Name a module, or give the project tasks in its package.json: "callfn": { "tasks": ["scripts/*.ts"] }'
+      : `there are no tasks here: no module matches ${tasks.join(" or ")} and exports a function. "callfn.tasks" in package.json takes globs of files, such as "scripts/*.ts"`,
+  );
+}
 
 /** `callfn --list` */
 export async function printTasks(options: Options): Promise<void> {
   const modules = await listTasks(options, options.json ? "types" : "names");
-  if (modules.length === 0) throw new UsageError(`there are no tasks here. To list functions, ${NO_TASKS}`);
+  if (modules.length === 0) throw noTasks(options);
   const listings = modules.map(({ module, tasks }) => ({
     module,
     listing: { functions: tasks, values: [], incomplete: false },
