@@ -17,6 +17,10 @@ export interface Command extends CommandLine {
   task?: string;
 }
 
+/** The words that named what to call, as they were typed. */
+export const namesOf = ({ module, name, task }: Omit<Command, "options">): string[] =>
+  (task === undefined ? [module, name] : [task]).filter((word) => word !== undefined);
+
 /** A task has one name, where a module and a function are two. */
 export function splitCommand(argv: string[], names = 2): CommandLine {
   const head: string[] = [];

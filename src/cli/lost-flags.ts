@@ -7,7 +7,7 @@ import { warn } from "../input/warnings.ts";
 import type { Signature, Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import { kebab, loosely } from "../model/names.ts";
-import type { Command } from "./command.ts";
+import { type Command, namesOf } from "./command.ts";
 import { OPTIONS } from "./options.ts";
 import { currentScript, type PackageScript, wordsOf, writtenWords } from "./package-script.ts";
 import { shortestName } from "./usage.ts";
@@ -114,18 +114,19 @@ function lostFlag(kept: Kept, { head, options, words }: Command, own: OwnFlag[])
 
 /** The command put right: through the script where that can be done, since callfn's options go before the function. */
 function commandLine(script: PackageScript, command: Command, options: string[], words: string[]): string {
-  const { head, module = "", name } = command;
-  const named = name === undefined ? [] : [name];
+  const { head } = command;
+  const name = command.task ?? command.name;
+  const named = namesOf(command);
   const written = writtenWords(script, name);
   const hasName = name !== undefined && (written?.includes(name) ?? true);
   if (script.name === "npx" || (hasName && options.length > 0))
-    return `npx callfn ${join([...head, ...options, module, ...named, ...words])}`;
+    return `npx callfn ${join([...head, ...options, ...named, ...words])}`;
 
   const start = [...head.filter((word) => !written?.includes(word)), ...options];
   const fixed = written && name !== undefined ? written.slice(written.indexOf(name) + 1) : [];
   const typed = hasName
     ? words.slice(fixed.length)
-    : [...start, ...(written?.includes(module) ? [] : [module]), ...named, ...words];
+    : [...start, ...named.slice(written?.includes(named[0] ?? "") ? 1 : 0), ...words];
   return `npm run ${join([script.name, "--", ...typed])}`;
 }
 
@@ -162,7 +163,9 @@ function ownFlags(target: Target, words: string[]): OwnFlag[] {
   });
 }
 
-function refusePassedDashes({ name, words }: Command, targets: Target[], script: PackageScript): void {
+function refusePassedDashes(command: Command, targets: Target[], script: PackageScript): void {
+  const { words } = command;
+  const name = command.task ?? command.name;
   const isOwnFlag = (word: string) =>
     targets.flatMap(scopesOf).some((scope) => {
       const read = readFlag(word, undefined, scope);
