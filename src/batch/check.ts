@@ -1,4 +1,5 @@
 import type { Call } from "../model/call.ts";
+import { wantsYes } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { Problem } from "../model/problem.ts";
@@ -34,7 +35,7 @@ export async function checkAll(
         found.rows++;
         if (isWanted(row)) {
           found.wanted++;
-          if (!(call instanceof Error) && call.signature.confirm !== undefined) found.toConfirm ??= call;
+          if (!(call instanceof Error) && wantsYes(call.target)) found.toConfirm ??= call;
         }
         if (!(call instanceof Error)) vet(call);
         else if (++found.bad <= MOST_REPORTED && call instanceof UsageError)

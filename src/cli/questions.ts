@@ -1,4 +1,4 @@
-import { autocomplete, password, select, text } from "@clack/prompts";
+import { autocomplete, password, S_BAR, select, text } from "@clack/prompts";
 import { join } from "shlex";
 import { createBinder } from "../bind/binder.ts";
 import { expectations, typeText, wordsFor } from "../bind/describe.ts";
@@ -8,13 +8,14 @@ import { fieldSlots, flagOf, ownName, parameterSlots, type Slot } from "../bind/
 import { CONSTRUCTOR_PREFIX, draftWords } from "../bind/words.ts";
 import type { ListedFunction, Module, Parameter, Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
-import { isSecretName } from "../model/names.ts";
-import { type Field, isAsked, membersOf, wordsCanMake } from "../model/shape.ts";
+import { type Field, isAsked, wordsCanMake } from "../model/shape.ts";
 import { describeProblem } from "../output/problems.ts";
+import { maskUrls } from "../output/secrets.ts";
 import { writeErr } from "../output/streams.ts";
 import { inWords, safeLine } from "../output/text.ts";
-import type { Command } from "./command.ts";
-import { hasTerminal, question, type Streams } from "./terminal.ts";
+import { type Command, namesOf } from "./command.ts";
+import { holdsSecret, isChoice, maskWords } from "./secrets.ts";
+import { fitted, hasTerminal, question, type Streams } from "./terminal.ts";
 import { shortestName } from "./usage.ts";
 
 /* `--ask`. Each answer becomes a word of the command, and so is converted as any other. */
@@ -31,9 +32,13 @@ async function choose<Value>(
   message: string,
   choices: { value: Value; label: string; hint?: string }[],
 ): Promise<Value> {
-  const settings = { message, options: choices.map((choice, value) => ({ ...choice, value })), maxItems: FEW_CHOICES };
+  const settings = { options: choices.map((choice, value) => ({ ...choice, value })), maxItems: FEW_CHOICES };
   const ask = (streams: Streams) =>
-    choices.length > FEW_CHOICES ? autocomplete({ ...streams, ...settings }) : select({ ...streams, ...settings });
+    (choices.length > FEW_CHOICES ? autocomplete : select)({
+      ...streams,
+      ...settings,
+      message: fitted(message, streams),
+    });
   const chosen = choices[await question<number>(ask, UNANSWERED)];
   return chosen ? chosen.value : choose(message, choices);
 }
@@ -60,23 +65,24 @@ interface Wanted {
 }
 
 /** Asks for each argument that the words lack. Gives the words with the answers, and the same less any secret. */
-export async function askArguments(module: Module, target: Target, given: string[]) {
+export async function askArguments(module: Module, target: Target, given: string[], asks: boolean) {
   const binderFor = (words: string[]) => createBinder(module, target, words);
   const mistakesIn = (words: string[]) =>
     problemsOf(binderFor(words).bind()).filter(({ kind }) => kind !== "missing" && kind !== "unread");
   const words = [...given];
-  const shown = [...given];
   const { drafts, constructorFlags, files, bind } = binderFor(given);
-  const isComplete = problemsOf(bind()).length === 0;
+  const building = (target.constructors ?? []).map((one) =>
+    draftWords(one, constructorFlags, { prefix: CONSTRUCTOR_PREFIX }),
+  );
+  const shown = maskWords(given, [...drafts, ...building]);
+  const isComplete = !asks || problemsOf(bind()).length === 0;
   // What the words got wrong is reported as ever. A file has yet to be read, and so can't be judged.
   if (isComplete || (files.length === 0 && mistakesIn(given).length > 0)) return { words, shown };
 
-  const [builder] = target.asksConstruct && constructorFlags.length === 0 ? [] : (target.constructors ?? []);
+  const [builder] = target.asksConstruct && constructorFlags.length === 0 ? [] : building;
   const wanted = [
     ...missingIn(drafts.find(({ problems }) => problems.length === 0) ?? (drafts[0] as Draft), ""),
-    ...(builder
-      ? missingIn(draftWords(builder, constructorFlags, { prefix: CONSTRUCTOR_PREFIX }), CONSTRUCTOR_PREFIX)
-      : []),
+    ...(builder ? missingIn(builder, CONSTRUCTOR_PREFIX) : []),
   ];
   for (const one of wanted) {
     const before = new Set(mistakesIn(words).map(describeProblem));
@@ -86,7 +92,7 @@ export async function askArguments(module: Module, target: Target, given: string
         .find((text) => !before.has(text));
     const word = `${one.flag}=${await askValue(one, complaint)}`;
     words.splice(0, words.length, ...withWord(words, word));
-    if (!isSecretName(one.slot.name)) shown.splice(0, shown.length, ...withWord(shown, word));
+    if (!holdsSecret(one.slot)) shown.splice(0, shown.length, ...withWord(shown, maskUrls(word)));
   }
   return { words, shown };
 }
@@ -118,23 +124,28 @@ function missingIn({ signature: { parameters }, inputs }: Draft, prefix: string)
 function askValue({ slot, field }: Wanted, complaint: (answer: string) => string | undefined): Promise<string> {
   const { shape, name } = slot;
   const about = field.description ? `\n${safeLine(field.description.replace(/\s+/g, " "))}` : "";
-  const isChoice = membersOf(shape).every(({ kind }) => kind === "choice" || kind === "boolean");
-  if (isChoice)
+  if (isChoice(shape))
     return choose(
       safeLine(name) + about,
       wordsFor(shape).map((value) => ({ value, label: safeLine(value) })),
     );
   const message = `${safeLine(`${name}: ${typeText(shape, 1)}`)}${about}`;
-  const hidden = (answer = "") => complaint(answer) && `${name} expects ${inWords(expectations(shape), "or")}`;
+  const isSecret = holdsSecret(slot);
+  // The usual complaint quotes the answer.
+  const refusal = (answer: string) =>
+    isSecret ? complaint(answer) && `${name} expects ${inWords(expectations(shape), "or")}` : complaint(answer);
   const ask = (streams: Streams) =>
-    isSecretName(name)
-      ? password({ ...streams, message, validate: hidden })
-      : text({ ...streams, message, validate: (answer = "") => complaint(answer) });
+    (isSecret ? password : text)({
+      ...streams,
+      message: fitted(message, streams, `${S_BAR}  `),
+      validate: (answer = "") => fitted(refusal(answer) ?? "", streams, "   ") || undefined,
+    });
   return question<string | undefined>(ask, UNANSWERED).then((answer) => answer ?? "");
 }
 
 /** The command that does the same with no questions. */
-export function printEqualCommand({ head, module = "", name = "", task }: Command, words: string[]): void {
-  const named = task === undefined ? [module, name] : [task];
-  writeErr(`${safeLine(`callfn ${join([...head.filter((word) => word !== "--ask"), ...named, ...words])}`)}\n`);
+export function printEqualCommand(command: Command, words: string[]): void {
+  writeErr(
+    `${safeLine(`callfn ${join([...command.head.filter((word) => word !== "--ask"), ...namesOf(command), ...words])}`)}\n`,
+  );
 }

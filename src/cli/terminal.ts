@@ -3,6 +3,7 @@ import { ReadStream, WriteStream } from "node:tty";
 import { isCancel } from "@clack/prompts";
 import { Interrupted, UsageError } from "../model/errors.ts";
 import { isTerminal, screen, terminalStream } from "../output/streams.ts";
+import { wrap } from "./layout.ts";
 
 /** What a question of the prompt library's is given. */
 export interface Streams {
@@ -13,6 +14,8 @@ export interface Streams {
 
 /** Some CI systems give a job a terminal that nobody is at. */
 const CI_PATIENCE_MS = 10_000;
+
+const FRAME_WIDTH = 4;
 
 const [KEYBOARD, SCREEN] =
   process.platform === "win32" ? ["\\\\.\\CONIN$", "\\\\.\\CONOUT$"] : ["/dev/tty", "/dev/tty"];
@@ -34,6 +37,10 @@ function open() {
     return undefined;
   }
 }
+
+/** The library breaks lines anywhere, or leaves that to the terminal. `margin` starts each line but the first. */
+export const fitted = (text: string, { output }: Streams, margin = ""): string =>
+  wrap(text, (output.columns || 80) - FRAME_WIDTH).replaceAll("\n", `\n${margin}`);
 
 /** Puts one question. Ctrl-C is an interrupt, and with nobody there to answer it fails with `unanswered`. */
 export async function question<Answer>(

@@ -49,4 +49,5 @@ function nearest(name: string, known: string[], mostEdits: number): string | und
 
 /** Whether a value of this name must not be shown as it is typed. */
 export const isSecretName = (name: string): boolean =>
-  /pass(word|wd|phrase)|secret|token|credential|(api|private)key/.test(loosely(name));
+  /pass(word|wd|phrase)|secret|token|credential|authori[sz]ation|(api|access|private)key/.test(loosely(name)) ||
+  /(^|[.-])(pass|pwd|jwt)$/.test(kebab(name));

@@ -11,11 +11,12 @@ export function isSecret(name: string): boolean {
   return ANYWHERE.test(name.toLowerCase()) || LAST_WORD.test(kebab(name));
 }
 
+export const maskUrls = (text: string): string => text.replace(/(:\/\/[^\s/:@]*:)[^\s/]+(?=@)/g, `$1${MASK}`);
+
 /** Masks the secrets within a URL, a form, JSON or lines of headers, as a failed request carries them. */
 export function maskText(text: string): string {
   const mask = (whole: string, start: string, name: string) => (isSecret(name) ? start + MASK : whole);
-  return text
-    .replace(/(:\/\/[^\s/:@]*:)[^\s/]+(?=@)/g, `$1${MASK}`)
+  return maskUrls(text)
     .replace(/("([^"\\]{1,64})"\s*:\s*")(?:[^"\\]|\\.)*/g, mask)
     .replace(/((?:^|[?&;\s])([\w.%[\]-]{1,64})=)[^&;\s?]+/g, mask)
     .replace(/^(([\w-]{1,64}): ).+/gm, mask);

@@ -1,9 +1,8 @@
 import type { Command } from "../cli/command.ts";
 import { askArguments, askFunction, printEqualCommand, requireTerminal } from "../cli/questions.ts";
-import { UsageError } from "../model/errors.ts";
 import { moduleOf, type Request } from "./binding.ts";
 import type { Context } from "./context.ts";
-import { listTasks, NO_TASKS } from "./task-listing.ts";
+import { listTasks, noTasks } from "./task-listing.ts";
 
 /* `--ask` fills in a command in three steps, each once the pipeline knows enough for it. */
 
@@ -12,7 +11,7 @@ export async function withTask(command: Command): Promise<Command> {
   if (command.module !== undefined) return command;
   const modules = await listTasks(command.options);
   const tasks = modules.flatMap(({ module, tasks }) => tasks.map((task) => ({ ...task, where: module.word })));
-  if (tasks.length === 0) throw new UsageError(`there are no tasks to choose from here. So ${NO_TASKS}`);
+  if (tasks.length === 0) throw noTasks(command.options);
   const { name, exported, where } = await askFunction("task", tasks);
   const isUnique = tasks.filter((task) => task.name === name).length === 1;
   return { ...command, module: where, name: exported, task: isUnique ? name : undefined };
@@ -29,10 +28,8 @@ export async function withArguments(command: Command, request: Request | undefin
   if (!request) return undefined;
   const { batch, each, args, stdin } = context.options;
   // Rows or a file give what the words don't.
-  const { words, shown } =
-    (batch ?? each ?? args ?? stdin) === undefined
-      ? await askArguments(moduleOf(context, request), request.target, request.words)
-      : { words: request.words, shown: request.words };
+  const asks = (batch ?? each ?? args ?? stdin) === undefined;
+  const { words, shown } = await askArguments(moduleOf(context, request), request.target, request.words, asks);
   printEqualCommand(command, [...shown, ...(command.words.length > request.words.length ? ["--json"] : [])]);
   return { ...request, words };
 }

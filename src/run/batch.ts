@@ -58,7 +58,10 @@ export async function planBatch(context: Context, request: Request | undefined):
 
   const target = found ? found.toConfirm?.target : request?.target;
   const call = source.kind === "listed" ? found?.toConfirm : undefined;
-  const toConfirm = target && wantsYes(target) ? { target, ...(call ? { call } : { rows: tally.total }) } : undefined;
+  const toConfirm =
+    target && wantsYes(target)
+      ? { target, ...(call ? { call } : { rows: tally.total, kind: source.kind }) }
+      : undefined;
   if (!found && !request && !check && !options.yes) rows = confirmedOnArrival(rows, options);
 
   async function begin() {
