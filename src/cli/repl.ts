@@ -1,13 +1,14 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { type REPLServer, start } from "node:repl";
+import { type REPLEval, type REPLServer, Recoverable, start } from "node:repl";
 import { PassThrough, Writable } from "node:stream";
 import { cacheFolder } from "../cache/store.ts";
 import { warn } from "../input/warnings.ts";
 import { RunError } from "../model/errors.ts";
 import { describeFailure } from "../output/failures.ts";
 import { isTerminal, writeErr, writeOut } from "../output/streams.ts";
+import { nextTurn } from "../process/turns.ts";
 
 /** Runs Node's REPL with these values by name, until it is left or its input ends. */
 export async function runRepl(values: Record<string, unknown>): Promise<void> {
@@ -18,12 +19,12 @@ export async function runRepl(values: Record<string, unknown>): Promise<void> {
     for (const [name, value] of Object.entries({ ...values, callfn: values }))
       if (!taken.includes(name)) Object.defineProperty(globalThis, name, { value, configurable: true, writable: true });
   }
-  // A slip at the prompt must not end the session.
-  process.on("unhandledRejection", (error) => writeErr(`Uncaught ${describeFailure(error)}\n`));
   await (isTerminal(0) ? interactive(define) : piped(define));
 }
 
 async function interactive(define: () => void): Promise<void> {
+  // A slip at the prompt must not end the session.
+  process.on("unhandledRejection", (error) => writeErr(`Uncaught ${describeFailure(error)}\n`));
   const server = start({ prompt: "callfn> ", useGlobal: true, breakEvalOnSigint: true, preview: false });
   define();
   const ended = new Promise((resolve) => server.on("exit", resolve));
@@ -48,8 +49,9 @@ async function piped(define: () => void): Promise<void> {
   const output = new Writable({
     decodeStrings: false,
     write(text: string, _encoding, done) {
-      hasFailed = /^Uncaught\b/.test(text);
-      (hasFailed ? writeErr : writeOut)(text);
+      const isFailure = /^Uncaught\b/.test(text);
+      hasFailed ||= isFailure;
+      (isFailure ? writeErr : writeOut)(text);
       done();
     },
   });
@@ -62,6 +64,14 @@ async function piped(define: () => void): Promise<void> {
     ignoreUndefined: true,
   });
   define();
+  let isOpen = false;
+  const evaluate = server.eval;
+  const watched: REPLEval = (code, context, file, done) =>
+    evaluate.call(server, code, context, file, (...outcome) => {
+      isOpen = outcome[0] instanceof Recoverable;
+      done(...outcome);
+    });
+  Object.assign(server, { eval: watched });
   let onReady = () => {};
   let hasLeft = false;
   server.displayPrompt = () => onReady();
@@ -74,9 +84,12 @@ async function piped(define: () => void): Promise<void> {
       onReady = resolve;
       input.write(`${line}\n`);
     });
+    // A rejection that the line left is heard only after a turn.
+    await nextTurn();
     if (hasFailed || hasLeft) break;
   }
   process.stdin.destroy();
   if (!hasLeft) server.close();
   if (hasFailed) throw new RunError("a line failed, so those after it were not run");
+  if (isOpen) throw new RunError("the input ended in the middle of a statement, which was not run");
 }
