@@ -51,6 +51,7 @@ async function candidatesFor(before: string[], current: string): Promise<string[
     const previous = before.at(-1) ?? "";
     const kind = takesNextWord(previous) ? optionFor(previous)?.value?.kind : undefined;
     if (kind === "mode") return modesIn(readSettings(process.cwd(), { config: false }).root ?? ".");
+    if (previous === "--each") return exportsForEach(line, current);
     if (kind) return Array.isArray(kind) ? kind : [];
     if (current.startsWith("-")) return OPTIONS.map(({ long }) => long);
   }
@@ -73,6 +74,15 @@ async function candidatesFor(before: string[], current: string): Promise<string[
   }
 }
 
+/** Before a module is named, the export is that of a task's module, or comes after a path and a `#`. */
+async function exportsForEach(line: CommandLine, current: string): Promise<string[]> {
+  const start = current.slice(0, current.lastIndexOf("#") + 1);
+  const module = start === "" && !current.includes("/") ? line.module : start.slice(0, -1);
+  if (!module) return [...(await tasksAt(line, current)), ...(current.includes("/") ? modulesAt(current) : [])];
+  const names = await candidatesFor([...line.head.slice(0, -1), module], "");
+  return names.map((name) => start + name);
+}
+
 async function catalogFor({ head }: CommandLine, word: string) {
   const valueAfter = (flag: string) => head.find((_, index) => head[index - 1] === flag);
   const config = !head.includes("--no-config");
@@ -87,7 +97,7 @@ async function catalogFor({ head }: CommandLine, word: string) {
 }
 
 async function tasksAt({ head }: CommandLine, current: string): Promise<string[]> {
-  if (current.includes("/")) return [];
+  if (current.includes("/") || head.includes("--repl")) return [];
   const options = { config: !head.includes("--no-config"), cache: !head.includes("--no-cache") };
   return listTasks(options).then(namesOfTasks, () => []);
 }
