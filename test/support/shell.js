@@ -40,6 +40,7 @@ export function project(files, manifest = { type: "module" }) {
   return {
     cwd,
     cache,
+    start,
     write: (more) => writeFiles(cwd, more),
     read: (name) => readFileSync(join(cwd, name), "utf8"),
     /** Runs a line of bash, and gives `{ stdout, stderr, status }`. */
