@@ -5,9 +5,10 @@ import * as backfills from "./backfills.js";
 import * as batches from "./batches.js";
 import { prepareScratch } from "./scratch.js";
 import * as startUp from "./start-up.js";
+import { tasks } from "./tasks.js";
 import { workbook } from "./workbook.js";
 
-const parts = { application, ...startUp, ...batches, ...backfills, workbook };
+const parts = { application, ...startUp, ...batches, ...backfills, tasks, workbook };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 const unknown = names.find((name) => !parts[name]);
 if (unknown) throw new Error(`no part is called ${unknown}; there are ${Object.keys(parts).join(", ")}`);
