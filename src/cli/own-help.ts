@@ -10,6 +10,7 @@ const EXAMPLES: [string, string][] = [
   ["callfn script.ts purge 30 --dry-run", "give an argument by name"],
   ["callfn mail.ts send --body:file -", "give one from a file or stdin"],
   ["callfn --batch ids.csv fix.ts user", "call once for each row"],
+  ["callfn --each pending fix.ts user", "or for each item that an export gives"],
   ["callfn 'migrations/*.ts' up", "call in each module"],
 ];
 
