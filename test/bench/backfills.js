@@ -18,7 +18,8 @@ export function* pairs(count: number): Generator<Pair> {
 export async function* pairsLater(count: number): AsyncGenerator<Pair> {
   for (let a = 0; a < count; a++) yield { a, b: 1 };
 }
-export const setPlan = (id: number, email: string, plan: "free" | "team", since: Date) => id;
+export function setPlan(id: number, email: string, plan: "free" | "team", since: Date) {}
+export const showPlan = (id: number, email: string, plan: "free" | "team", since: Date) => id;
 export const sum = (a: number, b: number) => a + b;
 export const sumWith = (db: { offset(): number }, a: number, b: number) => a + b + db.offset();
 `,
@@ -39,13 +40,15 @@ export async function journals() {
   write("backfill/plans.csv", `id,email,plan,since\n${lines(MILLION, row)}`);
   write("backfill/pairs.csv", `a,b\n${lines(MILLION, (n) => `${n},1`)}`);
 
-  const usual = await raceJournals("1,000,000 CSV rows of four columns", "backfill/plans.csv", "setPlan");
-  printRatio("new / none", usual.fresh, 3);
-  printRatio("finished / none", usual.finished, 2);
+  for (const [name, gives] of Object.entries({ setPlan: "no result", showPlan: "a result each" })) {
+    const usual = await raceJournals(`1,000,000 CSV rows of four columns, with ${gives}`, "backfill/plans.csv", name);
+    printRatio("new / none", usual.fresh, 3);
+    printRatio("finished / none", usual.finished, 2);
+  }
   // A journal costs two writes for each row, its record and its result, and such a row costs less than one.
   const least = await raceJournals("1,000,000 CSV rows of two numbers", "backfill/pairs.csv", "sum");
   printRatio("new / none", least.fresh, undefined, 3);
-  printRatio("finished / none", least.finished, 2);
+  printRatio("finished / none", least.finished, undefined, 2);
 }
 
 async function raceJournals(title, file, name) {
