@@ -30,7 +30,8 @@ export function isUnread(value: unknown): value is Unread {
 /** The single line that stands for a batch row's result. Text that would take several is written as JSON. */
 export function rowLine(value: unknown): string | undefined {
   if (value === undefined) return undefined;
-  if (typeof value === "number") return `${value}\n`;
+  // V8 caches what a template makes of a number, and text that lives on makes the heap grow with the rows.
+  if (typeof value === "number") return `${Number.isFinite(value) ? JSON.stringify(value) : value}\n`;
   const bare = bareText(value) ?? bytesOf(value)?.toString("base64");
   return bare === undefined || /[\r\n]./s.test(bare) ? `${toJson(value)}\n` : asLine(bare);
 }
