@@ -1,6 +1,14 @@
 import { whereIs } from "../bind/given.ts";
 import type { Verdict } from "../call/verdict.ts";
-import { BatchFailed, Interrupted, LoadError, OutputClosed, ScriptExited, UsageError } from "../model/errors.ts";
+import {
+  BatchFailed,
+  Interrupted,
+  isStopped,
+  LoadError,
+  OutputClosed,
+  ScriptExited,
+  UsageError,
+} from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { Row } from "../model/row.ts";
 import { stylesFor } from "../output/colour.ts";
@@ -94,8 +102,7 @@ export async function createBatchReport(options: Options, tally: Tally): Promise
   return {
     row(row, verdict, isShown = false) {
       if (verdict.kind !== "done") {
-        const wasStopped = verdict.error instanceof Interrupted || verdict.error instanceof OutputClosed;
-        if (!wasStopped) printError(row, verdict, verdict.error, isShown);
+        if (!isStopped(verdict.error)) printError(row, verdict, verdict.error, isShown);
       } else if (verdict.printError) printError(row, verdict, verdict.printError, false);
       else if (json) outbox.write(`{${placeOf(row)},"ok":true,"value":${verdict.output}}\n`);
       else print(row.number, verdict.output as RowOutput);

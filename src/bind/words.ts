@@ -1,4 +1,4 @@
-import type { Parameter, Signature } from "../model/catalog.ts";
+import type { Parameter, Signature, Target } from "../model/catalog.ts";
 import { isClass, isFilledIn, membersOf, withoutNull } from "../model/shape.ts";
 import { convert } from "./convert.ts";
 import { type Draft, emptyDraft, give, isGiven, isRequired } from "./draft.ts";
@@ -9,6 +9,12 @@ import { topPlace } from "./place.ts";
 import { flagOf, parameterSlots, type Slot } from "./slots.ts";
 
 export const CONSTRUCTOR_PREFIX = "new.";
+
+/** All that a command's flags can name: each overload's parameters, and then those of the class's constructors. */
+export const scopesOf = ({ signatures, constructors = [] }: Target): (Scope & { signature: Signature })[] => [
+  ...signatures.map((signature) => ({ signature, parameters: signature.parameters, prefix: "" })),
+  ...constructors.map((signature) => ({ signature, parameters: signature.parameters, prefix: CONSTRUCTOR_PREFIX })),
+];
 
 /** Hands each word to a parameter of one overload, left to right. With `stdin`, the first parameter is read from it. */
 export function draftWords(signature: Signature, words: string[], { prefix = "", stdin = false } = {}): Draft {

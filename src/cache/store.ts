@@ -35,6 +35,9 @@ interface Body {
 
 export const NO_STORE: Store = { get: () => undefined, set() {}, getBytes: () => undefined, setBytes() {} };
 
+/** With `--no-cache`, one that keeps nothing. */
+export const storeFor = ({ cache }: { cache?: boolean }): Store => (cache === false ? NO_STORE : openStore());
+
 export function openStore(folder = cacheFolder()): Store {
   if (folder === undefined) return NO_STORE;
   const textOf = (key: unknown) => JSON.stringify([BUILD, import.meta.dirname, key]);

@@ -5,10 +5,9 @@ import { BadInput, LoadError, UsageError } from "../model/errors.ts";
 import { memberOf, messageOf, setOwn } from "../model/values.ts";
 import { toJson } from "../output/json.ts";
 import { describeProblem } from "../output/problems.ts";
-import { walk } from "./walk.ts";
+import { type Constructor, walk } from "./walk.ts";
 
 type Made = Need & { kind: "made" };
-type Constructor = new (...args: unknown[]) => Record<string, unknown>;
 type Pairs = [string, string][];
 
 export type Instances = ReturnType<typeof createInstances>;
@@ -20,7 +19,7 @@ export function createInstances(loaded: Map<string, unknown>) {
     const [first] = steps;
     if (module.path === GLOBALS.path && first && "key" in first && memberOf(exports, first.key) === undefined)
       throw new LoadError(`this Node has no global ${first.key}. Load a polyfill with --import`);
-    const { value } = walk(exports, steps, () => undefined);
+    const { value } = walk(exports, steps);
     if (typeof value !== "function") throw new LoadError(`${module.word} has no class ${name} once loaded`);
     return value as Constructor;
   }

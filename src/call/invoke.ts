@@ -11,7 +11,7 @@ import type { Instances } from "./instances.ts";
 import type { Around } from "./setup/around.ts";
 import type { Scope, Slot } from "./setup/scope.ts";
 import type { Setup } from "./setup/setup.ts";
-import { type Reached, walk } from "./walk.ts";
+import { type Constructor, type Reached, walk } from "./walk.ts";
 
 /** Loads modules, and reaches the functions in them. */
 export interface Invoker {
@@ -38,8 +38,6 @@ export interface Invoking {
   lifetime: Lifetime;
   options: Options;
 }
-
-type Constructor = new (...args: unknown[]) => unknown;
 
 export function createInvoker({ load, setupFile, lifetime, options }: Invoking): Invoker {
   /** Each call then gets a copy of its arguments, so that one attempt can't spoil the next one's. */
@@ -73,7 +71,7 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
       return making?.make(need, mapValue(need.from, fill));
     }
     const { module, steps } = need.source as NonNullable<typeof need.source>;
-    const { owner, value } = walk(loaded.get(module.path), steps, () => undefined);
+    const { owner, value } = walk(loaded.get(module.path), steps);
     const isMethod = typeof value === "function" && steps.length > 1 && !Object.hasOwn(value, "prototype");
     return isMethod ? value.bind(owner) : value;
   }
@@ -141,7 +139,7 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
       const { steps } = call.target;
       const toClass = steps.findIndex(({ kind }) => kind === "new");
       if (scope && toClass >= 0)
-        await scope.prepareInstance(walk(loaded.get(call.module.path), steps.slice(0, toClass), () => {}).value, call);
+        await scope.prepareInstance(walk(loaded.get(call.module.path), steps.slice(0, toClass)).value, call);
       await scope?.fill(call.args);
     },
 

@@ -1,14 +1,5 @@
 import type { Call } from "../model/call.ts";
-import {
-  AttemptNotBegun,
-  BadInput,
-  FalseResult,
-  Interrupted,
-  LoadError,
-  OutputClosed,
-  RunError,
-  UsageError,
-} from "../model/errors.ts";
+import { AttemptNotBegun, BadInput, FalseResult, isStopped, LoadError, RunError, UsageError } from "../model/errors.ts";
 import { memberOf } from "../model/values.ts";
 import { isError } from "../output/json.ts";
 import type { Trace } from "../process/faults.ts";
@@ -75,11 +66,10 @@ export function judge(facts: Facts): Verdict {
 }
 
 function failure(error: unknown, { outcome, trace: { status } }: Facts, output?: unknown, goesOn = false): Verdict {
-  const isStopped = error instanceof Interrupted || error instanceof OutputClosed;
   const isLasting = [UsageError, BadInput, LoadError].some((type) => error instanceof type);
-  const isFinal = isStopped || status !== 0 || (isLasting && !(error instanceof AttemptNotBegun));
+  const isFinal = isStopped(error) || status !== 0 || (isLasting && !(error instanceof AttemptNotBegun));
   const sequel = outcome.kind === "cut off" ? "quit" : goesOn ? "go on" : isFinal ? "stop" : "retry";
-  return { kind: isStopped ? "unknown" : "failed", error, sequel, output, status };
+  return { kind: isStopped(error) ? "unknown" : "failed", error, sequel, output, status };
 }
 
 /** A call that returned has failed all the same if it caught bad input from a stream, or gave back an Error. */

@@ -3,6 +3,8 @@ import { UsageError } from "../model/errors.ts";
 import { isForbidden, loosely, suggest } from "../model/names.ts";
 import { memberOf } from "../model/values.ts";
 
+export type Constructor = new (...args: unknown[]) => Record<string, unknown>;
+
 /** What a path leads to, and the object that is its `this`. */
 export interface Reached {
   owner: unknown;
@@ -10,7 +12,11 @@ export interface Reached {
 }
 
 /** Follows a target's steps through a loaded module. */
-export function walk(exports: unknown, steps: Step[], construct: (type: unknown) => unknown): Reached {
+export function walk(
+  exports: unknown,
+  steps: Step[],
+  construct: (type: unknown) => unknown = () => undefined,
+): Reached {
   let reached: Reached = { owner: undefined, value: exports };
   const names: string[] = [];
   for (const step of steps) {

@@ -1,10 +1,10 @@
 import { join } from "shlex";
-import { isFlag, isSwitch, readFlag, type Scope } from "../bind/flags.ts";
+import { isFlag, isSwitch, readFlag } from "../bind/flags.ts";
 import { Word } from "../bind/given.ts";
 import { fieldSlots, flagOf, ownName, parameterSlots, type Slot } from "../bind/slots.ts";
-import { CONSTRUCTOR_PREFIX, draftWords, splitPrefixedFlags } from "../bind/words.ts";
+import { draftWords, scopesOf, splitPrefixedFlags } from "../bind/words.ts";
 import { warn } from "../input/warnings.ts";
-import type { Signature, Target } from "../model/catalog.ts";
+import type { Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import { kebab, loosely } from "../model/names.ts";
 import { type Command, namesOf } from "./command.ts";
@@ -131,11 +131,6 @@ function commandLine(script: PackageScript, command: Command, options: string[],
 }
 
 const beforeDashes = (words: string[]) => (words.includes("--") ? words.slice(0, words.indexOf("--")) : words);
-
-const scopesOf = ({ signatures, constructors = [] }: Target): (Scope & { signature: Signature })[] => [
-  ...signatures.map((signature) => ({ signature, parameters: signature.parameters, prefix: "" })),
-  ...constructors.map((signature) => ({ signature, parameters: signature.parameters, prefix: CONSTRUCTOR_PREFIX })),
-];
 
 function ownFlags(target: Target, words: string[]): OwnFlag[] {
   const plain = splitPrefixedFlags(words, target.constructors ?? []).own;

@@ -7,7 +7,7 @@ import { Refusal, Word, whereIs } from "../bind/given.ts";
 import { overloadChooser } from "../bind/overloads.ts";
 import { topPlace } from "../bind/place.ts";
 import { entryShape } from "../bind/slots.ts";
-import type { Signature } from "../model/catalog.ts";
+import { signatureOf } from "../model/catalog.ts";
 import { loosely } from "../model/names.ts";
 import { acceptsText, membersOf, type Shape } from "../model/shape.ts";
 import { isPlainObject } from "../model/values.ts";
@@ -18,8 +18,7 @@ import { warnSkipped } from "./warnings.ts";
 /** Makes the elements of a list or a stream out of rows. A table's row is read as a call with one parameter is. */
 export function elementReader(name: string, shape: Shape, origin: FileOrigin) {
   const parameters = [{ name, shape, optional: false, rest: false }];
-  const signature: Signature = { parameters, returns: "", returnsNothing: false, description: "", examples: [] };
-  const draft = emptyDraft(signature, () => name);
+  const draft = emptyDraft(signatureOf(parameters), () => name);
   const bindRecord = overloadChooser([draft]);
   const isRecord = membersOf(shape).some(({ kind }) => kind === "object") || entryShape(shape) !== undefined;
   const { columns } = origin.conventions;

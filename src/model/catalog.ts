@@ -33,6 +33,15 @@ export interface Signature {
   confirm?: string;
 }
 
+/** For parameters that belong to no documented function. */
+export const signatureOf = (parameters: Parameter[], returnsNothing = false): Signature => ({
+  parameters,
+  returns: "",
+  returnsNothing,
+  description: "",
+  examples: [],
+});
+
 /** One step of the walk from a module's exports to what is called. An entry's key is known only once loaded. */
 export type Step = { kind: "member" | "entry"; key: string } | { kind: "new" };
 

@@ -103,3 +103,6 @@ export class ThreadError extends Error {
     this.report = report;
   }
 }
+
+/** Whether a call was stopped from outside, and so neither failed nor is done. */
+export const isStopped = (error: unknown): boolean => error instanceof Interrupted || error instanceof OutputClosed;

@@ -2,7 +2,7 @@ import { type Binder, createBinder } from "../bind/binder.ts";
 import { isFlag, readFlag } from "../bind/flags.ts";
 import { Refusal } from "../bind/given.ts";
 import type { RawRow } from "../bind/rows.ts";
-import { CONSTRUCTOR_PREFIX } from "../bind/words.ts";
+import { scopesOf } from "../bind/words.ts";
 import type { Call } from "../model/call.ts";
 import { type Module, shapesOfTarget, type Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
@@ -58,12 +58,8 @@ export async function bindCall(context: Context, request: Request, adjust = (tar
   return call;
 }
 
-function overridesSupplied(flag: string, { signatures, constructors = [] }: Target): boolean {
-  const scopes = [
-    ...signatures.map(({ parameters }) => ({ parameters, prefix: "" })),
-    ...constructors.map(({ parameters }) => ({ parameters, prefix: CONSTRUCTOR_PREFIX })),
-  ];
-  return scopes.some((scope) => {
+function overridesSupplied(flag: string, target: Target): boolean {
+  return scopesOf(target).some((scope) => {
     const read = readFlag(flag, "value", scope);
     return "slot" in read && containsKind([read.slot.shape], "supplied");
   });

@@ -4,9 +4,9 @@ import { wordsFor } from "../bind/describe.ts";
 import { isGiven } from "../bind/draft.ts";
 import { isFlag, isSwitch, readFlag } from "../bind/flags.ts";
 import { fieldSlots, flagOf, parameterSlots } from "../bind/slots.ts";
-import { CONSTRUCTOR_PREFIX, draftWords, isGreedy } from "../bind/words.ts";
+import { draftWords, isGreedy, scopesOf } from "../bind/words.ts";
 import { statOf } from "../cache/stamps.ts";
-import { NO_STORE, openStore } from "../cache/store.ts";
+import { storeFor } from "../cache/store.ts";
 import { type CommandLine, splitCommand } from "../cli/command.ts";
 import { OPTIONS, optionFor, takesNextWord } from "../cli/options.ts";
 import { shortestName } from "../cli/usage.ts";
@@ -89,7 +89,7 @@ async function catalogFor({ head }: CommandLine, word: string) {
   const options: Options = { tsconfig: valueAfter("--tsconfig"), setup: valueAfter("--setup"), config };
   const module = await locate(expandHome(word), options);
   applySettings([module], options);
-  const store = head.includes("--no-cache") ? NO_STORE : openStore();
+  const store = storeFor({ cache: !head.includes("--no-cache") });
   return {
     catalog: openCatalog([module], store, setupModuleAt(options.setup, options)),
     reach: { private: head.includes("--private") || undefined },
@@ -114,11 +114,8 @@ function modulesAt(current: string): string[] {
   });
 }
 
-function argumentsOf({ signatures, constructors = [] }: Target, words: string[], current: string): string[] {
-  const scopes = [
-    ...signatures.map((one) => ({ ...one, prefix: "" })),
-    ...constructors.map((one) => ({ ...one, prefix: CONSTRUCTOR_PREFIX })),
-  ];
+function argumentsOf(target: Target, words: string[], current: string): string[] {
+  const scopes = scopesOf(target);
   const slotsOf = (flag: string) =>
     scopes.map((scope) => readFlag(flag, "value", scope)).filter((read) => "slot" in read);
   const previous = words.at(-1) ?? "";
@@ -131,7 +128,7 @@ function argumentsOf({ signatures, constructors = [] }: Target, words: string[],
     if (awaiting.length > 0)
       return previous.endsWith(":file") ? [] : awaiting.flatMap(({ slot }) => wordsFor(slot.shape));
   }
-  return signatures.flatMap((signature) => nextChoices(signature, words));
+  return target.signatures.flatMap((signature) => nextChoices(signature, words));
 }
 
 function flagsOf({ parameters, prefix }: { parameters: Parameter[]; prefix: string }): string[] {

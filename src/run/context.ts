@@ -1,4 +1,4 @@
-import { NO_STORE, openStore } from "../cache/store.ts";
+import { storeFor } from "../cache/store.ts";
 import { createInvoker, type Invoker } from "../call/invoke.ts";
 import { createLoader } from "../load/loader.ts";
 import type { Module, SetupFile, Target } from "../model/catalog.ts";
@@ -12,7 +12,7 @@ export type Context = Awaited<ReturnType<typeof openContext>>;
 
 /** The modules that a command names, with their catalog, and the others that its run has to load. */
 export async function openContext(modules: Module[], isGlob: boolean, options: Options, lifetime: Lifetime) {
-  const store = options.cache === false ? NO_STORE : openStore();
+  const store = storeFor(options);
   const preloads = await Promise.all([
     ...(options.project?.import ?? []).map((word) => locateFrom(options.root ?? "", word, options)),
     ...(options.import ?? []).map((word) => locate(word, options)),
@@ -74,9 +74,10 @@ export async function openContext(modules: Module[], isGlob: boolean, options: O
     loading,
     /** The one that loads in this thread. */
     invoker(mayNameModules = false): Invoker {
+      if (invoker) return invoker;
       const catalog = () => catalogOf(loading().modules);
       const load = createLoader({ catalog, preloads, options, store, lifetime, mayNameModules });
-      invoker ??= createInvoker({ load, setupFile: readSetupFile, lifetime, options });
+      invoker = createInvoker({ load, setupFile: readSetupFile, lifetime, options });
       return invoker;
     },
   };

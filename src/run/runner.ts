@@ -6,7 +6,7 @@ import type { Limits } from "../call/limits.ts";
 import type { Verdict } from "../call/verdict.ts";
 import type { Doing } from "../cli/confirm.ts";
 import { type Call, takesSignal } from "../model/call.ts";
-import { Interrupted, LoadError, OutputClosed, ScriptExited } from "../model/errors.ts";
+import { isStopped, LoadError, ScriptExited } from "../model/errors.ts";
 import type { Row, RowName, Rows, Source } from "../model/row.ts";
 import type { Context } from "./context.ts";
 
@@ -113,7 +113,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
     }
     const { kind, error, sequel, status } = verdict;
     if (status) lifetime.keepStatus(status);
-    if (error instanceof Interrupted || error instanceof OutputClosed) stop(error);
+    if (isStopped(error)) stop(error);
     else {
       tally[kind] += sizeOf(row);
       fail(error, sequel !== "go on");

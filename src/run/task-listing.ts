@@ -1,3 +1,4 @@
+import { storeFor } from "../cache/store.ts";
 import { describeListing } from "../cli/listing.ts";
 import { warn } from "../input/warnings.ts";
 import type { ListedFunction, Module } from "../model/catalog.ts";
@@ -10,7 +11,6 @@ import { readSettings } from "../project/settings.ts";
 import { stemOf } from "../project/task-text.ts";
 import { taskFiles } from "../project/tasks.ts";
 import { askEach, taskModule } from "./task-search.ts";
-import { storeFor } from "./tasks.ts";
 
 export interface TaskModule {
   module: Module;

@@ -1,4 +1,4 @@
-import { NO_STORE, openStore, type Store } from "../cache/store.ts";
+import { storeFor } from "../cache/store.ts";
 import type { Options } from "../model/options.ts";
 import { EXTENSIONS } from "../project/module.ts";
 import { readSettings } from "../project/settings.ts";
@@ -12,8 +12,6 @@ export interface Task {
 /** A word with a `/`, a module's extension or a wildcard is a path. */
 export const mayBeTask = (word: string): boolean =>
   !/^$|[/\\*?[{]/.test(word) && !EXTENSIONS.some((extension) => word.endsWith(extension));
-
-export const storeFor = ({ cache }: Options): Store => (cache === false ? NO_STORE : openStore());
 
 /** The task that a word names, if the project has one. */
 export async function findTask(word: string, options: Options): Promise<Task | undefined> {

@@ -1,6 +1,7 @@
 import { placeholdersIn } from "../../bind/binder.ts";
 import type { Verdict } from "../../call/verdict.ts";
 import type { Call, Need } from "../../model/call.ts";
+import { signatureOf } from "../../model/catalog.ts";
 import { decodeValue, encodeValue, plainItem } from "../../model/encoding.ts";
 import {
   FalseResult,
@@ -73,7 +74,7 @@ function receiveNeed(sent: unknown): Need {
 
 export function receiveCall({ module, target, construct, returnsNothing, lists }: SentCall): Call {
   const [args, newArgs] = decodeValue(lists, receiveNeed) as [unknown[], unknown[] | undefined];
-  const signature = { parameters: [], returns: "", returnsNothing, description: "", examples: [] };
+  const signature = signatureOf([], returnsNothing);
   const placeholders = placeholdersIn([args, newArgs]);
   return { module, target: { ...target, signatures: [signature] }, signature, args, newArgs, construct, placeholders };
 }

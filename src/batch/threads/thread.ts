@@ -1,5 +1,5 @@
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
-import { NO_STORE, openStore } from "../../cache/store.ts";
+import { storeFor } from "../../cache/store.ts";
 import { createCaller } from "../../call/attempt.ts";
 import { createInvoker } from "../../call/invoke.ts";
 import type { Verdict } from "../../call/verdict.ts";
@@ -40,7 +40,7 @@ const lifetime = new Lifetime({
   passOn: (fault, row) => post({ kind: "stray", fault: withErrors(fault, sendError), row }),
 });
 lifetime.faults.traceWork();
-const store = options.cache === false ? NO_STORE : openStore();
+const store = storeFor(options);
 const load = createLoader({
   catalog: () => openCatalog(modules, store, setupFile?.module),
   preloads,

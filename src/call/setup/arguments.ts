@@ -2,14 +2,13 @@ import { placeholdersIn } from "../../bind/binder.ts";
 import { emptyDraft, finish } from "../../bind/draft.ts";
 import { Refusal } from "../../bind/given.ts";
 import { suppliedSlots } from "../../bind/slots.ts";
-import type { Parameter, SetupFile, Target } from "../../model/catalog.ts";
+import { type Parameter, type SetupFile, signatureOf, type Target } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
 import { located } from "../../model/problem.ts";
 
 /** The arguments of a function that only the setup file can give any to. */
 export function suppliedArguments(parameters: Parameter[], owner: string): unknown[] {
-  const signature = { parameters, returns: "", returnsNothing: false, description: "", examples: [] };
-  const args = finish(emptyDraft(signature, String), undefined, undefined);
+  const args = finish(emptyDraft(signatureOf(parameters), String), undefined, undefined);
   if (args instanceof Refusal) throw new UsageError(located(args.problems, owner));
   return args;
 }

@@ -4,6 +4,7 @@ import type { ClassRef, SetupFile } from "../../model/catalog.ts";
 import { mapValue } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
 import { isThenable, memberOf } from "../../model/values.ts";
+import type { Constructor } from "../walk.ts";
 import { argumentsOf, providersIn, suppliedArguments, withDependencies } from "./arguments.ts";
 
 /** Wrapped, or a promise would ask the value for a `then`. A class's slot may be left empty, for the call to fill. */
@@ -21,7 +22,6 @@ export interface Providing {
   onTeardown(name: string, tearDown: () => unknown): void;
 }
 
-type Constructor = new (...args: unknown[]) => unknown;
 /** A provider's name, a class, or what a parameter says of one. */
 type Key = unknown;
 

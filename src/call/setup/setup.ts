@@ -31,8 +31,8 @@ export async function startSetup(file: SetupFile, load: Load, lifetime: Lifetime
 
   const providing: Providing = {
     file,
-    exportOf: (key) => walk(exports, [{ kind: "member", key }], () => undefined).value,
-    classOf: async ({ module, steps }) => walk((await load(module)).exports, steps, () => undefined).value,
+    exportOf: (key) => walk(exports, [{ kind: "member", key }]).value,
+    classOf: async ({ module, steps }) => walk((await load(module)).exports, steps).value,
     starting: (name, start) => lifetime.whileLoading(labelOf(name), start, "failed"),
     onTeardown: (name, tearDown) => lifetime.onTeardown(named(name, tearDown)),
   };
