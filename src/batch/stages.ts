@@ -1,8 +1,8 @@
 import { hash } from "node:crypto";
-import { warn } from "../input/warnings.ts";
 import type { Call } from "../model/call.ts";
 import type { Options } from "../model/options.ts";
 import type { Row, Rows } from "../model/row.ts";
+import { warn } from "../output/warnings.ts";
 import { DigestCounts } from "./journal/digest-counts.ts";
 import type { Journal } from "./journal/journal.ts";
 

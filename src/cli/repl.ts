@@ -4,10 +4,10 @@ import { createInterface } from "node:readline";
 import { type REPLEval, type REPLServer, Recoverable, start } from "node:repl";
 import { PassThrough, Writable } from "node:stream";
 import { cacheFolder } from "../cache/store.ts";
-import { warn } from "../input/warnings.ts";
 import { RunError } from "../model/errors.ts";
 import { describeFailure } from "../output/failures.ts";
 import { isTerminal, writeErr, writeOut } from "../output/streams.ts";
+import { warn } from "../output/warnings.ts";
 import { nextTurn } from "../process/turns.ts";
 
 /** Runs Node's REPL with these values by name, until it is left or its input ends. */

@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from "node:buffer";
+import { warn } from "../output/warnings.ts";
 import { encodingNamed, implausibleAt } from "./code-pages.ts";
 import { badFile } from "./file.ts";
-import { warn } from "./warnings.ts";
 
 const NAME_IT = "Name its encoding with --encoding, such as --encoding windows-1251, or save it as UTF-8";
 

@@ -1,6 +1,6 @@
+import { warn } from "../output/warnings.ts";
 import type { FileOrigin } from "./parser.ts";
 import { type Marks, USUAL_NULL } from "./table-rows.ts";
-import { warn } from "./warnings.ts";
 
 const ESCAPES: Record<string, string> = { b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v", "\\": "\\" };
 const ESCAPE = /\\([bfnrtv\\])/g;

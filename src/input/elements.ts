@@ -11,9 +11,9 @@ import { signatureOf } from "../model/catalog.ts";
 import { loosely } from "../model/names.ts";
 import { acceptsText, membersOf, type Shape } from "../model/shape.ts";
 import { isPlainObject } from "../model/values.ts";
+import { warnSkipped } from "../output/warnings.ts";
 import type { HeaderJudge } from "./header.ts";
 import { atLine, type Entry, type FileOrigin } from "./parser.ts";
-import { warnSkipped } from "./warnings.ts";
 
 /** Makes the elements of a list or a stream out of rows. A table's row is read as a call with one parameter is. */
 export function elementReader(name: string, shape: Shape, origin: FileOrigin) {

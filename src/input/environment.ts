@@ -4,11 +4,11 @@ import { UsageError } from "../model/errors.ts";
 import { suggest } from "../model/names.ts";
 import type { Options } from "../model/options.ts";
 import { inWords } from "../output/text.ts";
+import { warn } from "../output/warnings.ts";
 import { isEnvFile, modesIn, USUAL_MODES } from "../project/env-files.ts";
 import { decodeAll } from "./decode.ts";
 import { expand } from "./expand.ts";
 import { openFile, readBytes } from "./file.ts";
-import { warn } from "./warnings.ts";
 
 /** One `NAME=value` of a file. */
 interface Definition {

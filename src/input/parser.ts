@@ -4,8 +4,8 @@ import type { RawRow } from "../bind/rows.ts";
 import { inMebibytes, ROW_LIMIT } from "../model/limits.ts";
 import type { FileOptions } from "../model/options.ts";
 import type { Problem } from "../model/problem.ts";
+import { warn } from "../output/warnings.ts";
 import { badFile } from "./file.ts";
-import { warn } from "./warnings.ts";
 
 /** A row, or a piece of input that should have been one. */
 export type Entry = RawRow | { kind: "bad"; origin: Origin; problem: Problem };

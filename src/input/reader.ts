@@ -3,13 +3,13 @@ import { Word } from "../bind/given.ts";
 import { BadJson, JsonScanner, parseJson } from "../bind/json.ts";
 import { ROW_LIMIT } from "../model/limits.ts";
 import type { FileOptions, InputFormat } from "../model/options.ts";
+import { warn } from "../output/warnings.ts";
 import { createDecoder } from "./decode.ts";
 import { badFile } from "./file.ts";
 import type { HeaderJudge } from "./header.ts";
 import { jsonListParser, jsonRow } from "./json-rows.ts";
 import { atLine, type Entry, type FileOrigin, lineParser, type Parser } from "./parser.ts";
 import { type Chunks, unpack } from "./unpack.ts";
-import { warn } from "./warnings.ts";
 
 const EXTENSIONS = new Map<string, InputFormat>([
   [".jsonl", "jsonl"],

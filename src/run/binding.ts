@@ -78,11 +78,11 @@ export async function openBinding(
   const { options } = context;
   const target = adjust(follow ? await findTarget(context, request.index, request.name, follow) : request.target);
   for (const typeName of target.unresolvedInJsDoc ?? []) {
-    const { warn } = await import("../input/warnings.ts");
+    const { warn } = await import("../output/warnings.ts");
     warn(`the JSDoc type ${typeName} can't be resolved, so what is given for it goes unchecked`);
   }
   const hasRows = options.batch !== undefined || options.args !== undefined;
-  const onSkipped = hasRows ? (await import("../input/warnings.ts")).warnSkipped : undefined;
+  const onSkipped = hasRows ? (await import("../output/warnings.ts")).warnSkipped : undefined;
   const binder = createBinder(moduleOf(context, request), target, request.words, { stdin: options.stdin, onSkipped });
 
   const stdinFlags = Math.max(...binder.drafts.map(({ files }) => files.filter(({ path }) => path === "-").length));

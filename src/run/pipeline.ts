@@ -21,7 +21,7 @@ export async function runCommand(given: Command, lifetime: Lifetime): Promise<vo
   const named = (await asking?.withTask(given)) ?? given;
   const { modules, isGlob } = await locateModules(named);
   const warnings = applySettings(modules, options, named.task !== undefined);
-  for (const warning of warnings) (await import("../input/warnings.ts")).warn(warning);
+  for (const warning of warnings) (await import("../output/warnings.ts")).warn(warning);
   const context = await openContext(modules, isGlob, options, lifetime);
   try {
     if (named.name === undefined || options.each !== undefined) context.considerSetup();

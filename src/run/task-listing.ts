@@ -1,11 +1,11 @@
 import { storeFor } from "../cache/store.ts";
 import { describeListing } from "../cli/listing.ts";
-import { warn } from "../input/warnings.ts";
 import type { ListedFunction, Module } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import { didYouMean } from "../output/problems.ts";
 import { writeOut } from "../output/streams.ts";
+import { warn } from "../output/warnings.ts";
 import { findFile, setupModuleAt } from "../project/module.ts";
 import { readSettings } from "../project/settings.ts";
 import { stemOf } from "../project/task-text.ts";
