@@ -1,4 +1,5 @@
 import { hasFlag } from "../bind/flags.ts";
+import { refuseBatchOptions } from "../cli/combinations.ts";
 import type { Command } from "../cli/command.ts";
 import type { Module, Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
@@ -116,32 +117,4 @@ function takeTrailingOptions(words: string[], { signatures }: Target, options: O
     options[option] = true;
     return false;
   });
-}
-
-function refuseBatchOptions({
-  keepGoing,
-  concurrency,
-  threads,
-  shard,
-  key,
-  chunk,
-  limit,
-  rate,
-  repeat,
-  retry,
-  maxFailures,
-}: Options): void {
-  const given = Object.entries({
-    "--keep-going": keepGoing,
-    "--concurrency": concurrency,
-    "--threads": threads,
-    "--shard": shard,
-    "--key": key,
-    "--chunk": chunk,
-    "--limit": limit,
-    "--rate": (repeat ?? retry) === undefined ? rate : undefined,
-    "--max-failures": maxFailures,
-  });
-  const [flag] = given.find(([, value]) => value !== undefined) ?? [];
-  if (flag) throw new UsageError(`${flag} is for many calls: it needs --batch, --each, or a quoted glob as the module`);
 }

@@ -1,7 +1,7 @@
 import { namesModules } from "../../call/invoke.ts";
+import { refuseCombinations } from "../../cli/combinations.ts";
 import type { Call } from "../../model/call.ts";
 import { UsageError } from "../../model/errors.ts";
-import type { Options } from "../../model/options.ts";
 import { located, type Problem } from "../../model/problem.ts";
 import type { Source } from "../../model/row.ts";
 import { writeErr } from "../../output/streams.ts";
@@ -21,32 +21,6 @@ export async function sourceOf(context: Context, request: Request | undefined): 
   if (options.each !== undefined) return (await import("./each.ts")).eachSource(context, request, options.each);
   if (options.batch !== undefined) return fileSource(context, request, options.batch);
   return listedSource("listed", [await bindCall(context, request)]);
-}
-
-function refuseCombinations(options: Options, isGlob: boolean, hasFunction: boolean): void {
-  const { batch, each, key, chunk, shard, repeat = 1 } = options;
-  const rows = batch !== undefined ? "--batch" : each !== undefined && "--each";
-  const byRow = key !== undefined ? "--key" : chunk !== undefined && "--chunk";
-  const { queue, journal, limit } = options;
-  const reason = [
-    queue &&
-      !(rows && hasFunction) &&
-      "--queue is for the rows of one function: it needs --batch or --each, and a function",
-    queue && journal && "--queue and --journal don't combine: the queue is the journal",
-    queue && shard && "--queue and --shard don't combine: the queue shares the rows out itself",
-    queue && limit && "--queue and --limit don't combine: other machines would go on. Try a few rows without --queue",
-    isGlob && rows && `${rows} takes one module, not a glob`,
-    byRow &&
-      !(rows && hasFunction) &&
-      `${byRow} is for the rows of one function: it needs --batch or --each, and a function`,
-    byRow && repeat > 1 && `--repeat makes several calls of one row, which ${byRow} would undo`,
-    each !== undefined &&
-      shard &&
-      key === undefined &&
-      "--shard with --each needs --key: a query's nth row differs between machines",
-    each !== undefined && options.args !== undefined && "--args gives all the arguments, which leaves none for --each",
-  ].find(Boolean);
-  if (reason) throw new UsageError(reason);
 }
 
 /** A glob: the same call in each module that has the function. */

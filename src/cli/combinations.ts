@@ -1,0 +1,58 @@
+import { UsageError } from "../model/errors.ts";
+import type { Options } from "../model/options.ts";
+
+/* The options that can't go together, where that depends on more than the pair. `parser.ts` has the plain pairs. */
+
+export function refuseBatchOptions({
+  keepGoing,
+  concurrency,
+  threads,
+  shard,
+  key,
+  chunk,
+  limit,
+  rate,
+  repeat,
+  retry,
+  maxFailures,
+}: Options): void {
+  const given = Object.entries({
+    "--keep-going": keepGoing,
+    "--concurrency": concurrency,
+    "--threads": threads,
+    "--shard": shard,
+    "--key": key,
+    "--chunk": chunk,
+    "--limit": limit,
+    "--rate": (repeat ?? retry) === undefined ? rate : undefined,
+    "--max-failures": maxFailures,
+  });
+  const [flag] = given.find(([, value]) => value !== undefined) ?? [];
+  if (flag) throw new UsageError(`${flag} is for many calls: it needs --batch, --each, or a quoted glob as the module`);
+}
+
+export function refuseCombinations(options: Options, isGlob: boolean, hasFunction: boolean): void {
+  const { batch, each, key, chunk, shard, repeat = 1 } = options;
+  const rows = batch !== undefined ? "--batch" : each !== undefined && "--each";
+  const byRow = key !== undefined ? "--key" : chunk !== undefined && "--chunk";
+  const { queue, journal, limit } = options;
+  const reason = [
+    queue &&
+      !(rows && hasFunction) &&
+      "--queue is for the rows of one function: it needs --batch or --each, and a function",
+    queue && journal && "--queue and --journal don't combine: the queue is the journal",
+    queue && shard && "--queue and --shard don't combine: the queue shares the rows out itself",
+    queue && limit && "--queue and --limit don't combine: other machines would go on. Try a few rows without --queue",
+    isGlob && rows && `${rows} takes one module, not a glob`,
+    byRow &&
+      !(rows && hasFunction) &&
+      `${byRow} is for the rows of one function: it needs --batch or --each, and a function`,
+    byRow && repeat > 1 && `--repeat makes several calls of one row, which ${byRow} would undo`,
+    each !== undefined &&
+      shard &&
+      key === undefined &&
+      "--shard with --each needs --key: a query's nth row differs between machines",
+    each !== undefined && options.args !== undefined && "--args gives all the arguments, which leaves none for --each",
+  ].find(Boolean);
+  if (reason) throw new UsageError(reason);
+}
