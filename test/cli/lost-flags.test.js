@@ -68,6 +68,9 @@ describe("npm", () => {
     ["force", "--force"],
     ["force=", "--no-force"],
     ["env=test", "--env"],
+    ["journal=done.jsonl", "--journal"],
+    ["queue=plans", "--queue"],
+    ["shard=1/4", "--shard"],
     ["json", "--json"],
   ])("a lost %s gets a warning", async (kept, flag) => {
     expect(await run("m.ts purge", "u1", kept)).toEqual([expect.stringContaining(`npm took ${flag} `)]);
