@@ -7,11 +7,12 @@ import { cacheFolder } from "../cache/store.ts";
 import { RunError } from "../model/errors.ts";
 import { describeFailure } from "../output/failures.ts";
 import { isTerminal, writeErr, writeOut } from "../output/streams.ts";
+import type { Lifetime } from "../process/lifetime.ts";
 import { warn } from "../output/warnings.ts";
 import { nextTurn } from "../process/turns.ts";
 
 /** Runs Node's REPL with these values by name, until it is left or its input ends. */
-export async function runRepl(values: Record<string, unknown>): Promise<void> {
+export async function runRepl(values: Record<string, unknown>, lifetime: Lifetime): Promise<void> {
   // In the application's own realm, where a Date or a list typed here is one that its code recognises.
   const taken = Object.keys(values).filter((name) => name in globalThis);
   for (const name of taken) warn(`${name} is a global already, so yours is callfn.${name}`);
@@ -19,17 +20,21 @@ export async function runRepl(values: Record<string, unknown>): Promise<void> {
     for (const [name, value] of Object.entries({ ...values, callfn: values }))
       if (!taken.includes(name)) Object.defineProperty(globalThis, name, { value, configurable: true, writable: true });
   }
-  await (isTerminal(0) ? interactive(define) : piped(define));
+  await (isTerminal(0) ? interactive(define, lifetime) : piped(define));
 }
 
-async function interactive(define: () => void): Promise<void> {
-  // A slip at the prompt must not end the session.
-  process.on("unhandledRejection", (error) => writeErr(`Uncaught ${describeFailure(error)}\n`));
+async function interactive(define: () => void, lifetime: Lifetime): Promise<void> {
+  // Node's REPL catches only some errors, and not the same ones in each version.
+  lifetime.onSlip = (error) => {
+    writeErr(`Uncaught ${describeFailure(error)}\n`);
+    server.displayPrompt(true);
+  };
   const server = start({ prompt: "callfn> ", useGlobal: true, breakEvalOnSigint: true, preview: false });
   define();
   const ended = new Promise((resolve) => server.on("exit", resolve));
   server.setupHistory(process.env.NODE_REPL_HISTORY ?? historyFile(), () => {});
   await ended;
+  lifetime.onSlip = undefined;
 }
 
 /** With an empty name, Node keeps history for the session only. */

@@ -58,6 +58,8 @@ export class Lifetime {
   /** What must be done however the process ends, such as releasing a lock. */
   readonly atExit = new Set<() => void>();
   run: Run | undefined;
+  /** While somebody is at the REPL, hears the errors that would have ended or failed the process. */
+  onSlip: ((error: unknown) => void) | undefined;
 
   readonly #policy: Policy;
   #state: State = { name: "running" };
@@ -116,7 +118,8 @@ export class Lifetime {
     else if (fault.kind === "status") {
       this.keepStatus(fault.status);
       if (row?.origin) void this.#policy.report(new LateError(row, `process.exitCode = ${fault.status}`));
-    } else if (fault.isHandled) {
+    } else if (this.onSlip) this.onSlip(fault.error);
+    else if (fault.isHandled) {
       this.#blemish ??= new RunError(`nothing caught an error: ${safe(messageOf(fault.error))}`);
       if (row?.origin) void this.#policy.report(new LateError(row, fault.error));
     } else if (this.run && this.#state.name === "running") this.run.stop(this.#explain(fault.error, row));

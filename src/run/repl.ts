@@ -37,7 +37,7 @@ export async function openRepl(context: Context, command: Command): Promise<void
   context.close();
   await unlessStalled(
     lifetime.stalls,
-    runRepl(values),
+    runRepl(values, lifetime),
     () => new RunError("a line awaits a promise that can never settle"),
   );
 }

@@ -38,7 +38,7 @@ test("on a terminal it outlives errors and Ctrl-C, tears down, and keeps history
     ["callfn> ", `null.x${enter}`],
     ["TypeError", `void setTimeout(() => { throw new Error("la" + "te") })${enter}`],
     ["late", `void Promise.reject(new Error("re" + "fused"))${enter}`],
-    ["refused", `console.log("wait" + "ing"), await new Promise(() => {})${enter}`],
+    ["refused", `await new Promise(() => setImmediate(console.log, "wait" + "ing"))${enter}`],
     ["waiting", ctrlC],
     ["interrupted", `await add(40, 2)${enter}`],
     ["42", ctrlD],
