@@ -27,12 +27,13 @@ export function functionHelp(module: Module, target: Target, setup?: string): st
 
   const parts = target.signatures.flatMap((signature) => {
     const [usage] = usageLines(module, { ...target, signatures: [signature] });
-    const { description, deprecated, examples, returns } = signature;
+    const { description, deprecated, confirm, examples, returns } = signature;
     const prose = [
       ...(description ? [wrap(reflowed(description, width), width)] : []),
       ...(deprecated === undefined
         ? []
         : [wrap(`${yellow("Deprecated")}${deprecated && ": "}${reflowed(deprecated, width)}`, width)]),
+      ...(confirm === undefined ? [] : [wrap("Asks for a yes first, unless --yes comes before its name.", width)]),
     ];
     return [
       wrap(`${bold("Usage:")} ${usage}`, width, 0, 2),

@@ -7,8 +7,8 @@ import { cacheFolder } from "../cache/store.ts";
 import { RunError } from "../model/errors.ts";
 import { describeFailure } from "../output/failures.ts";
 import { isTerminal, writeErr, writeOut } from "../output/streams.ts";
-import type { Lifetime } from "../process/lifetime.ts";
 import { warn } from "../output/warnings.ts";
+import type { Lifetime } from "../process/lifetime.ts";
 import { nextTurn } from "../process/turns.ts";
 
 /** Runs Node's REPL with these values by name, until it is left or its input ends. */

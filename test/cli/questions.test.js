@@ -101,6 +101,10 @@ test("a glob asks about the modules that its journal leaves, and not at all if t
   expect(status).toBe(0);
 });
 
+test("help says that a function asks first", async () => {
+  expect((await app.sh("callfn drop --help")).stdout).toContain("Asks for a yes first, unless --yes");
+});
+
 test("with no terminal nothing waits, and --check and --yes ask nothing", async () => {
   const { stdout, stderr } = await app.sh(`alone() { setsid -w callfn "$@"; echo $?; }
     alone drop a; alone --ask greet; echo 'drop a' | alone --batch - scripts/users.ts; alone --check drop a; alone --yes drop a`);
