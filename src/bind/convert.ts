@@ -20,8 +20,7 @@ export function convert(input: unknown, shape: Shape, place: Place): unknown {
   if (input instanceof Word) return kind.word(input.from ? tidied(input, shape) : input, shape, place, convert);
   if (input instanceof FromFile) return convert(input.input, shape, { ...place, origin: input.origin });
   if (input instanceof Ready) return input.value;
-  if (input instanceof Typed)
-    return shape.kind === "any" || shape.kind === "unresolved" ? input.value : convert(input.written, shape, place);
+  if (input instanceof Typed) return input.fits(shape) ? input.value : convert(input.written, shape, place);
   if (input instanceof Pieces) return fromPieces(input, shape, place, convert);
   if (input instanceof Fields) return fromFields(input, shape, place, convert);
   if (input instanceof FileArgument) return convertFile(input, shape, place);

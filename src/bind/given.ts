@@ -59,15 +59,20 @@ export class Ready extends Given {
   }
 }
 
-/** A value that JSON can't write, with how it would be given where its type is declared. */
+/** A value that has been converted before. It stands where it `fits`, and elsewhere is converted as it is `written`. */
 export class Typed extends Given {
   readonly value: unknown;
   readonly written: unknown;
+  readonly fits: (shape: Shape) => boolean;
 
-  constructor(value: unknown, written: unknown) {
+  constructor(value: unknown, written: unknown, fits: Typed["fits"]) {
     super();
     this.value = value;
     this.written = written;
+    this.fits = fits;
+  }
+  override toJSON(): unknown {
+    return this.written instanceof Given ? this.written.toJSON() : this.written;
   }
 }
 

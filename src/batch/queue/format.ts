@@ -1,8 +1,9 @@
-import type { Need } from "../../model/call.ts";
+import type { Maker, Need } from "../../model/call.ts";
 import { decodeValue, encodeValue, plainItem } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { RowName } from "../../model/row.ts";
 import { memberOf, messageOf } from "../../model/values.ts";
+import { safe, shorten } from "../../output/text.ts";
 
 /* What a queue stores, which docs/machines.md sets out. Users keep queues: every version must stay readable. */
 
@@ -14,7 +15,7 @@ export interface JobData {
   row: number;
   file?: string;
   line?: number;
-  /** What the row gave, encoded. */
+  /** What the row gave, encoded: a list, or its JSON as a string if it has a character that PostgreSQL refuses. */
   values: unknown;
 }
 
@@ -44,7 +45,7 @@ export function writeJob({ number, origin }: RowName, values: unknown[]): JobDat
       row: number,
       file: origin?.file,
       line: origin?.line,
-      values: encodeValue(values, writeNeed),
+      values: storable(encodeValue(values, writeNeed)),
     };
   } catch (error) {
     throw error instanceof UsageError
@@ -53,9 +54,18 @@ export function writeJob({ number, origin }: RowName, values: unknown[]): JobDat
   }
 }
 
+/** JSON escapes NUL and half a surrogate pair, and `jsonb` takes neither escape. */
+function storable(encoded: unknown): unknown {
+  const text = JSON.stringify(encoded);
+  return /\\u(0000|d[89a-f])/.test(text) ? text : encoded;
+}
+
+/** Why a call failed, for whoever looks into the queue. PostgreSQL refuses NUL in a text too. */
+export const writeFailure = (message: string): string => safe(shorten(message, 1000));
+
 /** An instance is stored as what it is made from, and what callfn fills in as a gap. */
 function writeNeed(need: Need): unknown {
-  if (need.kind === "made") return ["made", encodeValue(need.from, writeNeed)];
+  if (need.kind === "made") return ["made", need.maker.as, need.from];
   if (need.kind === "item") return ["item", encodeValue(plainItem(need.value), writeNeed)];
   if (need.kind !== "export" && need.kind !== "stream") return ["gap"];
   throw new UsageError(
@@ -74,15 +84,21 @@ export function nameOfJob(data: unknown): RowName {
   return { number: Number(row) || 0, origin: { file: String(file ?? "the queue"), line: Number(line) || undefined } };
 }
 
-/** In the values, an instance or an item is a Placeholder of kind "item", and a gap one of kind "signal". */
+/** The values are not yet checked. An instance or an item is a Placeholder, and so is a gap, of kind "signal". */
 export function valuesOfJob(data: unknown): unknown[] {
   checkVersion(data, "a job in the queue");
   const readNeed = (need: unknown): Need => {
-    const [kind, inner] = need as unknown[];
-    return kind === "gap" ? { kind: "signal" } : { kind: "item", value: decodeValue(inner, readNeed) };
+    const [kind, inner, from] = need as unknown[];
+    if (kind === "made") return { kind, maker: { as: inner } as Maker, from, at: "" };
+    if (kind === "item") return { kind, value: decodeValue(inner, readNeed) };
+    if (kind === "gap") return { kind: "signal" };
+    throw new TypeError("it holds an unknown kind of value");
   };
   try {
-    return [...(decodeValue(memberOf(data, "values"), readNeed) as unknown[])];
+    const stored = memberOf(data, "values");
+    const values = decodeValue(typeof stored === "string" ? JSON.parse(stored) : stored, readNeed);
+    if (!Array.isArray(values)) throw new TypeError("its values are not a list");
+    return values;
   } catch (error) {
     throw new UsageError(`a job in the queue is damaged: ${messageOf(error)}`);
   }

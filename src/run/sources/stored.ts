@@ -1,4 +1,4 @@
-import type { Binder } from "../../bind/binder.ts";
+import { type Binder, placeholdersIn } from "../../bind/binder.ts";
 import { Conventions } from "../../bind/conventions.ts";
 import { convert } from "../../bind/convert.ts";
 import { isGiven } from "../../bind/draft.ts";
@@ -56,9 +56,13 @@ export function storingItems({ shared, parameter, shape, callWith }: ItemCall, i
     sharedCall: () => shared,
     valuesOf: ({ item }) => [item],
     async rowOf(name, [stored]) {
-      const converted = convert(asInput(stored), shape, topPlace(parameter.name, originOf(name)));
+      const need = stored instanceof Placeholder ? stored.need : undefined;
+      const value = need?.kind === "item" ? need.value : stored;
+      if (isRaw && (need?.kind !== "item" || placeholdersIn([value]).length > 0)) throw changed();
+      const place = topPlace(parameter.name, originOf(name));
+      const converted = value === undefined && parameter.optional ? value : convert(asInput(value), shape, place);
       if (converted instanceof Refusal) throw new UsageError(converted.problems);
-      if (!isSameValue(stored, converted) || (isRaw && !(stored instanceof Placeholder))) throw changed();
+      if (!isSameValue(value, converted)) throw changed();
       const item = isRaw ? stored : converted;
       return { ...name, call: callWith([item]), item };
     },
