@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
+import { unescape as decode } from "node:querystring";
 import type { Module } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
 
@@ -18,12 +19,15 @@ export function addressOf(name: string, module: Module, url = process.env.CALLFN
   if (!/^\w[\w-]{0,99}$/.test(name)) throw new UsageError("--queue takes a name of letters, digits, - and _");
   if (!url) throw new UsageError(`--queue needs its server in CALLFN_QUEUE_URL: ${EXAMPLE}`);
   const kind = /^postgres(ql)?:\/\//.test(url) ? "postgres" : /^rediss?:\/\//.test(url) ? "redis" : undefined;
-  if (!kind || !URL.canParse(url))
+  if (!kind || !URL.canParse(url) || hasLoosePassword(new URL(url)))
     throw new UsageError(
       `CALLFN_QUEUE_URL must be like ${EXAMPLE}, with any special character of the password %-encoded`,
     );
   return { name, url, kind, bullmq: findBullmq(module, kind === "postgres" ? "pg" : "ioredis") };
 }
+
+/** A `/`, `?` or `#` in a password ends the host early, and the password would be printed as the server's name. */
+const hasLoosePassword = ({ pathname, search, hash }: URL) => `${pathname || search}${hash}`.includes("@");
 
 /** The project's own, or failing that one beside callfn. */
 function findBullmq(module: Module, driver: string): string {
@@ -50,6 +54,6 @@ export function serverOf({ url }: Address): string {
 
 export function withoutPassword(text: string, { url }: Address): string {
   const { password, searchParams } = new URL(url);
-  const secrets = [password, new URLSearchParams(`p=${password}`).get("p"), searchParams.get("password")];
+  const secrets = [password, decode(password), searchParams.get("password")];
   return secrets.reduce<string>((rest, secret) => (secret ? rest.replaceAll(secret, "***") : rest), text);
 }
