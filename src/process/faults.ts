@@ -114,6 +114,9 @@ export function watchForFaults(onStray: OnStray) {
       }
     },
 
+    /** The row whose code is running, if that is known. */
+    running: (): RowName | undefined => (starting ?? ownerOf())?.row,
+
     /** Brings the traces up to date. With one attempt in flight, the status is read only now. */
     takeStatus,
 

@@ -88,7 +88,7 @@ export async function planBatch(context: Context, request: Request | undefined):
     const keep = (row: Row, { kind }: Verdict) => {
       if (kind === "done") journal?.record(row);
     };
-    return { caller, report: await createBatchReport(options, tally), keep: queue?.keep ?? keep, pace: queue?.pace };
+    return { caller, report: await createBatchReport(options, tally), keep: queue?.keep ?? keep, queue };
   }
   return { source, rows, tally, toConfirm, begin };
 }

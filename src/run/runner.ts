@@ -1,4 +1,4 @@
-import type { Pace } from "../batch/pace.ts";
+import type { Queue } from "../batch/queue/queue.ts";
 import { schedule } from "../batch/scheduler.ts";
 import type { Report, Tally } from "../batch/tally.ts";
 import type { Caller } from "../call/attempt.ts";
@@ -23,8 +23,7 @@ export interface Plan {
     report: Report;
     /** Keeps a verdict beyond this process. It throws if it can't. */
     keep?(row: Row, verdict: Verdict): void;
-    /** In place of this process's own. */
-    pace?: Pace;
+    queue?: Queue;
   }>;
 }
 
@@ -34,11 +33,11 @@ const sizeOf = ({ parts }: Row) => parts?.length ?? 1;
 export async function runCalls({ source, rows, tally, begin }: Plan, context: Context): Promise<void> {
   const { options, lifetime } = context;
   const hasAround = context.setupFile()?.providers.some(({ name }) => name === "around") ?? false;
-  const { caller, report, keep, pace: sharedPace } = await begin();
+  const { caller, report, keep, queue } = await begin();
   const { interrupts } = lifetime;
   const isLimited = options.timeout !== undefined || options.retry !== undefined || hasAround;
   const clock = () => (tally.timings ? performance.now() : 0);
-  const pace = sharedPace ?? (options.rate && (await import("../batch/pace.ts")).createPace(options.rate));
+  const pace = queue?.pace ?? (options.rate && (await import("../batch/pace.ts")).createPace(options.rate));
   const halted = pace && new AbortController();
   let failuresLeft = options.maxFailures ?? Number.POSITIVE_INFINITY;
   let limits: Limits | undefined;
@@ -54,6 +53,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
   function halt(): void {
     halted?.abort();
     scheduler.stop();
+    queue?.halt();
   }
 
   const needsLimits = (call: Call) => isLimited || takesSignal(call);
@@ -90,6 +90,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
   function run(row: Row): Verdict | Promise<Verdict> {
     const { call } = row;
     tally.started += sizeOf(row);
+    queue?.begin(row);
     if (call instanceof Error) return count(row, { kind: "failed", error: call, sequel: "stop" });
     if (takesSignal(call)) for (const signal of ["SIGINT", "SIGTERM"] as const) interrupts.watch(signal);
     const start = clock();
@@ -161,6 +162,8 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
     },
     abandon(reason, status) {
       tally.stoppedBy = { error: reason ?? new ScriptExited(status), isShown: reason !== undefined };
+      const culprit = reason === undefined ? lifetime.faults.running() : overran;
+      queue?.abandon(culprit as Row | undefined, tally.stoppedBy.error);
       scheduler.abandon((row) => {
         if (row !== overran) return;
         tally.failed += sizeOf(row);
@@ -184,6 +187,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
   } catch (error) {
     stop(error);
   }
+  if (queue && !lifetime.isExiting) await queue.close().catch(stop);
   // The process is being cut short, and will say how the run stands.
   if (lifetime.isExiting) return;
   lifetime.run = undefined;

@@ -6,6 +6,9 @@ import { type Address, serverOf, withoutPassword } from "./address.ts";
 import { OUTAGE_MS } from "./connection.ts";
 import type { Counts, FromQueue, Requests, ToQueue } from "./thread.ts";
 
+/** How long a process that is exiting waits for the server to take its verdicts. */
+const EXIT_MS = 2000;
+
 export type Link = ReturnType<typeof openLink>;
 
 /** The main thread's end of the thread that talks to BullMQ. */
@@ -15,6 +18,7 @@ export function openLink(address: Address, onCounts: (counts: Counts) => void, o
   const arrived: { id: string; data: unknown }[] = [];
   let lastId = 0;
   let unanswered = 0;
+  let isHalted = false;
   let state: "there" | "away" | "lost" = "there";
   let isFinished = false;
   let wake = () => {};
@@ -38,6 +42,7 @@ export function openLink(address: Address, onCounts: (counts: Counts) => void, o
       if (message.error === undefined) resolve?.(message.value);
       else reject?.(failure(message.error));
     } else if (message.kind === "job") {
+      if (isHalted) return;
       unanswered++;
       arrived.push(message);
     } else if (message.kind === "lost") lose(message.error);
@@ -82,6 +87,25 @@ export function openLink(address: Address, onCounts: (counts: Counts) => void, o
       thread.postMessage({ kind: "verdict", ...verdict } satisfies ToQueue);
       unanswered--;
       hold();
+    },
+
+    /** Takes no more jobs, and hands back all but these. */
+    halt(running: Set<string>): void {
+      thread.postMessage({ kind: "halt", running } satisfies ToQueue);
+      isHalted = true;
+      arrived.length = 0;
+      unanswered = running.size;
+      hold();
+    },
+
+    /** `close` for a process that gets no further turn of the event loop. The thread still does. */
+    closeNow(): Counts | undefined {
+      if (state !== "there") return undefined;
+      const reply = new Int32Array(new SharedArrayBuffer(16));
+      thread.postMessage({ kind: "exit", reply } satisfies ToQueue);
+      Atomics.wait(reply, 0, 0, EXIT_MS);
+      const [isAnswered, done = 0, failed = 0, left = 0] = reply;
+      return isAnswered ? { done, failed, left } : undefined;
     },
 
     isLost: () => state === "lost",

@@ -6,12 +6,12 @@ import type { Options } from "../../model/options.ts";
 import type { Row, Rows, Storing } from "../../model/row.ts";
 import { messageOf } from "../../model/values.ts";
 import { summarise } from "../../output/failures.ts";
-import { count, shorten } from "../../output/text.ts";
+import { count } from "../../output/text.ts";
 import type { Lifetime } from "../../process/lifetime.ts";
 import type { Pace } from "../pace.ts";
 import type { Tally } from "../tally.ts";
 import { addressOf } from "./address.ts";
-import { type JobData, nameOfJob, valuesOfJob, writeJob } from "./format.ts";
+import { type JobData, nameOfJob, valuesOfJob, writeFailure, writeJob } from "./format.ts";
 import { createIdentity } from "./identity.ts";
 import { openLink } from "./link.ts";
 
@@ -39,11 +39,10 @@ export async function openQueue({ module, storing, options, lifetime, tally }: Q
     (error) => lifetime.run?.stop(error),
   );
   const jobIds = new WeakMap<Row, string>();
-  lifetime.onTeardown(async () => {
-    // Calls that are cut off may still be running, so they are left for their leases to run out.
-    if (!link.isLost()) await link.ask("close", !lifetime.isExiting);
-    await link.end();
-  }, "first");
+  let isHalted = false;
+  const running = new Set<string>();
+  // A process that is cut short still needs the thread, for `abandon`.
+  lifetime.onTeardown(() => (lifetime.isExiting ? Promise.resolve() : link.end()), "first");
   await link.ask("open").catch((error) => {
     throw new UsageError(`cannot reach ${messageOf(error)}`);
   });
@@ -113,23 +112,52 @@ export async function openQueue({ module, storing, options, lifetime, tally }: Q
     for (let jobs = await link.take(chunk, LINGER_MS); jobs.length > 0; jobs = await link.take(chunk, LINGER_MS))
       yield await Promise.all(jobs.map(rowOf));
 
-    const { whole, own } = await link.ask("outcome");
-    tally.queue = whole;
+    const own = await link.ask("outcome");
+    tally.total = tally.started;
     tally.skipped = Math.max(0, own.done - tally.done);
     if (own.left > 0)
       throw new RunError(`the server has lost ${count(own.left, "call")} of this input. Run the same command again`);
-    if (own.failed > tally.failed + tally.unknown)
-      throw new RunError(`${count(own.failed, "call")} of this input failed, not all of them here`);
+    const elsewhere = own.failed - tally.failed - tally.unknown;
+    if (elsewhere > 0)
+      throw new RunError(
+        `${count(elsewhere, "call")} of this input failed in another process. To try again, run the same command`,
+      );
   }
 
-  function keep(row: Row, verdict: Verdict): void {
-    const error = verdict.kind === "done" ? undefined : verdict.error;
-    const isUnmade = error instanceof Interrupted || error instanceof OutputClosed;
-    const failure = verdict.kind === "done" || isUnmade ? undefined : shorten(summarise(error).message, 1000);
-    for (const part of row.parts ?? [row]) {
-      const id = jobIds.get(part);
-      if (id !== undefined && jobIds.delete(part)) link.answer({ id, failure, isUnmade });
-    }
+  const idsOf = (row: Row) => (row.parts ?? [row]).flatMap((part) => jobIds.get(part) ?? []);
+
+  function begin(row: Row): void {
+    for (const id of idsOf(row)) running.add(id);
+  }
+
+  function answer(row: Row, ending: { error: unknown } | undefined): void {
+    const isUnmade = ending?.error instanceof Interrupted || ending?.error instanceof OutputClosed;
+    const failure = ending && !isUnmade ? writeFailure(summarise(ending.error).message) : undefined;
+    for (const id of idsOf(row)) if (running.delete(id)) link.answer({ id, failure, isUnmade });
+  }
+
+  const keep = (row: Row, verdict: Verdict) => answer(row, verdict.kind === "done" ? undefined : verdict);
+
+  /** No new call will begin here, so those that wait for it go back to the others. */
+  function halt(): void {
+    if (!isHalted) link.halt(running);
+    isHalted = true;
+  }
+
+  /** Waits until the server has every verdict. */
+  async function close(): Promise<void> {
+    halt();
+    if (!link.isLost()) tally.queue = await link.ask("close");
+  }
+
+  /**
+   * The process is ending under its calls. The one that ends it fails, or it would end every other process in turn.
+   * The rest may have left work running, so they stay until their leases run out.
+   */
+  function abandon(culprit: Row | undefined, error: unknown): void {
+    halt();
+    if (culprit) answer(culprit, { error });
+    tally.queue = link.closeNow();
   }
 
   const pace: Pace | undefined =
@@ -145,5 +173,5 @@ export async function openQueue({ module, storing, options, lifetime, tally }: Q
         link.ask("turn", rate.ms / rate.count).then(go, (error) => lifetime.run?.stop(error));
       }));
 
-  return { through, keep, pace };
+  return { through, begin, keep, halt, close, abandon, pace };
 }

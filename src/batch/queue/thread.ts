@@ -25,8 +25,16 @@ export type FromQueue =
 
 export type ToQueue =
   | { kind: "ask"; id: number; name: keyof Requests; args: unknown[] }
-  /** With neither, the call is done. */
-  | { kind: "verdict"; id: string; failure?: string; isUnmade?: boolean };
+  | ({ kind: "verdict"; id: string } & Ending)
+  | { kind: "halt"; running: Set<string> }
+  /** `reply` gets a 1, and then the counts. */
+  | { kind: "exit"; reply: Int32Array };
+
+/** With neither, the call is done. */
+interface Ending {
+  failure?: string;
+  isUnmade?: boolean;
+}
 
 export type Requests = typeof requests;
 
@@ -49,10 +57,10 @@ const queue = server.queue(address.name);
 const own = new DigestCounts();
 /** The failed calls that it may add again. */
 const failedBefore = new Set<string>();
-const leased = new Map<string, (verdict: ToQueue & { kind: "verdict" }) => void>();
+const leased = new Map<string, { ending: Promise<Ending>; end(ending: Ending): void }>();
 let worker: Worker | undefined;
 let takeTurn: (() => Promise<void>) | undefined;
-let isClosing = false;
+let isHalted = false;
 let wake = () => {};
 
 async function count(...states: ("completed" | "failed")[]): Promise<Counts> {
@@ -75,7 +83,7 @@ async function* idsOf(state: "completed" | "failed"): AsyncGenerator<string> {
 
 /** Tells the main thread how the queue stands, when it has nothing left, and when the server is away. */
 async function watch(): Promise<void> {
-  for (let lastFull = 0; !isClosing; ) {
+  for (let lastFull = 0; ; ) {
     const away = setTimeout(() => post({ kind: "away" }), CONNECT_MS);
     const lost = setTimeout(
       () => post({ kind: "lost", error: `it has been away for ${OUTAGE_MS / 60_000} minutes` }),
@@ -94,15 +102,25 @@ async function watch(): Promise<void> {
   }
 }
 
-async function lease(job: Job, token?: string): Promise<void> {
-  const id = job.id as string;
-  const { failure, isUnmade } = isClosing
-    ? { failure: undefined, isUnmade: true }
-    : await new Promise<ToQueue & { kind: "verdict" }>((resolve) => {
-        leased.set(id, resolve);
-        post({ kind: "job", id, data: job.data });
-      });
+function endingOf({ id = "", data }: Job): Promise<Ending> | Ending {
+  // A lease runs out while the server is away, and the job may then come back to where its call still runs.
+  const held = leased.get(id);
+  if (held) return held.ending;
+  if (isHalted) return { isUnmade: true };
+  let end: (ending: Ending) => void = () => {};
+  const ending = new Promise<Ending>((resolve) => (end = resolve));
+  leased.set(id, { ending, end });
+  post({ kind: "job", id, data });
+  return ending;
+}
+
+function end(id: string, ending: Ending): void {
+  leased.get(id)?.end(ending);
   leased.delete(id);
+}
+
+async function lease(job: Job, token?: string): Promise<void> {
+  const { failure, isUnmade } = await endingOf(job);
   if (failure !== undefined) throw new Error(failure);
   if (!isUnmade) return;
   await patiently(() => job.moveToWait(token));
@@ -142,6 +160,7 @@ const requests = {
   },
 
   async work(concurrency: number): Promise<void> {
+    if (isHalted) return;
     const leases = { lockDuration: LEASE_MS, stalledInterval: STALL_LOOK_MS, maxStalledCount: MOST_STALLS };
     worker = server.worker(address.name, lease, { concurrency, drainDelay: 1, ...leases }).on("drained", () => wake());
     wake();
@@ -154,27 +173,38 @@ const requests = {
   },
 
   /** How this process's own input stands. */
-  async outcome(): Promise<{ whole: Counts; own: Counts }> {
+  async outcome(): Promise<Counts> {
     const ofOwn = async (state: "completed" | "failed") => {
       let found = 0;
       for await (const id of idsOf(state)) found += Math.sign(own.get(...partsOfId(id)));
       return found;
     };
     const [done, failed] = [await ofOwn("completed"), await ofOwn("failed")];
-    return {
-      whole: await patiently(() => count("completed", "failed")),
-      own: { done, failed, left: own.size - done - failed },
-    };
+    return { done, failed, left: own.size - done - failed };
   },
 
-  /** Waits until the server has every verdict. With `handsBack`, the leased calls that have none were never made. */
-  async close(handsBack: boolean): Promise<void> {
-    isClosing = true;
-    const closed = worker?.close();
-    if (handsBack) for (const [id, answer] of leased) answer({ kind: "verdict", id, isUnmade: true });
-    await (handsBack || leased.size === 0 ? closed : sleep(LOOK_MS));
+  /** After a halt, waits until the server has every verdict. */
+  async close(): Promise<Counts> {
+    await worker?.close();
+    return patiently(() => count("completed", "failed"));
   },
 };
+
+function halt(running: Set<string>): void {
+  isHalted = true;
+  // It goes on renewing the leases of those that are running, until they end.
+  void worker?.close();
+  for (const id of leased.keys()) if (!running.has(id)) end(id, { isUnmade: true });
+}
+
+async function exit(reply: Int32Array): Promise<void> {
+  // With calls that will never end, the worker never closes.
+  await (leased.size === 0 ? worker?.close() : sleep(LOOK_MS));
+  const { done, failed, left } = await count("completed", "failed");
+  reply.set([done, failed, left], 1);
+  Atomics.store(reply, 0, 1);
+  Atomics.notify(reply, 0);
+}
 
 function turnTaker(gap: number): () => Promise<void> {
   const name = `${address.name}.turns`;
@@ -185,7 +215,7 @@ function turnTaker(gap: number): () => Promise<void> {
   const taker = server.worker(name, null, { limiter, skipStalledCheck: true });
   return async () => {
     await patiently(() => turns.add("turn", {}, { removeOnComplete: true }));
-    while (!isClosing) {
+    for (;;) {
       const turn = await patiently(() => taker.getNextJob(taker.id, { block: false }));
       if (turn) return void turn.moveToCompleted(null, taker.id, false).catch(() => {});
       await sleep(Math.min(limiter.duration / 10, LOOK_MS));
@@ -194,7 +224,9 @@ function turnTaker(gap: number): () => Promise<void> {
 }
 
 port.on("message", (message: ToQueue) => {
-  if (message.kind === "verdict") return leased.get(message.id)?.(message);
+  if (message.kind === "verdict") return end(message.id, message);
+  if (message.kind === "halt") return halt(message.running);
+  if (message.kind === "exit") return void exit(message.reply).catch(() => {});
   const { id, name, args } = message;
   (requests[name] as (...given: unknown[]) => Promise<unknown>)(...args).then(
     (value) => post({ kind: "answer", id, value }),
