@@ -1,4 +1,5 @@
-import { execFile, execFileSync } from "node:child_process";
+import { execFile, execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
 import { chownSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
@@ -87,4 +88,53 @@ export async function startPostgres() {
 export async function sql(url, text) {
   const { stdout } = await run(join(postgresPrograms(), "psql"), ["-XAtq", "-c", text, url], { env: { LC_ALL: "C" } });
   return stdout;
+}
+
+/** An empty Redis server on loopback, which keeps each write before it answers. Its functions are as PostgreSQL's. */
+export async function startRedis() {
+  const port = await freePort();
+  const home = mkdtempSync(join(tmpdir(), "callfn-redis-"));
+  const options = `--bind 127.0.0.1 --port ${port} --appendonly yes --appendfsync always`.split(" ");
+  let server;
+
+  function start() {
+    server = spawn("redis-server", [...options, "--save", ""], { cwd: home, stdio: ["ignore", "pipe", "ignore"] });
+    let log = "";
+    return new Promise((resolve, reject) => {
+      server.on("error", (cause) =>
+        reject(new Error("these tests need Redis: apt-get install redis-server", { cause })),
+      );
+      server.on("close", () => reject(new Error(`Redis didn't start:\n${log}`)));
+      server.stdout.on("data", (text) => {
+        log += text;
+        if (/ready to accept connections/i.test(log)) resolve();
+      });
+    });
+  }
+
+  async function end(signal) {
+    if (server.kill(signal)) await once(server, "exit");
+  }
+
+  async function stop() {
+    await end("SIGKILL");
+    rmSync(home, { recursive: true, force: true });
+  }
+
+  try {
+    await start();
+  } catch (error) {
+    rmSync(home, { recursive: true, force: true });
+    throw error;
+  }
+
+  return {
+    url: `redis://127.0.0.1:${port}`,
+    stop,
+    kill: () => end("SIGKILL"),
+    async restart() {
+      await end("SIGTERM");
+      await start();
+    },
+  };
 }
