@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { parseCommand } from "../../src/cli/command.ts";
 import { checkScript } from "../../src/cli/lost-flags.ts";
+import { readCommand } from "../../src/run/command.ts";
 import { makeFolder } from "../support/folder.js";
 import { reflected } from "../support/types.js";
 
@@ -15,7 +15,7 @@ const { lookup } = reflected(`
 
 /** The error, or else the warnings. */
 async function outcome(line, env) {
-  const command = await parseCommand(line.split(" "));
+  const command = await readCommand(line.split(" "));
   try {
     return checkScript(command, command.name ? [lookup(command.name).target] : [], env);
   } catch (error) {
