@@ -34,7 +34,8 @@ const SPECIFIERS = /\b(?:from|import)\s*\(?\s*["'`]([^"'`\s]+)["'`]/g;
 
 /** What the modules, and the project files that they run, ask of Vite. `texts` holds every project file's source. */
 export function findViteNeeds(session: Session, texts: Map<string, string>): ViteNeed[] {
-  const kindOf = classifier(session);
+  const targetOf = resolvedImports(session);
+  const kindOf = classifier(session, targetOf);
   // Fetching a syntax tree costs far more than a look at the text, and most projects stop here.
   const isSuspect = ([file, text]: [string, string]) =>
     /\bimport\.meta\.(env|glob)\b/.test(text) ||
@@ -51,23 +52,27 @@ export function findViteNeeds(session: Session, texts: Map<string, string>): Vit
       const kind = kindOf(file, specifier.text);
       // A package that is imported on demand may well be optional.
       if (kind && !(kind === "alias" && isDynamic)) needs.push({ file, text: specifier.text, kind });
-      const target = targetOf(session, file, specifier.text);
+      const target = targetOf(file, specifier.text);
       if (target && texts.has(target)) reached.add(target);
     }
   }
   return needs;
 }
 
-function targetOf({ program }: Session, file: string, specifier: string): string | undefined {
-  if (!program.getSourceFileNames().includes(file.replaceAll("\\", "/") as never)) return undefined;
-  for (const mode of [ModuleKind.ESNext, ModuleKind.CommonJS, ModuleKind.None]) {
-    const found = program.getResolvedModule(file, specifier, mode)?.resolvedFileName;
-    if (found) return resolve(found);
-  }
-  return undefined;
+function resolvedImports({ program }: Session) {
+  // Each asking fetches the whole list from the compiler.
+  const files = new Set<string>(program.getSourceFileNames());
+  return (file: string, specifier: string): string | undefined => {
+    if (!files.has(file.replaceAll("\\", "/"))) return undefined;
+    for (const mode of [ModuleKind.ESNext, ModuleKind.CommonJS, ModuleKind.None]) {
+      const found = program.getResolvedModule(file, specifier, mode)?.resolvedFileName;
+      if (found) return resolve(found);
+    }
+    return undefined;
+  };
 }
 
-function classifier(session: Session) {
+function classifier(session: Session, targetOf: ReturnType<typeof resolvedImports>) {
   const { watch, stamps } = session.compiler;
   const isThere = (path: string) => watch(path) || stamps[path] !== ABSENT;
   const known = new Map<string, ViteNeed["kind"] | undefined>();
@@ -79,7 +84,7 @@ function classifier(session: Session) {
     // `x.graphql` may be short for x.graphql.ts, which is plain code. In x.svelte.ts there are runes to compile.
     if (isRelative && !PLUGIN_FILE.test(specifier)) return undefined;
     if (isBuiltin(specifier) || STAND_IN.test(specifier) || ASSET.test(specifier)) return undefined;
-    const target = targetOf(session, file, specifier);
+    const target = targetOf(file, specifier);
     if (target) return /\.svelte\.[jt]s$/.test(target) ? "import" : undefined;
     if (PLUGIN_FILE.test(specifier) && specifier !== name) return "import";
     if (VIRTUAL.test(specifier)) return "import";
