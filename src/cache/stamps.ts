@@ -69,6 +69,8 @@ export function stampOf(key: string, earlier = known.get(key)): string {
   return `${isLinked || isFresh ? `${UNSURE} ` : look}${content}`;
 }
 
+export const hasSameContent = (one: string, other: string): boolean => one.slice(-16) === other.slice(-16);
+
 function contentOf(path: string, stats: Stats): Buffer {
   try {
     return stats.isFile() ? readFileSync(path) : Buffer.from("no file");
@@ -106,7 +108,7 @@ export function checkStamps(stamps: Stamps, taken: Map<string, string>): "hold" 
       taken.set(key, now);
     }
     if (now === stamp) continue;
-    if (now.slice(-16) !== stamp.slice(-16)) return "void";
+    if (!hasSameContent(now, stamp)) return "void";
     stamps[key] = now;
     state = "renewed";
   }

@@ -10,6 +10,8 @@ export interface Store {
   get<Value>(key: unknown): Stamped<Value> | undefined;
   /** A value may hold cycles and share its parts, unless it `isPlain`, which is much quicker for a large one. */
   set(key: unknown, entry: Stamped<unknown>, isPlain?: boolean): void;
+  /** Whether anything was ever kept, even if it no longer holds. */
+  has(key: unknown): boolean;
   /** For what has no stamps. */
   getBytes(key: unknown): Buffer | undefined;
   setBytes(key: unknown, bytes: Buffer): void;
@@ -33,7 +35,13 @@ interface Body {
   linked?: string;
 }
 
-export const NO_STORE: Store = { get: () => undefined, set() {}, getBytes: () => undefined, setBytes() {} };
+export const NO_STORE: Store = {
+  get: () => undefined,
+  set() {},
+  has: () => false,
+  getBytes: () => undefined,
+  setBytes() {},
+};
 
 /** With `--no-cache`, one that keeps nothing. */
 export const storeFor = ({ cache }: { cache?: boolean }): Store => (cache === false ? NO_STORE : openStore());
@@ -80,6 +88,7 @@ export function openStore(folder = cacheFolder()): Store {
   const setBody = (key: unknown, body: Body) => write(key, () => Buffer.from(JSON.stringify(body)));
 
   return {
+    has: (key) => statOf(fileOf(textOf(key))) !== undefined,
     getBytes,
     setBytes: (key, bytes) => write(key, () => bytes),
 

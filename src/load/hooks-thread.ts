@@ -12,9 +12,9 @@ import { type ImportHooks, tsxInHooksThread } from "./tsx.ts";
 
 let hooks: ImportHooks;
 
-export function initialize({ modules, asModules, usesCache, memoName, port, flags }: HookData): void {
+export function initialize({ modules, asModules, usesCache, memoName, lenders, port, flags }: HookData): void {
   const store = usesCache ? openStore() : NO_STORE;
-  const memo = memoName ? openMemo(store, memoName, () => Atomics.store(flags, IS_UNSAVED, 1)) : noMemo();
+  const memo = memoName ? openMemo(store, memoName, lenders, () => Atomics.store(flags, IS_UNSAVED, 1)) : noMemo();
   const configs = createConfigs(openCatalog(modules, store));
   const { resolve, load } = importHooks({ memo, configs, getReady() {} }, tsxInHooksThread(), asModules);
 

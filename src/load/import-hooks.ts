@@ -4,6 +4,7 @@ import { isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { errorCode } from "../model/values.ts";
 import { lookedAt } from "./looked-at.ts";
+import type { Lendable } from "./memo.ts";
 import { type Hooking, importKey, MISSING } from "./require-hooks.ts";
 import { EMPTY_MODULE, hasStandIn, isMarker, standInFor } from "./stand-ins.ts";
 import {
@@ -18,7 +19,7 @@ import {
 } from "./tsx.ts";
 import { type Use, usesOf } from "./uses.ts";
 
-export interface CompiledModule {
+export interface CompiledModule extends Lendable {
   /** None for a file that runs as it is. */
   loaded?: Loaded;
   uses?: Use[];
@@ -115,6 +116,7 @@ export function importHooks(
       const compiled = {
         loaded: isSame ? undefined : { ...given, source: code },
         uses: usesOf(textOf(original.source), path),
+        isOwn: stamps.length > 0 || undefined,
       };
       if (!/\?|%3f/i.test(url)) memo.keep(key, compiled, [path], [...config.stamps, ...stamps]);
       getReady(compiled.uses);

@@ -80,18 +80,19 @@ function hookedLoad(
   isAlone: boolean,
 ): Load {
   const mayRemember = store !== NO_STORE && !hasOwnLoading();
-  const key = [catalog.key, NODE_SETTINGS];
+  const nameOf = (part: string, key = catalog.key) => [key, NODE_SETTINGS, part];
+  const lendersOf = (part: string) => catalog.lenders((key) => nameOf(part, key));
   const { tsconfig } = catalog.modules[0] as Module;
   const hasThread = !nodeHas("inThreadHooks");
   process.setSourceMapsEnabled(true);
 
   const mayCutShort = hasThread && mayRemember && isAlone && isModule(catalog.modules[0] as Module, plan);
   /** Null where a load has been watched and found unfit. */
-  const shortcut = mayCutShort ? store.get<Shortcut | null>([key, "shortcut"]) : undefined;
+  const shortcut = mayCutShort ? store.get<Shortcut | null>(nameOf("shortcut")) : undefined;
   if (shortcut?.value) return async () => runShortcut(shortcut.value as Shortcut, tsconfig);
 
-  const memo = mayRemember ? openMemo(store, [key, "memo"]) : noMemo();
-  const threadMemo = [key, "thread's memo"];
+  const memo = mayRemember ? openMemo(store, nameOf("memo"), lendersOf("memo")) : noMemo();
+  const threadMemo = nameOf("thread's memo");
   let thread: ThreadLink | undefined;
   // Import hooks need a thread, or else slow every `require`, so they wait for a file that can import.
   const getReady = readying(tsconfig, () => {
@@ -99,11 +100,18 @@ function hookedLoad(
     // What ESM files use is seen only in that thread.
     getReady(["children", "workers"]);
     const data = { modules: catalog.modules, asModules: plan.asModules, usesCache: store !== NO_STORE };
-    thread = startHooksThread({ ...data, memoName: memo.isOn ? threadMemo : undefined });
+    thread = startHooksThread({
+      ...data,
+      memoName: memo.isOn ? threadMemo : undefined,
+      lenders: lendersOf("thread's memo"),
+    });
   });
   const hooking: Hooking = { memo, configs: createConfigs(catalog), getReady };
   // Under --no-cache too, so that packages run the same way.
-  const packageCode = hasOwnLoading() || IS_COVERED ? undefined : openPackageCode(store, [key, "package code"]);
+  const packageCode =
+    hasOwnLoading() || IS_COVERED
+      ? undefined
+      : openPackageCode(store, nameOf("package code"), () => lendersOf("package code"));
   const startTsx = hookRequire(hooking, packageCode);
   watchForOwnHooks(hooking, hasThread);
   if (!hasThread && hasOwnLoading()) getReady(["import"]);
@@ -119,7 +127,7 @@ function hookedLoad(
       thread.save("wait");
       made = await (await import("./shortcut.ts")).makeShortcut(module, plan, openMemo(store, threadMemo).answers());
     }
-    store.set([key, "shortcut"], made ?? { value: null, stamps }, true);
+    store.set(nameOf("shortcut"), made ?? { value: null, stamps }, true);
   }
 
   return async (module) => {

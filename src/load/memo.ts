@@ -19,6 +19,11 @@ export interface Answer extends Stamped<unknown> {
   key: string;
 }
 
+export interface Lendable {
+  /** Whether it holds only for the modules that were called, as decorator metadata does. */
+  isOwn?: true;
+}
+
 interface Kept {
   groups: Stamps[];
   /** A value, and then the groups that must hold for it. */
@@ -34,13 +39,14 @@ export const noMemo = (): Memo => ({
   save() {},
 });
 
-/** `onChange` hears that there is something to save. */
-export function openMemo(store: Store, name: unknown, onChange?: () => void): Memo {
+/** `lenders` name other memos, to ask where this one has no answer. `onChange` hears that there is something to save. */
+export function openMemo(store: Store, name: unknown, lenders: unknown[] = [], onChange?: () => void): Memo {
   const { groups, answers } = store.get<Kept>(name)?.value ?? { groups: [], answers: {} };
   /** Stamps are taken once for an import and all that it leads to. A later import may follow a write, and looks afresh. */
   const taken = new Map<string, string>();
   const justLoaded = new Set<string>();
   const groupIds = new Map<Stamps | string, number>();
+  const lent = new Map<unknown, Kept | undefined>();
   let isChanged = false;
 
   function noteChange(): void {
@@ -55,10 +61,25 @@ export function openMemo(store: Store, name: unknown, onChange?: () => void): Me
   }
 
   function recall<Value>(key: string): Value | undefined {
-    const answer = memo.isOn ? answers[key] : undefined;
-    if (!answer) return undefined;
+    if (!memo.isOn) return undefined;
+    const answer = answers[key];
+    if (!answer) return borrow(key) as Value | undefined;
     for (let index = 1; index < answer.length; index++) if (!holds(answer[index] as number)) return undefined;
     return answer[0] as Value;
+  }
+
+  function borrow(key: string): unknown {
+    for (const lender of lenders) {
+      if (!lent.has(lender)) lent.set(lender, store.get<Kept>(lender)?.value);
+      const theirs = lent.get(lender);
+      const [value, ...needed] = theirs?.answers[key] ?? [];
+      if (!theirs || value === undefined || (value as Lendable | null)?.isOwn) continue;
+      const stamps = needed.map((id) => theirs.groups[id] as Stamps);
+      if (stamps.some((group) => checkStamps(group, taken) === "void")) continue;
+      memo.keep(key, value, [], stamps);
+      return value;
+    }
+    return undefined;
   }
 
   function idOf(stamps: Stamps): number {

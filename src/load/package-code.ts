@@ -24,19 +24,31 @@ const NO_CODE = Buffer.alloc(0);
 
 export const sourceDigest = (source: string): string => digestBytes(Buffer.from(source));
 
-export function openPackageCode(store: Store, name: unknown): PackageCode {
+/** `lenders` name other entries of this kind, to take code from. */
+export function openPackageCode(store: Store, name: unknown, lenders: () => unknown[]): PackageCode {
   const { wrap, prototype } = commonJs;
   const { _compile } = prototype;
   const wrapper = wrap("");
   const compiled = new Map<string, { source: string; script: Script }>();
   let kept: Kept | undefined;
+  let lent: Kept[] | undefined;
+  let borrowedBytes = 0;
+
+  function borrow(path: string, digest: string) {
+    lent ??= lenders().map((lender) => unpack(store.getBytes(lender)));
+    const found = lent.map((theirs) => theirs.get(path)).find((one) => one?.digest === digest && one.code.length > 0);
+    if (!found || borrowedBytes >= MOST_BYTES) return undefined;
+    borrowedBytes += found.code.length;
+    kept?.set(path, found);
+    return found;
+  }
 
   return {
     run(module, path, source, digest) {
       // Tools that instrument code replace one of these.
       if (module._compile !== _compile || commonJs.wrap !== wrap || wrap("") !== wrapper) return false;
       kept ??= unpack(store.getBytes(name));
-      const known = kept.get(path);
+      const known = kept.get(path) ?? borrow(path, digest);
       const code = known?.digest === digest ? known.code : undefined;
       const script = compile(source, path, code);
       if (!script) return false;
@@ -47,7 +59,7 @@ export function openPackageCode(store: Store, name: unknown): PackageCode {
     },
 
     save() {
-      if (!kept || compiled.size === 0) return;
+      if (!kept || (compiled.size === 0 && borrowedBytes === 0)) return;
       for (const path of kept.keys()) if (compiled.has(path) || !statOf(path)) kept.delete(path);
       let bytes = [...kept.values()].reduce((sum, { code }) => sum + code.length, 0);
       for (const [path, { source, script }] of compiled) {
@@ -56,6 +68,7 @@ export function openPackageCode(store: Store, name: unknown): PackageCode {
         kept.set(path, { digest: sourceDigest(source), code });
       }
       compiled.clear();
+      borrowedBytes = 0;
       store.setBytes(name, pack(kept));
     },
   };

@@ -6,7 +6,7 @@ import { type CompilingModule, commonJs } from "../model/node-internals.ts";
 import { isInstalled } from "../project/files.ts";
 import type { Configs } from "./configs.ts";
 import { lookedAt } from "./looked-at.ts";
-import type { Memo } from "./memo.ts";
+import type { Lendable, Memo } from "./memo.ts";
 import { type PackageCode, sourceDigest } from "./package-code.ts";
 import { EMPTY_MODULE, hasStandIn, isMarker, standInFor } from "./stand-ins.ts";
 import { isOwnFile, type RequireHooks, tsxForRequire } from "./tsx.ts";
@@ -19,7 +19,7 @@ export interface Hooking {
   getReady(uses: Use[] | undefined): void;
 }
 
-interface Compiled {
+interface Compiled extends Lendable {
   /** None for a file that runs as it is. */
   code?: string;
   uses?: Use[];
@@ -95,7 +95,8 @@ export function hookRequire({ memo, configs, getReady }: Hooking, packageCode?: 
     const uses = usesOf(source, path);
     // Only Node's own compiling registers a source map, and gives `import()` a loader with no warning.
     const digest = code === source && isInstalled(path) && !uses?.includes("import") ? sourceDigest(source) : undefined;
-    const compiled = { code: code === source ? undefined : code, uses, digest, unwraps: unwraps || undefined };
+    const isOwn = stamps.length > 0 || undefined;
+    const compiled = { code: code === source ? undefined : code, uses, digest, unwraps: unwraps || undefined, isOwn };
     memo.keep(`require ${path}`, compiled, [path], [...config.stamps, ...stamps]);
     return compiled;
   }

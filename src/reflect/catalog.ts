@@ -14,8 +14,9 @@ import type {
 } from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
 import { nodeConditions } from "../project/node-options.ts";
-import type { OpenChecker, Surveys } from "./checker.ts";
+import type { Earlier, OpenChecker } from "./checker.ts";
 import type { Receiver } from "./items.ts";
+import { joinSiblings } from "./siblings.ts";
 
 /** Which part of a huge type to read beyond the usual amount: the fields with these names, or as much as is bearable. */
 export type Follow = string[] | "all";
@@ -59,6 +60,8 @@ export interface Catalog {
   close(): void;
   /** What tells these modules, in these surroundings, from any others in the cache. */
   key: unknown;
+  /** The names of the siblings' entries to borrow from. None once these modules have such an entry of their own. */
+  lenders(nameFor: (key: unknown) => unknown): unknown[];
 }
 
 /** The compiler must not outlive its use: a backfill may run for days. */
@@ -72,9 +75,29 @@ export function openCatalog(modules: Module[], store: Store, setup?: Module): Ca
   ];
   const all = setup ? [...modules, setup] : modules;
   const key = [modules.map(identify), setup && identify(setup), nodeConditions()];
-  const surveys: Surveys = {
-    get: () => store.get([key, "survey"]),
-    set: (survey) => store.set([key, "survey"], survey, true),
+  let siblings: unknown[] | undefined;
+
+  function lenders(nameFor: (key: unknown) => unknown): unknown[] {
+    if (store.has(nameFor(key))) return [];
+    siblings ??= joinSiblings(store, key, modules, setup);
+    // Under references, two modules of one tsconfig may have different options.
+    const tsconfig = modules[0]?.tsconfig;
+    const isUniform = !tsconfig || store.get<ProjectConfig>(["config", [tsconfig]])?.value.referenced.length === 0;
+    return isUniform ? siblings.map(nameFor) : [];
+  }
+
+  function* lent<Value>(...name: unknown[]): Iterable<Stamped<Value>> {
+    for (const lender of lenders((key) => [key, ...name])) {
+      const entry = store.get<Value>(lender);
+      if (entry) yield entry;
+    }
+  }
+
+  const earlier: Earlier = {
+    survey: () => store.get([key, "survey"]),
+    keepSurvey: (survey) => store.set([key, "survey"], survey, true),
+    lentSurveys: () => (setup ? lent("survey") : []),
+    lentCode: (args) => lent("emit", args),
   };
   let checker: OpenChecker | undefined;
   let idle: NodeJS.Timeout | undefined;
@@ -89,12 +112,13 @@ export function openCatalog(modules: Module[], store: Store, setup?: Module): Ca
     modules,
     setup,
     key,
+    lenders,
     ask(name, ...args) {
       const question = name === "config" ? [name, args] : [key, name, args];
       const cached = store.get<never>(question);
       if (cached) return cached;
       const answer = asLoadFailure(modules, () => {
-        checker ??= loadChecker().openChecker(all, { stampOf, conditions: nodeConditions() }, surveys);
+        checker ??= loadChecker().openChecker(all, { stampOf, conditions: nodeConditions() }, earlier);
         return checker.answer(name, args);
       });
       clearTimeout(idle);

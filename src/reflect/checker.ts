@@ -9,25 +9,27 @@ import { checkItems } from "./items.ts";
 import { list } from "./listing.ts";
 import { lookup } from "./lookup.ts";
 import { planLoad, projectFiles } from "./plan.ts";
-import { openSession, type Session } from "./session.ts";
+import { openSession, type Session, sharingProgram } from "./session.ts";
 import { readSetupFile } from "./setup-file.ts";
-import { type Survey, stampsFrom, takeSurvey } from "./survey.ts";
+import { borrowSurvey, type Survey, stampsFrom, takeSurvey } from "./survey.ts";
 import { findTasks, listAll } from "./tasks.ts";
 import { describeProject } from "./tsconfig.ts";
 
 export type OpenChecker = ReturnType<typeof openChecker>;
 
-/** Where the modules' survey is kept between runs. */
-export interface Surveys {
-  get(): Stamped<Survey> | undefined;
-  set(survey: Stamped<Survey>): void;
+/** What earlier runs have left that still holds: the modules' own survey, and what their siblings lend. */
+export interface Earlier {
+  survey(): Stamped<Survey> | undefined;
+  keepSurvey(survey: Stamped<Survey>): void;
+  lentSurveys(): Iterable<Stamped<Survey>>;
+  lentCode(question: Parameters<Questions["emit"]>): Iterable<Stamped<Record<string, string>>>;
 }
 
 /** Answers a catalog's questions with the real checker. */
 export function openChecker(
   modules: Module[],
   surroundings: Surroundings = { stampOf, conditions: [] },
-  surveys?: Surveys,
+  earlier?: Earlier,
 ) {
   const entry = modules[0] as Module;
   let server: ReturnType<typeof openServer> | undefined;
@@ -43,20 +45,22 @@ export function openChecker(
     const stays = staysInProgram(name, args);
     if (server && (stays || !server.isForeseen)) return server;
     server?.close();
-    const survey = stays ? surveys?.get() : undefined;
-    server = openServer(modules, surroundings, survey && stampsFrom(survey, surroundings));
-    isSurveyed ||= server.isForeseen;
+    const own = stays ? earlier?.survey() : undefined;
+    const survey = own ?? (stays && earlier ? borrowSurvey(earlier.lentSurveys(), modules, surroundings) : undefined);
+    server = openServer(modules, surroundings, survey && stampsFrom(survey, surroundings), earlier);
+    isSurveyed ||= own !== undefined && server.isForeseen;
     return server;
   }
 
   return {
     answer<Name extends keyof Questions>(name: Name, args: Parameters<Questions[Name]>) {
-      const { answer, hasProgram } = serverFor(name, args);
+      const { answer, session } = serverFor(name, args);
       const answered = answer(name, args);
-      if (surveys && !isSurveyed && name !== "config" && hasProgram()) {
+      const opened = session();
+      if (earlier && !isSurveyed && name !== "config" && opened) {
         isSurveyed = true;
-        const survey = takeSurvey(answered.stamps, surroundings);
-        if (survey) surveys.set(survey);
+        const survey = takeSurvey(answered.stamps, surroundings, sharingProgram(opened));
+        if (survey) earlier.keepSurvey(survey);
       }
       return answered;
     },
@@ -64,7 +68,7 @@ export function openChecker(
   };
 }
 
-function openServer(modules: Module[], surroundings: Surroundings, foreseen: Stamps | undefined) {
+function openServer(modules: Module[], surroundings: Surroundings, foreseen: Stamps | undefined, earlier?: Earlier) {
   const compiler = startCompiler(surroundings, foreseen);
   let opened: Session | undefined;
   const session = () => {
@@ -83,7 +87,8 @@ function openServer(modules: Module[], surroundings: Surroundings, foreseen: Sta
     config: (tsconfig) => describeProject(compiler, tsconfig).value,
     emit(tsconfig, format, scope) {
       const imported = () => projectFiles(session());
-      return emitDecorated(compiler, { entry: modules[0] as Module, tsconfig, format, scope, imported });
+      const lent = (scope === "imported" && earlier?.lentCode([tsconfig, format, scope])) || [];
+      return emitDecorated(compiler, { entry: modules[0] as Module, tsconfig, format, scope, imported, lent });
     },
   };
 
@@ -106,7 +111,7 @@ function openServer(modules: Module[], surroundings: Surroundings, foreseen: Sta
       return { value, stamps: { ...stamps } };
     },
     isForeseen: foreseen !== undefined,
-    hasProgram: () => opened !== undefined,
+    session: () => opened,
     close: () => compiler.api.close(),
   };
 }

@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { dirname, join, resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import {
   type API,
   JsxEmit,
@@ -9,8 +9,8 @@ import {
   ScriptTarget,
 } from "typescript/sync";
 import type { Module } from "../model/catalog.ts";
-import { foldersAbove } from "../project/files.ts";
 import type { Compiler } from "./compiler.ts";
+import { typeRootsAbove } from "./siblings.ts";
 import { type Config, configFor, NO_CONFIG, readProject } from "./tsconfig.ts";
 
 export type CompilerOptions = Parameters<API["createProgram"]>[1];
@@ -38,7 +38,6 @@ export function checkerOptions(
 ): CompilerOptions {
   const from = module.kind === "file" ? module.path : resolve("callfn.js");
   const ownTypes = dirname(dirname(createRequire(import.meta.url).resolve("@types/node/package.json")));
-  const projectTypes = [...foldersAbove(from)].map((folder) => join(folder, "node_modules", "@types"));
   return {
     paths,
     rootDirs: options.rootDirs,
@@ -49,7 +48,7 @@ export function checkerOptions(
     target: ScriptTarget.ESNext,
     lib: hasDom ? ["esnext", "dom"] : ["esnext"],
     types: ["node", ...(options.types ?? []).filter((name) => name !== "node")],
-    typeRoots: [...(options.typeRoots ?? []), ...projectTypes, ownTypes],
+    typeRoots: [...(options.typeRoots ?? []), ...typeRootsAbove(from), ownTypes],
     jsx: JsxEmit.Preserve,
     experimentalDecorators: options.experimentalDecorators,
     strict: true,

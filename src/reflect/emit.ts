@@ -2,6 +2,8 @@ import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Node, SyntaxKind } from "typescript/ast";
 import { JsxEmit, ModuleKind, ScriptTarget } from "typescript/sync";
+import { hasSameContent } from "../cache/stamps.ts";
+import type { Stamped } from "../cache/store.ts";
 import type { EmitScope, Module } from "../model/catalog.ts";
 import { tsconfigOf } from "../project/files.ts";
 import type { Compiler } from "./compiler.ts";
@@ -16,6 +18,8 @@ interface Request {
   scope: EmitScope;
   /** The project files that the modules import. */
   imported(): string[];
+  /** The siblings' answers to the same question. */
+  lent: Iterable<Stamped<Record<string, string>>>;
 }
 
 /** esbuild knows no types, so it can't write decorator metadata. TypeScript compiles those files instead. */
@@ -26,6 +30,16 @@ export function emitDecorated(compiler: Compiler, request: Request): Record<stri
     if (!/(?<!\.d)\.[cm]?tsx?$/.test(file) || !compiler.watch(file) || !isDecorated(compiler, file)) continue;
     const config = readConfig(compiler, tsconfig, file);
     groups.set(config, [...(groups.get(config) ?? []), file]);
+  }
+  // The files that are compiled together decide which global types there are, so only the same set will do.
+  const wanted = [...groups.values()].flat();
+  for (const { value, stamps } of request.lent) {
+    if (Object.keys(value).length !== wanted.length || !wanted.every((file) => file in value)) continue;
+    // A file may have been edited since this run checked the sibling's stamps.
+    const agrees = ([path, stamp]: [string, string]) => hasSameContent(compiler.stamps[path] ?? stamp, stamp);
+    if (!Object.entries(stamps).every(agrees)) continue;
+    Object.assign(compiler.stamps, stamps);
+    return value;
   }
   return Object.fromEntries([...groups].flatMap(([config, files]) => emit(compiler, entry, config, files, format)));
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join, relative } from "node:path";
+import { dirname, join, relative, resolve } from "node:path";
 import type { SourceFile } from "typescript/ast";
 import { type Checker, ModuleKind, type Program, type Symbol as TsSymbol } from "typescript/sync";
 import type { Module } from "../model/catalog.ts";
@@ -37,9 +37,20 @@ export function openSession(compiler: Compiler, modules: Module[], hasDom: boole
   if (modules.some(({ kind, path }, index) => kind === "package" && roots[index] === path)) {
     options.maxNodeModuleJsDepth = UNTYPED_DEPTH;
   }
-  const program = createProgram(compiler, first, config, [...roots, ...declarationsOf(compiler, config)], options);
+  // The setup file goes first, for `sharingProgram`.
+  const ordered = new Set([...roots.filter((_, index) => modules[index]?.isSetup), ...roots]);
+  const program = createProgram(compiler, first, config, [...ordered, ...declarationsOf(compiler, config)], options);
   const { checker } = program.getProject();
   return { compiler, config, options, program, checker, modules, roots, hasDom, unresolved: [] };
+}
+
+/** The files that would have this very program if they were called: what the setup file imports, if the modules are among that. */
+export function sharingProgram({ program, modules, roots }: Session): Set<string> {
+  // A program lists each file after those that it imports.
+  const files = program.getSourceFileNames().map((file) => resolve(file));
+  const setup = roots[modules.findIndex(({ isSetup }) => isSetup)];
+  const imported = new Set(setup ? files.slice(0, files.indexOf(setup) + 1) : []);
+  return roots.every((root) => imported.has(root)) ? imported : new Set();
 }
 
 function typesFileOf({ api, watch }: Compiler, module: Module, options: CompilerOptions): string {

@@ -1,33 +1,49 @@
 import { readFileSync } from "node:fs";
 import { digest } from "../cache/digest.ts";
-import { ABSENT, FOLDER, type Stamps } from "../cache/stamps.ts";
+import { ABSENT, FOLDER, hasSameContent, type Stamps } from "../cache/stamps.ts";
 import type { Stamped } from "../cache/store.ts";
+import type { Module } from "../model/catalog.ts";
 import { isInstalled } from "../project/files.ts";
 import type { Surroundings } from "./compiler.ts";
+import { typeRootsAbove } from "./siblings.ts";
 
 /**
  * All that the compiler looked at for a program. An edit that leaves a file's imports alone can't make it look anywhere
  * else, so source files stand here, each with a digest of its imports, and only the rest are the survey's stamps.
  */
-export type Survey = Record<string, { stamp: string; imports: string }>;
+export type Survey = Record<string, { stamp: string; imports: string; sharesProgram?: true }>;
 
 const isSource = (path: string, stamp: string) =>
   /\.[cm]?[jt]sx?$/.test(path) && !path.includes("*") && !isInstalled(path) && stamp !== ABSENT && stamp !== FOLDER;
 
-const hasSameContent = (one: string, other: string) => one.slice(-16) === other.slice(-16);
-
 /** None if a file has changed since the compiler read it. */
-export function takeSurvey(all: Stamps, { stampOf }: Surroundings): Stamped<Survey> | undefined {
+export function takeSurvey(all: Stamps, { stampOf }: Surroundings, sharing?: Set<string>): Stamped<Survey> | undefined {
   const value: Survey = {};
   const stamps: Stamps = {};
   for (const [path, stamp] of Object.entries(all)) {
     if (isSource(path, stamp)) {
       const imports = importsOf(path);
       if (imports === undefined || !hasSameContent(stampOf(path, stamp), stamp)) return undefined;
-      value[path] = { stamp, imports };
+      value[path] = { stamp, imports, sharesProgram: sharing?.has(path) || undefined };
     } else stamps[path] = stamp;
   }
   return { value, stamps };
+}
+
+/** A sibling's survey of the very program that these modules have. */
+export function borrowSurvey(
+  lent: Iterable<Stamped<Survey>>,
+  modules: Module[],
+  { stampOf }: Surroundings,
+): Stamped<Survey> | undefined {
+  // For JavaScript, a `.d.ts` beside it may be the program's root.
+  if (!modules.every(({ path }) => /\.[cm]?tsx?$/.test(path))) return undefined;
+  for (const { value, stamps } of lent) {
+    if (!modules.every(({ path }) => value[path]?.sharesProgram)) continue;
+    const ownRoots = typeRootsAbove((modules[0] as Module).path).map((root) => [root, stampOf(root)]);
+    return { value, stamps: { ...stamps, ...Object.fromEntries(ownRoots) } };
+  }
+  return undefined;
 }
 
 /** Today's stamps of all that the compiler is going to look at, unless some file's imports have changed. */

@@ -36,7 +36,11 @@ test("an answer made from a survey is as new as any other, and rests on the same
   });
   const taken = [];
   const holds = ({ stamps }) => checkStamps(stamps, new Map()) !== "void";
-  const surveys = { get: () => taken.findLast(holds), set: (survey) => taken.push(survey) };
+  const surveys = {
+    survey: () => taken.findLast(holds),
+    keepSurvey: (survey) => taken.push(survey),
+    lentSurveys: () => [],
+  };
   function after(changes) {
     writeFiles(folder, changes);
     const checker = openChecker([moduleAt(join(folder, "m.ts"), "m.ts", "file", {})], surroundings, surveys);
