@@ -6,9 +6,6 @@ import { type Address, serverOf, withoutPassword } from "./address.ts";
 import { OUTAGE_MS } from "./connection.ts";
 import type { Counts, FromQueue, Requests, ToQueue } from "./thread.ts";
 
-/** How long a process that is exiting waits for the server to take its verdicts. */
-const EXIT_MS = 2000;
-
 export type Link = ReturnType<typeof openLink>;
 
 /** The main thread's end of the thread that talks to BullMQ. */
@@ -99,11 +96,11 @@ export function openLink(address: Address, onCounts: (counts: Counts) => void, o
     },
 
     /** `close` for a process that gets no further turn of the event loop. The thread still does. */
-    closeNow(): Counts | undefined {
+    closeNow(patienceMs: number): Counts | undefined {
       if (state !== "there") return undefined;
       const reply = new Int32Array(new SharedArrayBuffer(16));
       thread.postMessage({ kind: "exit", reply } satisfies ToQueue);
-      Atomics.wait(reply, 0, 0, EXIT_MS);
+      Atomics.wait(reply, 0, 0, patienceMs);
       const [isAnswered, done = 0, failed = 0, left = 0] = reply;
       return isAnswered ? { done, failed, left } : undefined;
     },

@@ -28,6 +28,9 @@ export type Queue = Awaited<ReturnType<typeof openQueue>>;
 const ADDED_AT_ONCE = 500;
 /** How long a chunk waits for its next row. */
 const LINGER_MS = 50;
+/** How long a process that is exiting waits for the server to take its verdicts, and one that is told to quit. */
+const EXIT_MS = 10_000;
+const QUIT_MS = 1000;
 
 /** A queue as a stage of the runner: rows go into it, and out come those that are this process's to call. */
 export async function openQueue({ module, storing, options, lifetime, tally }: Queueing) {
@@ -157,7 +160,7 @@ export async function openQueue({ module, storing, options, lifetime, tally }: Q
   function abandon(culprit: Row | undefined, error: unknown): void {
     halt();
     if (culprit) answer(culprit, { error });
-    tally.queue = link.closeNow();
+    tally.queue = link.closeNow(error instanceof Interrupted ? QUIT_MS : EXIT_MS);
   }
 
   const pace: Pace | undefined =
