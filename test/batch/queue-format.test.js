@@ -1,0 +1,209 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { addressOf, serverOf, withoutPassword } from "../../src/batch/queue/address.ts";
+import { valuesOfJob, writeJob } from "../../src/batch/queue/format.ts";
+import { createIdentity } from "../../src/batch/queue/identity.ts";
+import { Conventions } from "../../src/bind/conventions.ts";
+import { Placeholder } from "../../src/model/call.ts";
+import { describeProblem } from "../../src/output/problems.ts";
+import { storingArguments, storingItems } from "../../src/run/sources/stored.ts";
+import { anyShape, seeded, valuesOf } from "../support/arbitraries.js";
+import { project, ROOT } from "../support/shell.js";
+import { binderFor, reflected } from "../support/types.js";
+
+const NAME = { number: 1, origin: { file: "rows", line: 1 } };
+const stored = (values) => JSON.parse(JSON.stringify(writeJob(NAME, values)));
+const refusalOf = (error) => error.problems.map(describeProblem).join("\n");
+const item = (value) => new Placeholder({ kind: "item", value });
+
+describe("the sample of version 1", () => {
+  const read = (name) => readFileSync(join(ROOT, "test/fixtures/queue-v1", name), "utf8");
+  const [plans, users] = JSON.parse(read("queues.json"));
+  const { module, binder } = reflected("", { name: "src/plans.ts", files: { "src/plans.ts": read("src/plans.ts") } });
+
+  test("has the ids, the jobs and the record that its rows get today", async () => {
+    const bound = binder("setPlan", ["--by", "ann"]);
+    const storing = storingArguments(bound, undefined);
+    const identity = createIdentity({ module }, { queue: "plans" });
+    const rows = read("plans.jsonl").trim().split("\n");
+    expect(rows).toHaveLength(plans.jobs.length);
+    for (const [index, line] of rows.entries()) {
+      const origin = { file: "plans.jsonl", line: index + 1, conventions: new Conventions() };
+      const row = { number: index + 1, origin, call: bound.bind({ kind: "value", value: JSON.parse(line), origin }) };
+      const job = plans.jobs[index];
+      expect({ id: identity.idOf(row), data: writeJob(row, storing.valuesOf(row)) }).toEqual(job);
+      expect(identity.about(storing.sharedCall(row.call))).toEqual(plans.about);
+      expect((await storing.rowOf(row, valuesOfJob(job.data))).call.args).toEqual(row.call.args);
+    }
+  });
+
+  test("has an item that is read as it was given", () => {
+    expect(valuesOfJob(users.jobs[0].data)).toEqual([item({ id: 7, seen: new Date(0), tags: new Set(["a"]) })]);
+  });
+
+  test.for([
+    [{ function: "greet" }, "is for src/plans.ts greet"],
+    [{ module: "plans.ts" }, "is for plans.ts setPlan"],
+    [{ shared: "0" }, "was begun with other arguments after setPlan"],
+    [{ env: "production" }, "was begun with --env production"],
+    [{ key: "id" }, "was begun with --key id"],
+    [{ version: 2 }, "has format version 2, which needs a newer callfn"],
+    [{ version: undefined }, "was not made by callfn"],
+  ])("is refused if its record has %o", ([change, message]) => {
+    const bound = binder("setPlan", ["1", "2020-01-01", "{}", "0"]).bind();
+    const identity = createIdentity({ module }, { queue: "plans" });
+    const own = identity.about(bound);
+    identity.check(own, own, bound);
+    expect(() => identity.check({ ...own, ...change }, own, bound)).toThrow(`the queue plans ${message}`);
+  });
+});
+
+describe("a stored value", () => {
+  const types = reflected(`
+    export class Point { x!: number; at?: Date; norm() {} }
+    export const loose = (value: unknown) => {};
+    export const either = (value: Date | string | number | bigint) => {};
+    export const user = (value: { id: number; nick?: string; role?: "admin" | "guest" }) => {};
+    export const bytes = (value: Buffer) => {};
+    export const numbers = (value: number[]) => {};
+    export const point = (value: Point) => {};
+    export const signalled = (value: { id: number; signal: AbortSignal }) => {};
+    export const request = (value: Request) => {};
+    export const headers = (value: Headers) => {};
+    export const query = (value: URLSearchParams) => {};
+    export const callback = (value: () => void) => {};
+    export function other() {}
+  `);
+
+  function asItem(name, values) {
+    const [parameter] = types.lookup(name).target.signatures[0].parameters;
+    const storing = storingItems({ parameter, shape: parameter.shape, callWith: (items) => items }, true);
+    return storing.rowOf(NAME, valuesOfJob(stored(values))).then((row) => row.item.need.value, refusalOf);
+  }
+
+  test("comes back as it went in, whatever its type", async () => {
+    const typed = anyShape.chain((shape) => fc.tuple(fc.constant(shape), valuesOf(shape)));
+    const property = fc.asyncProperty(typed, async ([shape, value]) => {
+      const storing = storingArguments(binderFor([{ name: "value", shape }]), undefined);
+      expect((await storing.rowOf(NAME, valuesOfJob(stored([value])))).call.args).toEqual([value]);
+    });
+    await fc.assert(property, seeded());
+  });
+
+  test.for([
+    ["loose", { big: 2n, none: undefined, list: [undefined, Number.NaN, -0], map: new Map([[1n, /a/g]]) }],
+    ["loose", "a\0b\ud800"],
+    ["either", "2020-01-01"],
+    ["either", new Date(0)],
+    ["either", 2n],
+    ["user", { id: 1, nik: 2n, role: "guest" }],
+    ["bytes", Buffer.from([255, 0])],
+    ["point", { x: 1, at: new Date(0) }],
+  ])("is passed to %s as the item %o", async ([name, value]) => {
+    expect(await asItem(name, [item(value)])).toStrictEqual(value);
+  });
+
+  test.for([
+    ["point", '{"x":1,"at":"2020-01-01"}'],
+    ["signalled", '{"id":1}'],
+    ["request", '{"url":"/a","body":{"a":1},"headers":{"x":["1","2"]}}'],
+    ["headers", '{"a":["1","2"],"b":"3"}'],
+    ["query", "a=1&b=2&a=3"],
+  ])("is made again for %s from %s", async ([name, word]) => {
+    const storing = storingArguments(types.binder(name), undefined);
+    const call = types.binder(name, [word]).bind();
+    const data = stored(storing.valuesOf({ call }));
+    const row = await storing.rowOf(NAME, valuesOfJob(data));
+    expect(row.call.placeholders.map(({ need }) => need.kind)).toEqual(call.placeholders.map(({ need }) => need.kind));
+    expect(stored(storing.valuesOf(row))).toEqual(data);
+  });
+
+  test.for([
+    ["user", item({ id: "x" }), 'expects a number, got "x"'],
+    ["user", item({ id: "1" }), "is not of the parameter's type"],
+    ["user", item({ id: 1, role: "root" }), "admin or guest"],
+    ["user", item({}), "id"],
+    ["user", { id: 1 }, "is not of the parameter's type"],
+    ["numbers", item(new Set([1])), "is not of the parameter's type"],
+    ["loose", item({ inner: new Placeholder({ kind: "signal" }) }), "is not of the parameter's type"],
+  ])("is refused for %s as %o", async ([name, value, message]) => {
+    expect(await asItem(name, [value])).toContain(message);
+  });
+
+  test("can't replace an argument that the command line gives, or name an export", async () => {
+    const shared = storingArguments(types.binder("either", ["5"]), undefined);
+    await expect(shared.rowOf(NAME, [6])).rejects.toThrow("is not of the parameter's type");
+    const named = storingArguments(types.binder("callback"), undefined);
+    await expect(named.rowOf(NAME, ["other"])).rejects.toThrow("is not of the parameter's type");
+  });
+
+  test("holds no escape that PostgreSQL refuses", () => {
+    expect(stored(["a\0"]).values).toBe('["list","a\\u0000"]');
+    expect(stored(["\ud800"]).values).toBe('["list","\\ud800"]');
+    expect(stored(["😀"]).values).toEqual(["list", "😀"]);
+  });
+
+  test.for([
+    [item(new (class Row {})()), "only plain data"],
+    [item({ save() {} }), "only plain data"],
+    [new Placeholder({ kind: "export" }), "the name of an export"],
+    [new Placeholder({ kind: "stream" }), "a stream"],
+  ])("can't be %o", ([value, message]) => {
+    expect(() => writeJob(NAME, [value])).toThrow(message);
+  });
+
+  test.for([
+    [null, "was not made by callfn"],
+    [{ version: 2, values: ["list"] }, "has format version 2"],
+    [{ version: 1 }, "is damaged"],
+    [{ version: 1, values: '"12"' }, "is damaged"],
+    [{ version: 1, values: ["list", ["date", "soon"]] }, "is damaged"],
+    [{ version: 1, values: ["list", ["need", ["export", "other"]]] }, "is damaged"],
+  ])("isn't read from %o", ([data, message]) => {
+    expect(() => valuesOfJob(data)).toThrow(message);
+  });
+});
+
+describe("a queue's address", () => {
+  const at = (url, name = "q") => addressOf(name, { kind: "builtin" }, url);
+
+  test.for([
+    ["postgres://app:p%40s+s@db:5432/app", "postgres", "postgres://db:5432/app"],
+    ["postgresql://db/app?user=a@b&password=p@s%2Bs", "postgres", "postgresql://db/app"],
+    ["rediss://:p%40s+s@cache/2", "redis", "rediss://cache/2"],
+  ])("%s is named with no password", ([url, kind, server]) => {
+    expect(at(url).kind).toBe(kind);
+    expect(serverOf(at(url))).toBe(server);
+    expect(withoutPassword("p@s+s is wrong", at(url))).toBe("*** is wrong");
+  });
+
+  test.for([
+    "mysql://db",
+    "db:5432",
+    "redis://:a#b@db",
+    "postgres://app:12/b@db",
+    "redis://a:1?b@db",
+    "redis://a:1#b@db",
+  ])("%s is refused", (url) => expect(() => at(url)).toThrow("CALLFN_QUEUE_URL must be like"));
+
+  test("needs a server and a plain name", () => {
+    expect(() => at("")).toThrow("needs its server in CALLFN_QUEUE_URL");
+    expect(() => at("redis://db", "a.about")).toThrow("takes a name of letters");
+  });
+});
+
+test.concurrent.for([
+  ["--batch rows --journal j m.ts f", "the queue is the journal"],
+  ["--batch rows --shard 1/2 m.ts f", "--queue and --shard don't combine"],
+  ["--batch rows --limit 1 m.ts f", "--queue and --limit don't combine"],
+  ["m.ts f 1", "it needs --batch or --each"],
+])("--queue with %s is a usage error", async ([words, message], { expect }) => {
+  const { sh } = project({ "m.ts": "export const f = (n: number) => n;", rows: "1\n" });
+  expect(await sh(`callfn --queue q ${words}`)).toEqual({
+    stdout: "",
+    stderr: expect.stringContaining(message),
+    status: 2,
+  });
+});
