@@ -1,5 +1,6 @@
+import { hash } from "node:crypto";
 import { describe, expect, test } from "vitest";
-import { formsOf } from "../../src/batch/journal/identity.ts";
+import { argumentsDigest } from "../../src/batch/journal/identity.ts";
 import { createBinder, placeholdersIn } from "../../src/bind/binder.ts";
 import { Refusal } from "../../src/bind/given.ts";
 import { decodeValue, encodeValue } from "../../src/model/encoding.ts";
@@ -105,7 +106,8 @@ test("instances nest, survive being sent as JSON, and are digested by what was w
   const same = (need) => need;
   const received = decodeValue(JSON.parse(JSON.stringify(encodeValue(args, same))), same);
   expect(placeholdersIn(received).map(({ need }) => need.maker.ref.name)).toEqual(["User", "Money"]);
-  expect(formsOf(received, String)).toEqual([["object", ["email", "a"], ["price", ["value", "1.50"]]]]);
+  const written = JSON.stringify([[["object", ["email", "a"], ["price", ["value", "1.50"]]]], [], null]);
+  expect(argumentsDigest({ args: received }, String).digest).toBe(hash("sha256", written, "hex").slice(0, 32));
 });
 
 describe("--partial", () => {
