@@ -10,6 +10,8 @@ import { type ImportHooks, tsxInHooksThread } from "./tsx.ts";
 
 /* The entry point of the import hooks, on the Nodes that run those in a thread of their own. */
 
+const OWN_FOLDER = new URL(".", import.meta.url).href;
+
 let hooks: ImportHooks;
 
 export function initialize({ modules, asModules, usesCache, memoName, lenders, port, flags }: HookData): void {
@@ -26,15 +28,17 @@ export function initialize({ modules, asModules, usesCache, memoName, lenders, p
   port.on("message", save).unref();
 
   hooks = {
-    resolve(...args) {
+    async resolve(...args) {
       // Saving ends a load, and an import that follows must look afresh even if it overtakes the message.
       if (receiveMessageOnPort(port)) save();
-      return resolve(...args);
+      const resolved = await resolve(...args);
+      // callfn's own import of tsx comes through here too.
+      const parent = args[1].parentURL ?? "";
+      const isScript = !parent.startsWith(OWN_FOLDER) && !isInstalled(parent);
+      if (isScript && isInstalled(resolved.url)) Atomics.store(flags, HAS_PACKAGES, 1);
+      return resolved;
     },
-    load(url, ...rest) {
-      if (isInstalled(url)) Atomics.store(flags, HAS_PACKAGES, 1);
-      return load(url, ...rest);
-    },
+    load,
   };
 }
 
