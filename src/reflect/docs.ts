@@ -5,6 +5,7 @@ import {
   isJSDocParameterTag,
   type JSDoc,
   type Node,
+  SyntaxKind,
 } from "typescript/ast";
 
 /** A declaration's JSDoc. */
@@ -32,6 +33,23 @@ const textOf = (comment: JSDoc["comment"] | undefined) =>
 
 export const tagTexts = ({ tags }: Docs, name: string): string[] =>
   tags.filter((tag) => tag.name === name).map((tag) => tag.text);
+
+/** These stand between a function's name and the comment above its statement. */
+const WRAPPERS = [
+  SyntaxKind.VariableDeclarationList,
+  SyntaxKind.VariableStatement,
+  SyntaxKind.NamedExports,
+  SyntaxKind.ExportDeclaration,
+];
+
+/** The question of `@confirm`. TypeScript ignores a comment that follows code on its line, but a guard must hold. */
+export function confirmOf(node: Node | undefined): string | undefined {
+  if (!node) return undefined;
+  const above = node.getSourceFile().text.slice(node.pos, node.getStart());
+  const [, unattached] = /\/\*\*[^\n]*?(?<=[\s*])@confirm\b([^\n]*?)\*\/\s*$/.exec(above) ?? [];
+  const own = tagTexts(readDocs(node), "confirm")[0] ?? unattached?.trim();
+  return own ?? (node.parent && WRAPPERS.includes(node.parent.kind) ? confirmOf(node.parent) : undefined);
+}
 
 export const isEmpty = (docs: Docs): boolean =>
   docs.description === "" && docs.tags.length === 0 && docs.parameters.size === 0;

@@ -1,5 +1,6 @@
+import { confirmOf } from "./docs.ts";
 import { isVariableStatement, type Node, SyntaxKind } from "typescript/ast";
-import type { Type } from "typescript/sync";
+import { SymbolFlags, type Type } from "typescript/sync";
 import type { Lookup, Module, Signature, Target } from "../model/catalog.ts";
 import { isForbidden, loosely } from "../model/names.ts";
 import type { Shape } from "../model/shape.ts";
@@ -70,9 +71,13 @@ export function readCallable(
   const overloads = calls.length > 0 ? calls : type.getConstructSignatures();
   if (overloads.length === 0)
     return { kind: "value", signatures: [plainSignature(reader.nameOf(type), declaration, false)] };
+  // As above `export default wipe`.
+  const isExportOfName = ((member.symbol?.flags ?? 0) & SymbolFlags.Alias) !== 0;
+  const confirm = isExportOfName ? confirmOf(member.symbol?.declarations[0]?.resolve()) : undefined;
+  const signatures = readSignatures(reader, overloads, declaration, expand);
   return {
     kind: calls.length > 0 ? "function" : "class",
-    signatures: readSignatures(reader, overloads, declaration, expand),
+    signatures: signatures.map((one) => ({ ...one, confirm: one.confirm ?? confirm })),
   };
 }
 

@@ -18,7 +18,7 @@ import {
 import type { Parameter, Signature } from "../model/catalog.ts";
 import type { Shape, ShapeOf } from "../model/shape.ts";
 import { isErrorFirst } from "./callbacks.ts";
-import { type Docs, isEmpty, readDocs, tagTexts } from "./docs.ts";
+import { type Docs, isEmpty, readDocs, tagTexts, confirmOf } from "./docs.ts";
 import { allowsUndefined } from "./objects.ts";
 import type { ShapeReader } from "./shapes.ts";
 import { withSupplied } from "./supplied.ts";
@@ -65,7 +65,7 @@ export function readSignatures(
     ...overloads.map((one) => one.declaration?.resolve()),
     ...implementationsOf(reader, declaration),
   ];
-  const confirm = places.flatMap((node) => tagTexts(readDocs(node), "confirm"))[0];
+  const confirm = places.map(confirmOf).find((text) => text !== undefined);
   const forms = overloads.flatMap((overload) => {
     const own = readDocs(overload.declaration?.resolve());
     const docs = isEmpty(outer) || (overloads.length > 1 && !isEmpty(own)) ? own : outer;
