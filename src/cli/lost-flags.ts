@@ -9,7 +9,7 @@ import { kebab, loosely } from "../model/names.ts";
 import { warn } from "../output/warnings.ts";
 import { type Command, namesOf } from "./command.ts";
 import { OPTIONS } from "./options.ts";
-import { currentScript, type PackageScript, wordsOf, writtenWords } from "./package-script.ts";
+import { currentScript, type PackageScript, wordsOf, writtenWords, dottedVariables } from "./package-script.ts";
 import { shortestName } from "./usage.ts";
 
 /** A flag that npm kept for itself, known by the variable that it leaves. */
@@ -36,7 +36,15 @@ const WORTH_A_WARNING = ["env", "journal", "queue", "shard"];
 
 /** Stops a run that a package manager has turned from a trial into a real one, and warns of other flags that it kept. */
 export function refuseLostFlags(command: Command, targets: Target[]): void {
-  for (const warning of checkScript(command, targets, process.env)) warn(warning);
+  for (const warning of checkScript(command, targets, { ...dottedVariables(), ...process.env })) warn(warning);
+}
+
+/** A typed call takes flags only from its own line, so a `--dry-run` for the script can never reach it. */
+export function refuseLostDryRun(target: Target, words: string[], env = process.env): void {
+  const kept = keptFlags(env, currentScript(env)).find((one) => DRY_RUN.includes(one.name) && !isOff(one));
+  const flags = kept ? ownFlags(target, words).filter(({ names }) => names.some((name) => DRY_RUN.includes(name))) : [];
+  if (kept && flags[0] && !flags.some(({ isSet }) => isSet))
+    throw new UsageError(`${tookMessage(flags[0].flag, kept)}. Write it on the call's own line`);
 }
 
 /** Throws for what must stop the run, and returns the warnings. */

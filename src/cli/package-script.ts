@@ -30,6 +30,17 @@ export function currentScript(env: NodeJS.ProcessEnv): PackageScript {
   return { name, manager, passesDashes, text, added: written === undefined ? undefined : line?.slice(text.length) };
 }
 
+/** For `--new.dry-run`, npm sets a variable with a dot, which dash doesn't pass on. Linux shows what the shell was given. */
+export function dottedVariables(): Record<string, string> {
+  try {
+    const text = readFileSync(`/proc/${process.ppid}/environ`, "utf8");
+    const found = text.matchAll(/(?:^|\0)(npm_config_[\w-]+\.[\w.-]+)=([^\0]*)/g);
+    return Object.fromEntries([...found].map(([, name, value]) => [name, value]));
+  } catch {
+    return {};
+  }
+}
+
 function scriptIn(manifest: string | undefined, name: string): string | undefined {
   try {
     const { scripts } = JSON.parse(readFileSync(manifest ?? "", "utf8").trim());

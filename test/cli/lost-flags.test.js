@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { checkScript } from "../../src/cli/lost-flags.ts";
 import { readCommand } from "../../src/run/command.ts";
 import { makeFolder } from "../support/folder.js";
+import { project } from "../support/shell.js";
 import { reflected } from "../support/types.js";
 
 const { lookup } = reflected(`
@@ -110,4 +111,17 @@ describe("a -- that is passed on", () => {
   ])("under %s, %s with %s passes", async (...given) => {
     expect(await run(...given)).toEqual([]);
   });
+});
+
+test.each([
+  ["job --new.dry-run", "npm took --new.dry-run"],
+  ["calls --dry-run", "Write it on the call's own line"],
+])("npm run %s calls nothing", async (line, message) => {
+  const { sh } = project({
+    "package.json": JSON.stringify({ scripts: { job: "callfn m.ts Job.run", calls: "callfn --batch calls.txt m.ts" } }),
+    "m.ts": `export class Job { constructor(dryRun = false) {} run() { return "ran"; } }
+      export const purge = (id: string, dryRun = false) => "ran";`,
+    "calls.txt": "purge a\n",
+  });
+  expect(await sh(`npm run -s ${line}`)).toMatchObject({ status: 2, stdout: "", stderr: expect.stringContaining(message) });
 });

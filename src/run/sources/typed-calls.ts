@@ -1,3 +1,4 @@
+import { refuseLostDryRun } from "../../cli/lost-flags.ts";
 import { Conventions } from "../../bind/conventions.ts";
 import { type Word, whereIs } from "../../bind/given.ts";
 import { splitPrefixedFlags } from "../../bind/words.ts";
@@ -39,6 +40,7 @@ export function typedSource(context: Context, path: string): Source {
     const target = targets.get(name) ?? (await findTarget(context, 0, name));
     targets.set(name, target);
     refuseEntryCall(context.catalog.modules[0] as Module, target, context);
+    if (process.env.npm_lifecycle_event !== undefined) refuseLostDryRun(target, words);
     const className = classOf(target);
     if (className !== undefined && threads !== undefined)
       throw new UsageError(`calls in different threads can't share one ${className}. Leave out --threads`);
