@@ -9,7 +9,7 @@ import { kebab, loosely } from "../model/names.ts";
 import { warn } from "../output/warnings.ts";
 import { type Command, namesOf } from "./command.ts";
 import { OPTIONS } from "./options.ts";
-import { currentScript, type PackageScript, wordsOf, writtenWords, dottedVariables } from "./package-script.ts";
+import { currentScript, dottedVariables, type PackageScript, wordsOf, writtenWords } from "./package-script.ts";
 import { shortestName } from "./usage.ts";
 
 /** A flag that npm kept for itself, known by the variable that it leaves. */

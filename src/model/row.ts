@@ -15,7 +15,7 @@ export interface RowName {
 export interface Row extends RowName {
   call: Call | UsageError | LoadError;
   /** Under `--key`, all that the row is known by. */
-  key?: { text: string; shared: unknown[] };
+  key?: { field: string; text: string; shared: unknown[] };
   /** Under `--chunk`, what the row adds to the list, and for the call that is then made, its rows. */
   item?: unknown;
   parts?: Row[];

@@ -1,10 +1,10 @@
-import { confirmOf } from "./docs.ts";
 import { isVariableStatement, type Node, SyntaxKind } from "typescript/ast";
 import { SymbolFlags, type Type } from "typescript/sync";
 import type { Lookup, Module, Signature, Target } from "../model/catalog.ts";
 import { isForbidden, loosely } from "../model/names.ts";
 import type { Shape } from "../model/shape.ts";
 import type { Reach } from "./catalog.ts";
+import { confirmOf } from "./docs.ts";
 import { findEntryCall } from "./entry-call.ts";
 import { declarationOf, hasModifier, isHidden, type Member, ownName } from "./members.ts";
 import { findOtherNames } from "./other-names.ts";

@@ -18,7 +18,7 @@ import {
 import type { Parameter, Signature } from "../model/catalog.ts";
 import type { Shape, ShapeOf } from "../model/shape.ts";
 import { isErrorFirst } from "./callbacks.ts";
-import { type Docs, isEmpty, readDocs, tagTexts, confirmOf } from "./docs.ts";
+import { confirmOf, type Docs, isEmpty, readDocs, tagTexts } from "./docs.ts";
 import { allowsUndefined } from "./objects.ts";
 import type { ShapeReader } from "./shapes.ts";
 import { withSupplied } from "./supplied.ts";

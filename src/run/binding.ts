@@ -82,7 +82,10 @@ export async function openBinding(
     warn(`the JSDoc type ${typeName} can't be resolved, so what is given for it goes unchecked`);
   }
   const hasRows = options.batch !== undefined || options.args !== undefined;
-  const onSkipped = hasRows ? (await import("../output/warnings.ts")).warnSkipped : undefined;
+  const warnings = hasRows ? await import("../output/warnings.ts") : undefined;
+  const onSkipped = (name: string, row: RawRow) => {
+    if (options.key === undefined || loosely(name) !== loosely(options.key)) warnings?.warnSkipped(name, row);
+  };
   const binder = createBinder(moduleOf(context, request), target, request.words, { stdin: options.stdin, onSkipped });
 
   const stdinFlags = Math.max(...binder.drafts.map(({ files }) => files.filter(({ path }) => path === "-").length));

@@ -138,3 +138,28 @@ test("--rate never starts two attempts sooner than it allows, retries included",
   expect(starts).toHaveLength(5);
   expect(starts.at(-1) - starts[0]).toBeGreaterThan(900);
 });
+
+describe("a row is never taken for another", () => {
+  const { sh } = project({
+    "m.ts": `export function* reused() { const row = { id: 0 }; while (++row.id < 4) yield row; }
+      export const all = (rows: { id: number }[]) => rows.map(({ id }) => id).join();
+      export const touch = (id: number) => id;`,
+    "one.csv": "id,account\n1,7\n",
+    "two.csv": "id,account\n2,1\n",
+  });
+
+  test("by a key of another name", async () => {
+    await sh("callfn --journal j --key id --batch one.csv m.ts touch");
+    expect(await sh("callfn --journal j --key account --batch two.csv m.ts touch")).toMatchObject({
+      stdout: "2\n",
+      stderr: expect.not.stringContaining("skipped"),
+    });
+  });
+
+  test("in a chunk, when the source reuses its object", async () =>
+    expect(await sh("callfn --each reused --chunk 2 m.ts all")).toMatchObject({
+      status: 1,
+      stdout: "",
+      stderr: expect.stringContaining("the same object twice"),
+    }));
+});

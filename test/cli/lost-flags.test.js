@@ -123,5 +123,9 @@ test.each([
       export const purge = (id: string, dryRun = false) => "ran";`,
     "calls.txt": "purge a\n",
   });
-  expect(await sh(`npm run -s ${line}`)).toMatchObject({ status: 2, stdout: "", stderr: expect.stringContaining(message) });
+  expect(await sh(`npm run -s ${line}`)).toMatchObject({
+    status: 2,
+    stdout: "",
+    stderr: expect.stringContaining(message),
+  });
 });

@@ -34,13 +34,13 @@ export function pathsAsGiven(cwd = process.cwd(), shown = process.env.PWD) {
 /** 128 bits of SHA-256 over the module, the function, the converted arguments and any key, in hex. */
 export function callDigest(module: Module, { name, args, newArgs, key }: Spelling, nameOf: Naming): string {
   const parts = [nameOf(module), name, formsOf(args, nameOf), newArgs ? formsOf(newArgs, nameOf) : []];
-  const text = JSON.stringify(key === undefined ? parts : [...parts, key]);
+  const text = JSON.stringify(key === undefined ? parts : [...parts, key.field, key.text]);
   return hash("sha256", text, "hex").slice(0, 32);
 }
 
 /** The same over the arguments and any key alone, with the length of what was hashed. */
 export function argumentsDigest({ args, newArgs = [], key }: Spelling, nameOf: Naming) {
-  const text = JSON.stringify([formsOf(args, nameOf), formsOf(newArgs, nameOf), key ?? null]);
+  const text = JSON.stringify([formsOf(args, nameOf), formsOf(newArgs, nameOf), key?.text ?? null]);
   return { digest: hash("sha256", text, "hex").slice(0, 32), size: text.length };
 }
 

@@ -12,7 +12,7 @@ export interface Spelling {
   args: unknown[];
   newArgs: unknown[] | undefined;
   /** Under `--key`, which stands for all that the row gave. */
-  key: string | undefined;
+  key: Pick<NonNullable<Row["key"]>, "field" | "text"> | undefined;
 }
 
 /** Each default doubles the spellings, so past this many, further defaults are tried only all together. */
@@ -22,7 +22,7 @@ export const spellingOf = ({ target, args, newArgs }: Call, key: Row["key"]): Sp
   name: target.name,
   args: key?.shared ?? args,
   newArgs,
-  key: key?.text,
+  key,
 });
 
 /** The call under the function's other names, and with its literal defaults written out or left out. */

@@ -55,7 +55,14 @@ export async function eachSource(context: Context, request: Request, word: strin
   const origin = { file: word };
   const withKey = options.key === undefined ? undefined : keyed(options.key, () => shared.args);
   let number = 0;
+  /** Whether an item waits while the source goes on, and might change it. */
+  let mayBeSpoiled = options.chunk !== undefined || (options.concurrency ?? 1) > 1;
+  let previous: unknown;
+
   function rowOf(value: unknown): Row {
+    if (mayBeSpoiled && value === previous && typeof value === "object" && value !== null)
+      throw new RunError(`${word} gave the same object twice, so an earlier row may have changed. Yield a copy of it`);
+    previous = value;
     const item = new Placeholder({ kind: "item", value });
     const row = { number: ++number, origin, call: callWith([item]), item };
     return withKey ? withKey(row, keyIn(value, options.key as string)) : row;
@@ -82,6 +89,7 @@ export async function eachSource(context: Context, request: Request, word: strin
     const iterate = memberOf(items, Symbol.asyncIterator) ?? memberOf(items, Symbol.iterator);
     if (typeof iterate !== "function" || typeof items === "string")
       throw new UsageError(`--each needs a list or an iterable, but ${word} gave neither`);
+    mayBeSpoiled &&= !Array.isArray(items);
     const iterator = iterate.call(items) as Iterator<unknown> | AsyncIterator<unknown>;
     // A cursor is closed before its connection is. One that is still fetching may never get to it.
     lifetime.onTeardown(async () => {

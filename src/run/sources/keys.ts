@@ -14,11 +14,12 @@ import { toJson } from "../../output/json.ts";
 
 /** Gives a function that adds its key to a row, or fails a row that has none. */
 export function keyed(field: string, sharedArguments: (call: Call) => unknown[]) {
+  const name = loosely(field);
   return (row: Row, value: unknown): Row => {
     const { call, origin } = row;
     if (call instanceof Error) return row;
     const text = textOf(value);
-    if (text.trim() !== "") return { ...row, key: { text, shared: sharedArguments(call) } };
+    if (text.trim() !== "") return { ...row, key: { field: name, text, shared: sharedArguments(call) } };
     const where = origin?.line === undefined ? undefined : whereIs(origin);
     return { ...row, call: new UsageError([{ kind: "other", where, message: `the row has no ${field} for --key` }]) };
   };
