@@ -6,8 +6,6 @@ import { type Address, serverOf, withoutPassword } from "./address.ts";
 import { OUTAGE_MS } from "./connection.ts";
 import type { Counts, FromQueue, Requests, ToQueue } from "./thread.ts";
 
-export type Link = ReturnType<typeof openLink>;
-
 /** The main thread's end of the thread that talks to BullMQ. */
 export function openLink(address: Address, onCounts: (counts: Counts) => void, onLost: (error: Error) => void) {
   const thread = new Worker(new URL("./queue.cjs", import.meta.url), { workerData: address, execArgv: [] });
