@@ -1,4 +1,4 @@
-import { childrenOf, type Field, type Shape } from "../model/shape.ts";
+import { type Field, type Shape, shapesWithin } from "../model/shape.ts";
 import { convert } from "./convert.ts";
 import { Ready, Refusal } from "./given.ts";
 import { parseInteger } from "./kinds/number.ts";
@@ -66,9 +66,7 @@ const unescaped = (text: string) =>
 /** The value of `Level.High`, if the enums within the shape agree on it. */
 function enumMember(token: string, shape: Shape): unknown {
   if (!/^[^+-].*\./.test(token)) return undefined;
-  const shapes = new Set([shape]);
-  for (const one of shapes) for (const child of childrenOf(one)) shapes.add(child);
-  const choices = [...shapes].flatMap((one) => (one.kind === "choice" ? one.choices : []));
+  const choices = [...shapesWithin([shape])].flatMap((one) => (one.kind === "choice" ? one.choices : []));
   const values = new Set(choices.filter(({ name }) => name && token.endsWith(`.${name}`)).map(({ value }) => value));
   return values.size === 1 ? [...values][0] : undefined;
 }
