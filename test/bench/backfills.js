@@ -61,7 +61,7 @@ async function raceJournals(title, file, name) {
       "a new journal": { ...batch("--journal", journal), before },
       "a finished journal": batch("--journal", journal),
     },
-    { ...place, rounds: 3, sameOutput: false },
+    { ...place, rounds: 1, sameOutput: false },
   );
   printResults(title, results);
   const [none, fresh, finished] = Object.values(results);
@@ -99,7 +99,7 @@ export async function asyncRows() {
       "an async function": fromFile("addLater"),
       "the same with -c 16": fromFile("addLater", "-c", "16"),
     },
-    { ...place, rounds: 3 },
+    { ...place, rounds: 1 },
   );
   const [plain, later] = Object.values(results);
   printResults("1,000,000 rows whose work is traced", results);
@@ -112,7 +112,7 @@ export async function providers() {
   await settle();
   const rows = await race(
     { "no parameter supplied": fromFile("sum"), "one supplied": fromFile("sumWith", ...setup) },
-    { ...place, rounds: 5 },
+    { ...place, rounds: 3 },
   );
   const [bare, supplied] = Object.values(rows);
   printResults("1,000,000 rows", rows);
@@ -161,7 +161,7 @@ export async function touchAll(db, ids: number[]) {
     await sql(postgres.url, "insert into users select generate_series(1, 50000); analyze users");
     const results = await race(
       { "a call for each row": backfill("touch"), "--chunk 500": backfill("touchAll", "--chunk", "500") },
-      { ...place, rounds: 3 },
+      { ...place, rounds: 1 },
     );
     if ((await sql(postgres.url, "select count(distinct touches) from users")) !== "1\n")
       throw new Error("some rows were updated more often than others");

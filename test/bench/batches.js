@@ -83,7 +83,7 @@ export async function threads() {
   const batch = (...options) => callfn(...options, "--batch", "seeds.txt", "tasks.ts", "crunch");
   const results = await race(
     { "one thread": batch(), "--threads 2": batch("--threads", "2") },
-    { ...place, rounds: 3 },
+    { ...place, rounds: 1 },
   );
   const [one, two] = Object.values(results);
   printResults("160 CPU-bound rows", results);

@@ -32,30 +32,30 @@ const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.le
  * An entrant is `{ command, before?, env? }`. Gives `{ ms, mib }` by name; `mib` is the largest process's peak memory.
  */
 export async function race(entrants, { cwd, env, rounds, sameOutput = true }) {
-  const times = Object.fromEntries(Object.keys(entrants).map((name) => [name, []]));
+  const runs = Object.fromEntries(Object.keys(entrants).map((name) => [name, []]));
   let expected;
   for (let round = 0; round <= rounds; round++) {
     for (const [name, { command, before, env: own }] of Object.entries(entrants)) {
       before?.();
-      const { ms, output } = await runOnce(command, cwd, { ...env, ...own });
-      expected ??= output;
-      if (sameOutput && output !== expected) throw new Error(`${name} printed something other than the first entrant`);
-      if (round > 0) times[name].push(ms);
+      const run = await (round === rounds ? runWithMemory : runOnce)(command, cwd, { ...env, ...own });
+      expected ??= run.output;
+      if (sameOutput && run.output !== expected)
+        throw new Error(`${name} printed something other than the first entrant`);
+      if (round > 0) runs[name].push(run);
     }
   }
-  const results = {};
-  for (const [name, { command, before, env: own }] of Object.entries(entrants)) {
-    before?.();
-    results[name] = { ms: median(times[name]), mib: await peakMemory(command, cwd, { ...env, ...own }) };
-  }
-  return results;
+  const resultOf = (all) => ({ ms: median(all.map(({ ms }) => ms)), mib: all.at(-1).mib });
+  return Object.fromEntries(Object.entries(runs).map(([name, all]) => [name, resultOf(all)]));
 }
 
-async function peakMemory(command, cwd, env) {
-  if (!GNU_TIME) return Number.NaN;
+/** Time and memory from a single run, of an entrant that takes too long to race. */
+export const once = ({ command }, { cwd, env }) => runWithMemory(command, cwd, env);
+
+async function runWithMemory(command, cwd, env) {
+  if (!GNU_TIME) return { ...(await runOnce(command, cwd, env)), mib: Number.NaN };
   const report = join(cwd, "peak.txt");
-  await runOnce(["/usr/bin/time", "-f", "%M", "-o", report, ...command], cwd, env);
-  return Number(readFileSync(report, "utf8")) / 1024;
+  const run = await runOnce(["/usr/bin/time", "-f", "%M", "-o", report, ...command], cwd, env);
+  return { ...run, mib: Number(readFileSync(report, "utf8")) / 1024 };
 }
 
 export function printResults(title, results) {

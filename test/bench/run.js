@@ -3,12 +3,13 @@ import { cpus } from "node:os";
 import { application } from "./application.js";
 import * as backfills from "./backfills.js";
 import * as batches from "./batches.js";
+import * as queues from "./queues.js";
 import { prepareScratch } from "./scratch.js";
 import * as startUp from "./start-up.js";
 import { tasks } from "./tasks.js";
 import { workbook } from "./workbook.js";
 
-const parts = { application, ...startUp, ...batches, ...backfills, tasks, workbook };
+const parts = { application, ...startUp, ...batches, ...backfills, tasks, workbook, ...queues };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 const unknown = names.find((name) => !parts[name]);
 if (unknown) throw new Error(`no part is called ${unknown}; there are ${Object.keys(parts).join(", ")}`);

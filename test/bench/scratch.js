@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
-const PEERS = ["tsx@4", "trpc-cli@0.16", "run-func@3", "zod@4", "date-fns@4", "pg@8"];
+const PEERS = ["tsx@4", "trpc-cli@0.16", "run-func@3", "zod@4", "date-fns@4", "pg@8", "bullmq@6", "ioredis@6"];
 
 export const folder = join(tmpdir(), "callfn-bench");
 const cache = join(folder, "cache");

@@ -16,5 +16,5 @@ export async function workbook() {
   );
   const batch = (file) => callfn("--batch", file, "invoices.ts", "invoice");
   const entrants = { "from a workbook": batch("invoices.xlsx"), "from CSV": batch("invoices.csv") };
-  printResults("100,000 rows of five columns", await race(entrants, { ...place, rounds: 3 }));
+  printResults("100,000 rows of five columns", await race(entrants, { ...place, rounds: 1 }));
 }
