@@ -57,7 +57,9 @@ test("nothing that callfn depends on asks for TypeScript, or for what is bundled
     Object.keys({ ...one.dependencies, ...one.optionalDependencies, ...one.peerDependencies }),
   );
   expect(asked).toContain("tsx");
-  expect(asked.filter((name) => name in manifest.devDependencies)).toEqual([]);
+  // The queue's optional peers are there for the tests alone.
+  const isBundled = (name) => name in manifest.devDependencies && !(name in manifest.peerDependencies);
+  expect(asked.filter(isBundled)).toEqual([]);
 });
 
 test("the licences of what is in dist ship with it", () => {
