@@ -6,8 +6,8 @@ export default defineConfig({
     include: ["test/**/*.test.js"],
     exclude: ["test/frameworks/**"],
     env: { TZ: "America/New_York" },
-    // Most tests wait on a child process, so every core can have one.
-    maxWorkers: Math.max(2, availableParallelism()),
+    // Most tests wait on a child process, and some of those on a timer.
+    maxWorkers: availableParallelism() + 1,
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },
