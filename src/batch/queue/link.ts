@@ -8,7 +8,10 @@ import type { Counts, FromQueue, Requests, ToQueue } from "./thread.ts";
 
 /** The main thread's end of the thread that talks to BullMQ. */
 export function openLink(address: Address, onCounts: (counts: Counts) => void, onLost: (error: Error) => void) {
-  const thread = new Worker(new URL("./queue.cjs", import.meta.url), { workerData: address, execArgv: [] });
+  // Left to itself, the heap for short-lived objects grows with the length of the run.
+  const resourceLimits = { maxYoungGenerationSizeMb: 24 };
+  const settings = { workerData: address, execArgv: [], resourceLimits };
+  const thread = new Worker(new URL("./queue.cjs", import.meta.url), settings);
   const asked = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();
   const arrived: { id: string; data: unknown }[] = [];
   let lastId = 0;
