@@ -118,9 +118,10 @@ export async function providers() {
   printResults("1,000,000 rows", rows);
   printRatio("supplied / not", supplied.ms / bare.ms, 1.1);
 
+  // Both have an option, since any option loads the parser.
   const call = [TASKS, "sum", "1", "2"];
   const calls = await race(
-    { "no setup file": callfn(...call), "a setup file": callfn(...setup, ...call) },
+    { "no setup file": callfn("--no-config", ...call), "a setup file": callfn(...setup, ...call) },
     { ...place, rounds: 31 },
   );
   const [without, beside] = Object.values(calls);
