@@ -9,11 +9,11 @@ import type { Options } from "../model/options.ts";
 import type { Lifetime } from "../process/lifetime.ts";
 import { hasOwnLoading, IS_COVERED, NODE_SETTINGS } from "../project/node-options.ts";
 import type { Catalog } from "../reflect/catalog.ts";
+import { openCodeCache } from "./code-cache.ts";
 import { createConfigs } from "./configs.ts";
 import { importHooks } from "./import-hooks.ts";
 import { likelyCause } from "./likely-cause.ts";
 import { noMemo, openMemo } from "./memo.ts";
-import { openPackageCode } from "./package-code.ts";
 import { type Hooking, hookRequire } from "./require-hooks.ts";
 import type { Shortcut } from "./shortcut.ts";
 import { startHooksThread, type ThreadLink } from "./thread-link.ts";
@@ -108,16 +108,16 @@ function hookedLoad(
   });
   const hooking: Hooking = { memo, configs: createConfigs(catalog), getReady };
   // Under --no-cache too, so that packages run the same way.
-  const packageCode =
+  const codeCache =
     hasOwnLoading() || IS_COVERED
       ? undefined
-      : openPackageCode(store, nameOf("package code"), () => lendersOf("package code"));
-  const startTsx = hookRequire(hooking, packageCode);
+      : openCodeCache(store, nameOf("package code"), () => lendersOf("package code"));
+  const startTsx = hookRequire(hooking, codeCache);
   watchForOwnHooks(hooking, hasThread);
   if (!hasThread && hasOwnLoading()) getReady(["import"]);
   lifetime.atExit.add(() => {
     memo.save();
-    packageCode?.save();
+    codeCache?.save();
     thread?.save("wait");
   });
 

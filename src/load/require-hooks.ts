@@ -4,10 +4,10 @@ import { dirname, isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
 import { type CompilingModule, commonJs } from "../model/node-internals.ts";
 import { isInstalled } from "../project/files.ts";
+import { type CodeCache, sourceDigest } from "./code-cache.ts";
 import type { Configs } from "./configs.ts";
 import { lookedAt } from "./looked-at.ts";
 import type { Lendable, Memo } from "./memo.ts";
-import { type PackageCode, sourceDigest } from "./package-code.ts";
 import { EMPTY_MODULE, hasStandIn, isMarker, standInFor } from "./stand-ins.ts";
 import { isOwnFile, type RequireHooks, tsxForRequire } from "./tsx.ts";
 import { type Use, usesOf } from "./uses.ts";
@@ -37,7 +37,7 @@ export const importKey = (how: string, importer: string, specifier: string): str
   `${how} ${/\.[cm]?js$/.test(importer) && isInstalled(importer) ? dirname(importer) : importer} ${specifier}`;
 
 /** Hooks `require` for good, since a function may load TypeScript at any time. Gives a function that starts tsx. */
-export function hookRequire({ memo, configs, getReady }: Hooking, packageCode?: PackageCode): () => void {
+export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: CodeCache): () => void {
   const next: RequireHooks = {
     resolve: commonJs._resolveFilename,
     load: commonJs._extensions[".js"] as RequireHooks["load"],
@@ -113,7 +113,7 @@ export function hookRequire({ memo, configs, getReady }: Hooking, packageCode?: 
       const { code, uses, digest, unwraps } = memo.recallFile<Compiled>(`require ${path}`, path) ?? compile(path);
       getReady(uses);
       const text = code ?? readFileSync(path, "utf8");
-      if (!digest || !packageCode?.run(module, path, text, digest)) module._compile(text, path);
+      if (!digest || !codeCache?.run(module, path, text, digest)) module._compile(text, path);
       const whole = unwraps ? Object.getOwnPropertyDescriptor(Object(module.exports), "module.exports") : undefined;
       if (whole?.get) module.exports = whole.get();
     }

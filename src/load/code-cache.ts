@@ -10,7 +10,7 @@ import { type CompilingModule, commonJs } from "../model/node-internals.ts";
  * file for each module, and holds only the top level. This one is a single entry, with every function that has run.
  */
 
-export interface PackageCode {
+export interface CodeCache {
   /** Runs a CommonJS file, or gives false to leave that to Node. `digest` is `sourceDigest` of its text. */
   run(module: CompilingModule, path: string, source: string, digest: string): boolean;
   save(): void;
@@ -25,7 +25,7 @@ const NO_CODE = Buffer.alloc(0);
 export const sourceDigest = (source: string): string => digestBytes(Buffer.from(source));
 
 /** `lenders` name other entries of this kind, to take code from. */
-export function openPackageCode(store: Store, name: unknown, lenders: () => unknown[]): PackageCode {
+export function openCodeCache(store: Store, name: unknown, lenders: () => unknown[]): CodeCache {
   const { wrap, prototype } = commonJs;
   const { _compile } = prototype;
   const wrapper = wrap("");
