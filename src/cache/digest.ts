@@ -12,8 +12,7 @@ export function digest(text: string): string {
 
 /** The same for whole files, four bytes at a step. `name` counts as part of the content. */
 export function digestBytes(bytes: Uint8Array, name = ""): string {
-  const aligned = bytes.byteOffset % 4 === 0 ? bytes : new Uint8Array(bytes);
-  const words = new Int32Array(aligned.buffer, aligned.byteOffset, bytes.length >>> 2);
+  const words = wordsOf(bytes);
   let high = 0x01000193;
   let low = words.length;
   for (let index = 0; index < words.length; index++) {
@@ -24,6 +23,21 @@ export function digestBytes(bytes: Uint8Array, name = ""): string {
     low ^= low >>> 15;
   }
   return digest(`${high} ${low} ${bytes.subarray(words.length * 4).join()} ${name}`);
+}
+
+/** Tells whether stored bytes have been damaged. Several times quicker than a digest. */
+export function checksum(bytes: Uint8Array): number {
+  const words = wordsOf(bytes);
+  let sum = bytes.length;
+  for (let index = 0; index < words.length; index++) sum = (((sum << 5) | (sum >>> 27)) + (words[index] as number)) | 0;
+  for (let index = words.length * 4; index < bytes.length; index++)
+    sum = (Math.imul(sum, 257) + (bytes[index] as number)) | 0;
+  return sum;
+}
+
+function wordsOf(bytes: Uint8Array): Int32Array {
+  const aligned = bytes.byteOffset % 4 === 0 ? bytes : new Uint8Array(bytes);
+  return new Int32Array(aligned.buffer, aligned.byteOffset, bytes.length >>> 2);
 }
 
 const hex = (half: number) => (half >>> 0).toString(16).padStart(8, "0");

@@ -1,8 +1,19 @@
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { join, resolve } from "node:path";
 import { parse, stringify } from "flatted";
 import { BUILD } from "../model/version.ts";
-import { digest, digestBytes } from "./digest.ts";
+import { checksum, digest } from "./digest.ts";
 import { checkStamps, noteStamps, type Stamps, statOf } from "./stamps.ts";
 
 /** Answers kept between runs. Whatever goes wrong here is a miss: the cache may cost time, never correctness. */
@@ -12,9 +23,16 @@ export interface Store {
   set(key: unknown, entry: Stamped<unknown>, isPlain?: boolean): void;
   /** Whether anything was ever kept, even if it no longer holds. */
   has(key: unknown): boolean;
-  /** For what has no stamps. */
-  getBytes(key: unknown): Buffer | undefined;
+  /** For what has no stamps, and is read in parts. */
+  open(key: unknown): OpenEntry | undefined;
   setBytes(key: unknown, bytes: Buffer): void;
+}
+
+/** The reader must check what it gets. */
+export interface OpenEntry {
+  /** Gives bytes that the next `read` overwrites, or nothing if they aren't all there. */
+  read(start: number, size: number): Buffer | undefined;
+  close(): void;
 }
 
 export interface Stamped<Value> {
@@ -35,11 +53,13 @@ interface Body {
   linked?: string;
 }
 
+const sealOf = (body: Buffer, keyText: string) => digest(`${checksum(body)} ${keyText}`);
+
 export const NO_STORE: Store = {
   get: () => undefined,
   set() {},
   has: () => false,
-  getBytes: () => undefined,
+  open: () => undefined,
   setBytes() {},
 };
 
@@ -60,7 +80,7 @@ export function openStore(folder = cacheFolder()): Store {
       const keyText = textOf(key);
       const whole = readFileSync(fileOf(keyText));
       const body = whole.subarray(DIGEST_LENGTH);
-      return whole.toString("utf8", 0, DIGEST_LENGTH) === digestBytes(body, keyText) ? body : undefined;
+      return whole.toString("utf8", 0, DIGEST_LENGTH) === sealOf(body, keyText) ? body : undefined;
     } catch {
       return undefined;
     }
@@ -76,7 +96,7 @@ export function openStore(folder = cacheFolder()): Store {
       trusted = isPrivate(folder as string);
       const body = makeBody();
       if (!trusted || body.length > MOST_BYTES / 4) return;
-      writeFileSync(draft, Buffer.concat([Buffer.from(digestBytes(body, keyText)), body]), { mode: 0o600, flag: "wx" });
+      writeFileSync(draft, Buffer.concat([Buffer.from(sealOf(body, keyText)), body]), { mode: 0o600, flag: "wx" });
       renameSync(draft, file);
       if (!pruned) prune(folder as string);
       pruned = true;
@@ -89,7 +109,7 @@ export function openStore(folder = cacheFolder()): Store {
 
   return {
     has: (key) => statOf(fileOf(textOf(key))) !== undefined,
-    getBytes,
+    open: (key) => (trusted ? openEntry(fileOf(textOf(key))) : undefined),
     setBytes: (key, bytes) => write(key, () => bytes),
 
     get<Value>(key: unknown) {
@@ -108,6 +128,25 @@ export function openStore(folder = cacheFolder()): Store {
       setBody(key, { stamps, ...(isPlain ? { plain: value } : { linked: stringify([value]) }) });
     },
   };
+}
+
+function openEntry(file: string): OpenEntry | undefined {
+  let buffer = Buffer.alloc(0);
+  try {
+    const descriptor = openSync(file, "r");
+    const end = fstatSync(descriptor).size - DIGEST_LENGTH;
+    return {
+      read(start, size) {
+        if (start + size > end) return undefined;
+        if (size > buffer.length) buffer = Buffer.allocUnsafeSlow(2 * size);
+        const count = quietly(() => readSync(descriptor, buffer, 0, size, DIGEST_LENGTH + start));
+        return count === size ? buffer.subarray(0, size) : undefined;
+      },
+      close: () => quietly(() => closeSync(descriptor)),
+    };
+  } catch {
+    return undefined;
+  }
 }
 
 export function cacheFolder(env = process.env, platform = process.platform): string | undefined {
@@ -138,10 +177,13 @@ function prune(folder: string): void {
   }
 }
 
-function remove(path: string): void {
+/** What stays is left for a later run to prune. */
+const remove = (path: string) => quietly(() => rmSync(path, { force: true }));
+
+function quietly<Result>(act: () => Result): Result | undefined {
   try {
-    rmSync(path, { force: true });
+    return act();
   } catch {
-    // Left for a later run to prune.
+    return undefined;
   }
 }

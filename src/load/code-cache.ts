@@ -4,23 +4,25 @@ import { digestBytes } from "../cache/digest.ts";
 import { statOf } from "../cache/stamps.ts";
 import type { Store } from "../cache/store.ts";
 import { type CompilingModule, commonJs } from "../model/node-internals.ts";
+import { openPack, type Pack, type PackedFile, packFiles } from "./code-pack.ts";
+import { deferSourceMap } from "./source-maps.ts";
 
 /*
- * Compiling packages is the largest part of an application's start. Node's compile cache saves little of it: it reads a
- * file for each module, and holds only the top level. This one is a single entry, with every function that has run.
+ * Reading and compiling files is the largest part of an application's start. Node's compile cache saves little of it: it
+ * reads a second file for each module, and holds only the top level. This one is a single entry, with each file's text
+ * and every function that has run.
  */
 
 export interface CodeCache {
-  /** Runs a CommonJS file, or gives false to leave that to Node. `digest` is `sourceDigest` of its text. */
-  run(module: CompilingModule, path: string, source: string, digest: string): boolean;
+  /** Runs a CommonJS file. `digest` is `sourceDigest` of its text, which `read` gives where it isn't kept. */
+  run(module: CompilingModule, path: string, digest: string, read: () => string): void;
   save(): void;
 }
 
-/** V8's code for each file, by path. V8 itself checks only a source's length. */
-type Kept = Map<string, { digest: string; code: Buffer }>;
-
 const MOST_BYTES = 48 * 1024 * 1024;
 const NO_CODE = Buffer.alloc(0);
+const HEAD = "(function (exports, require, module, __filename, __dirname) {\n";
+const TAIL = "\n})";
 
 export const sourceDigest = (source: string): string => digestBytes(Buffer.from(source));
 
@@ -29,60 +31,85 @@ export function openCodeCache(store: Store, name: unknown, lenders: () => unknow
   const { wrap, prototype } = commonJs;
   const { _compile } = prototype;
   const wrapper = wrap("");
-  const compiled = new Map<string, { source: string; script: Script }>();
-  let kept: Kept | undefined;
-  let lent: Kept[] | undefined;
-  let borrowedBytes = 0;
+  /** What was compiled or borrowed in this run. */
+  const added = new Map<string, PackedFile & { script?: Script }>();
+  let kept: Pack | undefined;
+  let lent: Pack[] | undefined;
 
-  function borrow(path: string, digest: string) {
-    lent ??= lenders().map((lender) => unpack(store.getBytes(lender)));
-    const found = lent.map((theirs) => theirs.get(path)).find((one) => one?.digest === digest && one.code.length > 0);
-    if (!found || borrowedBytes >= MOST_BYTES) return undefined;
-    borrowedBytes += found.code.length;
-    kept?.set(path, found);
-    return found;
+  function find(path: string, digest: string): PackedFile | undefined {
+    kept ??= openPack(store.open(name));
+    const earlier = added.get(path);
+    if (earlier?.digest === digest) return earlier;
+    const holds = (pack: Pack) => pack.files.get(path)?.digest === digest;
+    if (holds(kept)) return kept.read(path);
+    lent ??= lenders().map((lender) => openPack(store.open(lender)));
+    const borrowed = lent.find(holds)?.read(path);
+    if (borrowed) added.set(path, { ...borrowed, code: Buffer.from(borrowed.code) });
+    return borrowed;
+  }
+
+  /** What was kept and is still there, and then what is new while there is room. */
+  function* filesToKeep(pack: Pack): Generator<PackedFile> {
+    let room = MOST_BYTES;
+    for (const [path, { size }] of pack.files) {
+      const file = !added.has(path) && statOf(path) && pack.read(path);
+      if (!file) continue;
+      room -= size;
+      yield file;
+    }
+    for (const { script, ...file } of added.values()) {
+      if (room <= 0) return;
+      const code = script?.createCachedData() ?? file.code;
+      room -= code.length + file.text.length;
+      yield { ...file, code };
+    }
+  }
+
+  /** Whether saving would only write the same again. */
+  function isFull({ files }: Pack): boolean {
+    const size = [...files.values()].reduce((sum, { size }) => sum + size, 0);
+    return size >= MOST_BYTES && [...files.keys()].every((path) => !added.has(path) && statOf(path));
   }
 
   return {
-    run(module, path, source, digest) {
+    run(module, path, digest, read) {
+      const known = find(path, digest);
+      const file = known ?? asPacked(path, read());
+      const { text } = file;
       // Tools that instrument code replace one of these.
-      if (module._compile !== _compile || commonJs.wrap !== wrap || wrap("") !== wrapper) return false;
-      kept ??= unpack(store.getBytes(name));
-      const known = kept.get(path) ?? borrow(path, digest);
-      const code = known?.digest === digest ? known.code : undefined;
-      const script = compile(source, path, code);
-      if (!script) return false;
-      if (!code || script.cachedDataRejected) compiled.set(path, { source, script });
+      const isPatched = module._compile !== _compile || commonJs.wrap !== wrap || wrap("") !== wrapper;
+      const script = isPatched ? undefined : compile(text, path, file.code);
+      if (!known || script?.cachedDataRejected) added.set(path, { ...file, code: NO_CODE, script });
+      if (!script) return void module._compile(text.slice(HEAD.length, -TAIL.length), path);
+      deferSourceMap(module, path, text);
       const { exports } = module;
       script.runInThisContext().call(exports, exports, requireFor(module, _compile), module, path, dirname(path));
-      return true;
     },
 
     save() {
-      if (!kept || (compiled.size === 0 && borrowedBytes === 0)) return;
-      for (const path of kept.keys()) if (compiled.has(path) || !statOf(path)) kept.delete(path);
-      let bytes = [...kept.values()].reduce((sum, { code }) => sum + code.length, 0);
-      for (const [path, { source, script }] of compiled) {
-        const code = bytes < MOST_BYTES ? script.createCachedData() : NO_CODE;
-        bytes += code.length;
-        kept.set(path, { digest: sourceDigest(source), code });
-      }
-      compiled.clear();
-      borrowedBytes = 0;
-      store.setBytes(name, pack(kept));
+      if (!kept || added.size === 0 || isFull(kept)) return;
+      const bytes = packFiles(filesToKeep(kept));
+      // Windows doesn't replace a file that is open.
+      kept.close();
+      kept = undefined;
+      added.clear();
+      store.setBytes(name, bytes);
     },
   };
 }
 
+function asPacked(path: string, source: string): PackedFile {
+  return { path, digest: sourceDigest(source), text: HEAD + source.replace(/^#!/, "//") + TAIL, code: NO_CODE };
+}
+
 /** Undefined for a syntax error, which Node words better, or takes for a sign of ESM. */
-function compile(source: string, filename: string, code: Buffer | undefined): Script | undefined {
+function compile(text: string, filename: string, code: Buffer): Script | undefined {
   const { Script, constants } = process.getBuiltinModule("node:vm");
-  const body = source.startsWith("#!") ? `//${source.slice(2)}` : source;
   try {
-    return new Script(`(function (exports, require, module, __filename, __dirname) {\n${body}\n})`, {
+    return new Script(text, {
       filename,
       lineOffset: -1,
-      cachedData: code?.length ? code : undefined,
+      cachedData: code.length ? code : undefined,
       importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
     });
   } catch {
@@ -107,21 +134,4 @@ function requireFor(module: CompilingModule, nodeCompile: CompilingModule["_comp
   require.extensions = commonJs._extensions;
   require.cache = commonJs._cache;
   return require;
-}
-
-/** A line of JSON that lists the files, and then their code. */
-function pack(kept: Kept): Buffer {
-  const list = [...kept].map(([path, { digest, code }]) => [path, digest, code.length]);
-  return Buffer.concat([Buffer.from(`${JSON.stringify(list)}\n`), ...[...kept.values()].map(({ code }) => code)]);
-}
-
-function unpack(bytes: Buffer | undefined): Kept {
-  const kept: Kept = new Map();
-  if (!bytes) return kept;
-  let start = bytes.indexOf("\n") + 1;
-  for (const [path, digest, length] of JSON.parse(bytes.toString("utf8", 0, start)) as [string, string, number][]) {
-    kept.set(path, { digest, code: bytes.subarray(start, start + length) });
-    start += length;
-  }
-  return kept;
 }

@@ -7,7 +7,8 @@ import { nodeHas } from "../model/node.ts";
 import { commonJs } from "../model/node-internals.ts";
 import type { Options } from "../model/options.ts";
 import type { Lifetime } from "../process/lifetime.ts";
-import { hasOwnLoading, IS_COVERED, NODE_SETTINGS } from "../project/node-options.ts";
+import { isInstalled } from "../project/files.ts";
+import { hasOwnLoading, IS_OBSERVED, NODE_SETTINGS } from "../project/node-options.ts";
 import type { Catalog } from "../reflect/catalog.ts";
 import { openCodeCache } from "./code-cache.ts";
 import { createConfigs } from "./configs.ts";
@@ -98,7 +99,7 @@ function hookedLoad(
   const getReady = readying(tsconfig, () => {
     if (!hasThread) return commonJs.registerHooks(importHooks(hooking, tsxForImport(startTsx), plan.asModules));
     // What ESM files use is seen only in that thread.
-    getReady(["children", "workers"]);
+    getReady(["children", "workers", "source maps"]);
     const data = { modules: catalog.modules, asModules: plan.asModules, usesCache: store !== NO_STORE };
     thread = startHooksThread({
       ...data,
@@ -107,17 +108,17 @@ function hookedLoad(
     });
   });
   const hooking: Hooking = { memo, configs: createConfigs(catalog), getReady };
-  // Under --no-cache too, so that packages run the same way.
-  const codeCache =
-    hasOwnLoading() || IS_COVERED
-      ? undefined
-      : openCodeCache(store, nameOf("package code"), () => lendersOf("package code"));
-  const startTsx = hookRequire(hooking, codeCache);
+  // Two entries, so that an edit writes only the project's again. Under --no-cache too, so that files run the same way.
+  const openCode = (part: string) => openCodeCache(store, nameOf(part), () => lendersOf(part));
+  const [packageCode, projectCode] = [openCode("packages' code"), openCode("project's code")];
+  const codeCacheOf = (path: string) => (isInstalled(path) ? packageCode : projectCode);
+  const startTsx = hookRequire(hooking, hasOwnLoading() || IS_OBSERVED ? undefined : codeCacheOf);
   watchForOwnHooks(hooking, hasThread);
   if (!hasThread && hasOwnLoading()) getReady(["import"]);
   lifetime.atExit.add(() => {
     memo.save();
-    codeCache?.save();
+    packageCode.save();
+    projectCode.save();
     thread?.save("wait");
   });
 

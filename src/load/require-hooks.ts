@@ -20,11 +20,12 @@ export interface Hooking {
 }
 
 interface Compiled extends Lendable {
-  /** None for a file that runs as it is. */
-  code?: string;
-  uses?: Use[];
-  /** Of a package's file that V8's code may be kept for. */
+  /** Of the text to run, where the code cache keeps that. */
   digest?: string;
+  /** The text to run, where it doesn't. None for a file that runs as it is. */
+  code?: string;
+  isAsWritten?: true;
+  uses?: Use[];
   /** Whether an export named "module.exports" stands for the whole, as when Node requires ESM. */
   unwraps?: boolean;
 }
@@ -37,7 +38,7 @@ export const importKey = (how: string, importer: string, specifier: string): str
   `${how} ${/\.[cm]?js$/.test(importer) && isInstalled(importer) ? dirname(importer) : importer} ${specifier}`;
 
 /** Hooks `require` for good, since a function may load TypeScript at any time. Gives a function that starts tsx. */
-export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: CodeCache): () => void {
+export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: (path: string) => CodeCache): () => void {
   const next: RequireHooks = {
     resolve: commonJs._resolveFilename,
     load: commonJs._extensions[".js"] as RequireHooks["load"],
@@ -93,12 +94,16 @@ export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: Co
     const { code, stamps } = configs.withMetadata(path, "commonjs", withImportMeta(made, path));
     const unwraps = taker.exports === true && source.includes("module.exports") && code !== source;
     const uses = usesOf(source, path);
-    // Only Node's own compiling registers a source map, and gives `import()` a loader with no warning.
-    const digest = code === source && isInstalled(path) && !uses?.includes("import") ? sourceDigest(source) : undefined;
-    const isOwn = stamps.length > 0 || undefined;
-    const compiled = { code: code === source ? undefined : code, uses, digest, unwraps: unwraps || undefined, isOwn };
+    const digest = codeCache && !needsNodeToCompile(source, path, uses) ? sourceDigest(code) : undefined;
+    const compiled: Compiled = {
+      digest,
+      ...(code === source ? { isAsWritten: true } : { code: digest ? undefined : code }),
+      uses,
+      unwraps: unwraps || undefined,
+      isOwn: stamps.length > 0 || undefined,
+    };
     memo.keep(`require ${path}`, compiled, [path], [...config.stamps, ...stamps]);
-    return compiled;
+    return { ...compiled, code };
   }
 
   function load(module: CompilingModule, path: string): void {
@@ -110,10 +115,12 @@ export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: Co
       getReady(["import"]);
       (SOURCE.test(file) ? tsx(file, configs.configOf(file)) : next).load(module, path);
     } else {
-      const { code, uses, digest, unwraps } = memo.recallFile<Compiled>(`require ${path}`, path) ?? compile(path);
+      const { code, isAsWritten, uses, digest, unwraps } =
+        memo.recallFile<Compiled>(`require ${path}`, path) ?? compile(path);
       getReady(uses);
-      const text = code ?? readFileSync(path, "utf8");
-      if (!digest || !codeCache?.run(module, path, text, digest)) module._compile(text, path);
+      const read = () => code ?? (isAsWritten ? readFileSync(path, "utf8") : (compile(path).code as string));
+      if (digest && codeCache) codeCache(path).run(module, path, digest, read);
+      else module._compile(read(), path);
       const whole = unwraps ? Object.getOwnPropertyDescriptor(Object(module.exports), "module.exports") : undefined;
       if (whole?.get) module.exports = whole.get();
     }
@@ -124,6 +131,10 @@ export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: Co
   Object.defineProperty(commonJs._extensions, ".mjs", { value: load, writable: true, configurable: true });
   return tsx;
 }
+
+/** Only then does `import()` get a loader with no warning, and a failed `assert` quote its line of the source. */
+const needsNodeToCompile = (source: string, path: string, uses: Use[] | undefined) =>
+  uses?.includes("import") || (!isInstalled(path) && /["'](node:)?assert["'/]/.test(source));
 
 const SOURCE = /\.([cm]?[jt]s|[jt]sx)$/;
 const USUAL_EXTENSIONS = new Set([".js", ".jsx", ".ts", ".tsx", ".json", ".node"]);

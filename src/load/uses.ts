@@ -3,13 +3,18 @@ import { fileURLToPath } from "node:url";
 import type { WorkerOptions } from "node:worker_threads";
 import { routeChildren } from "../output/script-output.ts";
 import { isInstalled } from "../project/files.ts";
+import { stopDeferringSourceMaps } from "./source-maps.ts";
 import { isOwnFile, tsxFlags } from "./tsx.ts";
 
 /** What a file may do that callfn must be ready for, and that costs too much to be ready for always. */
-export type Use = "children" | "workers" | "import";
+export type Use = "children" | "workers" | "import" | "source maps";
 
 /** Text that is made at run time may import too. Many packages evaluate some, but none to load the project's files. */
 const EVALUATES = /\b(eval|Function)\(|["'](node:)?(repl|vm)["']/;
+
+/** Asks Node for a map in other ways than by a stack, or takes away the function that makes stacks. */
+const NEEDS_MAPS =
+  /findSourceMap|getCallSites|delete [\w.]*\.prepareStackTrace|prepareStackTrace\s*=\s*(undefined|void|null)/;
 
 export function usesOf(code: string, path: string): Use[] | undefined {
   // JSDoc has many an import() that never runs.
@@ -18,6 +23,7 @@ export function usesOf(code: string, path: string): Use[] | undefined {
     ...(/child_process|["'](node:)?cluster["']/.test(code) ? (["children"] as const) : []),
     ...(code.includes("worker_threads") ? (["workers"] as const) : []),
     ...(imports || (!isInstalled(path) && EVALUATES.test(code)) ? (["import"] as const) : []),
+    ...(NEEDS_MAPS.test(code) ? (["source maps"] as const) : []),
   ];
   return uses.length > 0 ? uses : undefined;
 }
@@ -28,6 +34,7 @@ export function readying(tsconfig: string | undefined, hookImport: () => void): 
     ["children", () => readyForChildren(tsconfig)],
     ["workers", () => readyForWorkers(tsconfig)],
     ["import", hookImport],
+    ["source maps", stopDeferringSourceMaps],
   ]);
   return (uses) => {
     for (const use of uses ?? []) {

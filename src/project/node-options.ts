@@ -9,11 +9,11 @@ const words = [
   ...process.execArgv,
 ];
 
-/** Whether V8 is counting what code runs. */
-export const IS_COVERED = NODE_V8_COVERAGE !== undefined;
+/** Whether V8 is counting what code runs, or showing it to a debugger. */
+export const IS_OBSERVED = NODE_V8_COVERAGE !== undefined || words.some((word) => word.startsWith("--inspect"));
 
 /** All that Node was told that may change what an import means. */
-export const NODE_SETTINGS = [process.version, words, NODE_PATH, IS_COVERED];
+export const NODE_SETTINGS = [process.version, words, NODE_PATH, IS_OBSERVED];
 
 const nameOf = (word: string) => (word.split("=", 1)[0] as string).replaceAll("_", "-");
 

@@ -22,7 +22,7 @@ const CALL = callfn("src/unit0.ts", "count0", "1");
 const WRAPPER = tsx("src/main.ts", "1");
 
 export async function application() {
-  await measure("commonjs", "CommonJS", 7);
+  await measure("commonjs", "CommonJS", 21);
   // From Node 22, every entrant but a warm callfn spends seconds on resolving these imports.
   await measure("module", "ESM", nodeMajor < 22 ? 7 : 3);
 }
