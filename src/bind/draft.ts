@@ -1,9 +1,11 @@
+import type { Placeholder } from "../model/call.ts";
 import type { Parameter, Signature } from "../model/catalog.ts";
 import type { Problem } from "../model/problem.ts";
 import { hasOnlyOptionalFields, isAsked, isCallback, isFilledIn, membersOf, type Shape } from "../model/shape.ts";
 import { convert, isAlready } from "./convert.ts";
 import { Fields, type FileArgument, type Origin, Pieces, Refusal, whereIs } from "./given.ts";
 import { CALLBACK, filledIn } from "./kinds/live.ts";
+import { suppliedFor } from "./kinds/supplied.ts";
 import { type Place, topPlace } from "./place.ts";
 import type { Slot } from "./slots.ts";
 
@@ -14,6 +16,8 @@ export interface Draft {
   inputs: unknown[];
   /** How messages name each parameter: `<id>`, or the flag that gave it. */
   labels: string[];
+  /** What stands for each parameter that the setup file supplies, worked out once for all rows. */
+  supplied: (Placeholder | undefined)[];
   files: FileArgument[];
   problems: Problem[];
 }
@@ -24,6 +28,9 @@ export function emptyDraft(signature: Signature, label: (name: string) => string
     signature,
     inputs: parameters.map(() => undefined),
     labels: parameters.map(({ name }) => label(name)),
+    supplied: parameters.map(({ shape, rest }) =>
+      shape.kind === "supplied" && !rest ? suppliedFor(shape) : undefined,
+    ),
     files: [],
     problems: [],
   };
@@ -72,6 +79,10 @@ export function finish(draft: Draft, row: RowInputs | undefined, tally: Place["t
     const given = row ? row.inputs[index] : shared;
     if (isAlready(given, parameter.shape)) {
       args[index] = given;
+      continue;
+    }
+    if (given === undefined && draft.supplied[index]) {
+      args[index] = draft.supplied[index];
       continue;
     }
     const label = draft.labels[index] as string;

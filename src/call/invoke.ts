@@ -66,10 +66,7 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
     if (need.kind === "signal") return signal;
     if (need.kind === "callback") return undefined;
     if (need.kind === "stream") return need.classes ? making?.streamed(need) : need.open();
-    if (need.kind === "made") {
-      const fill = (value: object) => (value instanceof Placeholder ? valueFor(value.need, signal, scope) : value);
-      return making?.make(need, mapValue(need.from, fill));
-    }
+    if (need.kind === "made") return making?.make(need, filledCopy(need.from, signal, scope));
     const { module, steps } = need.source as NonNullable<typeof need.source>;
     const { owner, value } = walk(loaded.get(module.path), steps);
     const isMethod = typeof value === "function" && steps.length > 1 && !Object.hasOwn(value, "prototype");
@@ -78,9 +75,17 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
 
   function argumentsOf(call: Call, args: unknown[], signal: AbortSignal | undefined, scope: Scope | undefined) {
     if (call.placeholders.length === 0 && !reusesArguments()) return args;
-    const fill = (value: unknown) => (value instanceof Placeholder ? valueFor(value.need, signal, scope) : value);
-    return args.map((arg) => (typeof arg !== "object" || arg instanceof Placeholder ? fill(arg) : mapValue(arg, fill)));
+    const filled = args.slice();
+    for (let index = 0; index < args.length; index++) {
+      const arg = args[index];
+      if (typeof arg !== "object") continue;
+      filled[index] = arg instanceof Placeholder ? valueFor(arg.need, signal, scope) : filledCopy(arg, signal, scope);
+    }
+    return filled;
   }
+
+  const filledCopy = (value: unknown, signal: AbortSignal | undefined, scope: Scope | undefined): unknown =>
+    mapValue(value, (inner) => (inner instanceof Placeholder ? valueFor(inner.need, signal, scope) : inner));
 
   function reach(call: Call, signal: AbortSignal | undefined, scope: Scope | undefined): Reached {
     const found = walk(loaded.get(call.module.path), call.target.steps, (Class) => {

@@ -3,6 +3,7 @@ import { type Call, type Need, Placeholder } from "../../model/call.ts";
 import type { ClassRef, SetupFile } from "../../model/catalog.ts";
 import { mapValue } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
+import type { Built } from "../../model/shape.ts";
 import { isThenable, memberOf } from "../../model/values.ts";
 import type { Constructor } from "../walk.ts";
 import { argumentsOf, providersIn, suppliedArguments, withDependencies } from "./arguments.ts";
@@ -25,10 +26,15 @@ export interface Providing {
 /** A provider's name, a class, or what a parameter says of one. */
 type Key = unknown;
 
-const keyOf = (need: Need): Key =>
-  need.kind === "provided"
-    ? need.name
-    : need.kind === "built" && `${need.built.class.module.path}#${need.built.class.name}`;
+const classKeys = new WeakMap<Built, string>();
+
+/** Asked for every row, so a class's key is put together only once. */
+function keyOf(need: Need): Key {
+  if (need.kind !== "built") return need.kind === "provided" && need.name;
+  const { built } = need;
+  if (!classKeys.has(built)) classKeys.set(built, `${built.class.module.path}#${built.class.name}`);
+  return classKeys.get(built);
+}
 
 /**
  * The providers' values, each started once and only when needed. `around` makes a scope within the run's for an
