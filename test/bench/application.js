@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { appendFileSync, cpSync, mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { printRatio, printResults, race } from "./measure.js";
+import { printRatio, printResults, race, ratio } from "./measure.js";
 import { callfn, folder, node, nodeMajor, settle, tsx, write } from "./scratch.js";
 
 const FILES = 200;
@@ -42,14 +42,14 @@ async function measure(type, format, rounds) {
   );
   const [built, byHand, warm] = Object.values(unchanged);
   printResults(title, unchanged);
-  printRatio("warm / node", warm.ms / built.ms, ...(targets.built ?? []));
-  printRatio("warm / wrapper", warm.ms / byHand.ms, ...(targets.wrapper ?? []));
+  printRatio("warm / node", ratio(warm, built), ...(targets.built ?? []));
+  printRatio("warm / wrapper", ratio(warm, byHand), ...(targets.wrapper ?? []));
   printRatio("warm memory / wrapper's", warm.mib / byHand.mib, 1);
 
   const before = editor(join(cwd, `src/unit${FILES / 2}.ts`));
   const edited = await race({ "tsx wrapper": { ...WRAPPER, before }, callfn: { ...CALL, before } }, place);
   printResults(`${title}: the first call after one file is edited`, edited);
-  printRatio("callfn / wrapper", edited.callfn.ms / edited["tsx wrapper"].ms, ...(targets.edited ?? []));
+  printRatio("callfn / wrapper", ratio(edited.callfn, edited["tsx wrapper"]), ...(targets.edited ?? []));
 
   const checkout = freshCheckout(cwd, cache);
   const restored = await race(
@@ -57,7 +57,7 @@ async function measure(type, format, rounds) {
     { ...place, rounds: 1 },
   );
   printResults(`${title}: a fresh checkout with callfn's cache folder restored`, restored);
-  printRatio("callfn / wrapper", restored.callfn.ms / restored["tsx wrapper"].ms);
+  printRatio("callfn / wrapper", ratio(restored.callfn, restored["tsx wrapper"]));
   printRatio("callfn / warm", restored.callfn.ms / warm.ms);
 }
 

@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { sql, startPostgres } from "../frameworks/servers.js";
-import { printRatio, printResults, race } from "./measure.js";
+import { printRatio, printResults, race, ratio } from "./measure.js";
 import { callfn, folder, lines, piped, place, settle, write } from "./scratch.js";
 
 const MILLION = 1_000_000;
@@ -65,7 +65,7 @@ async function raceJournals(title, file, name) {
   );
   printResults(title, results);
   const [none, fresh, finished] = Object.values(results);
-  return { fresh: fresh.ms / none.ms, finished: finished.ms / none.ms };
+  return { fresh: ratio(fresh, none), finished: ratio(finished, none) };
 }
 
 export async function each() {
@@ -85,8 +85,8 @@ export async function each() {
   );
   const [file, plain, later, fewPlain, fewLater] = Object.values({ ...large, ...small });
   printResults("1,000,000 rows, from a file and by --each", { ...large, ...small });
-  printRatio("generator / file", plain.ms / file.ms, 1);
-  printRatio("async generator / file", later.ms / file.ms, 1);
+  printRatio("generator / file", ratio(plain, file), 1);
+  printRatio("async generator / file", ratio(later, file), 1);
   printRatio("memory, 1,000,000 / 100,000", plain.mib / fewPlain.mib, 1.5);
   printRatio("the same, async", later.mib / fewLater.mib, 1.5);
 }
@@ -116,7 +116,7 @@ export async function providers() {
   );
   const [bare, supplied] = Object.values(rows);
   printResults("1,000,000 rows", rows);
-  printRatio("supplied / not", supplied.ms / bare.ms, 1.1);
+  printRatio("supplied / not", ratio(supplied, bare), 1.1);
 
   // Both have an option, since any option loads the parser.
   const call = [TASKS, "sum", "1", "2"];
@@ -126,7 +126,7 @@ export async function providers() {
   );
   const [without, beside] = Object.values(calls);
   printResults("A warm call that needs no provider", calls);
-  printRatio("with / without", beside.ms / without.ms, 1.05);
+  printRatio("with / without", ratio(beside, without), 1.05);
 }
 
 export async function chunks() {
@@ -168,7 +168,7 @@ export async function touchAll(db, ids: number[]) {
       throw new Error("some rows were updated more often than others");
     const [single, chunked] = Object.values(results);
     printResults("50,000 updates in PostgreSQL, on loopback and without fsync", results);
-    printRatio("row by row / in chunks", single.ms / chunked.ms);
+    printRatio("row by row / in chunks", ratio(single, chunked));
   } finally {
     await postgres.stop();
   }

@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { printRatio, printResults, race } from "./measure.js";
+import { printRatio, printResults, race, ratio } from "./measure.js";
 import { bin, callfn, folder, lines, piped, place, tsx, write } from "./scratch.js";
 
 function writeTasks() {
@@ -54,7 +54,7 @@ for await (const line of createInterface({ input: createReadStream(process.argv[
   );
   const [million, byHand, tenth, withJournal] = Object.values({ ...large, ...small });
   printResults("JSON Lines rows of a trivial function", { ...large, ...small });
-  printRatio("callfn / loop", million.ms / byHand.ms, 0.4);
+  printRatio("callfn / loop", ratio(million, byHand), 0.4);
   printRatio("memory, 1,000,000 / 100,000", million.mib / tenth.mib, 1.5);
   console.log(`  a journal costs ${((withJournal.ms - tenth.ms) / 100).toFixed(1)} microseconds a row`);
 }
@@ -87,7 +87,7 @@ export async function threads() {
   );
   const [one, two] = Object.values(results);
   printResults("160 CPU-bound rows", results);
-  printRatio("two threads / one", two.ms / one.ms, 0.65);
+  printRatio("two threads / one", ratio(two, one), 0.65);
 }
 
 export async function againstXargs() {
@@ -100,5 +100,5 @@ export async function againstXargs() {
   );
   const [batch, each] = Object.values(results);
   printResults("100 rows", results);
-  printRatio("xargs / --batch", each.ms / batch.ms);
+  printRatio("xargs / --batch", ratio(each, batch));
 }

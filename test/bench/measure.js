@@ -29,7 +29,8 @@ const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.le
 
 /**
  * Times entrants that take turns, after one untimed round, and checks that they all print the same.
- * An entrant is `{ command, before?, env? }`. Gives `{ ms, mib }` by name; `mib` is the largest process's peak memory.
+ * An entrant is `{ command, before?, env? }`. Gives `{ ms, times, mib }` by name; `mib` is the largest process's
+ * peak memory.
  */
 export async function race(entrants, { cwd, env, rounds, sameOutput = true }) {
   const runs = Object.fromEntries(Object.keys(entrants).map((name) => [name, []]));
@@ -44,9 +45,15 @@ export async function race(entrants, { cwd, env, rounds, sameOutput = true }) {
       if (round > 0) runs[name].push(run);
     }
   }
-  const resultOf = (all) => ({ ms: median(all.map(({ ms }) => ms)), mib: all.at(-1).mib });
+  const resultOf = (all) => {
+    const times = all.map(({ ms }) => ms);
+    return { ms: median(times), times, mib: all.at(-1).mib };
+  };
   return Object.fromEntries(Object.entries(runs).map(([name, all]) => [name, resultOf(all)]));
 }
+
+/** One entrant's time over another's in the same race. Taken round by round, since a machine's speed drifts. */
+export const ratio = (one, other) => median(one.times.map((ms, round) => ms / other.times[round]));
 
 /** Time and memory from a single run, of an entrant that takes too long to race. */
 export const once = ({ command }, { cwd, env }) => runWithMemory(command, cwd, env);
@@ -67,11 +74,11 @@ export function printResults(title, results) {
 }
 
 /** Prints a ratio beside its limit and its goal. Only a missed limit fails the run. */
-export function printRatio(name, ratio, limit, goal) {
-  if (Number.isNaN(ratio)) return;
-  const verdict = (kind, most) => (most === undefined ? "" : `  ${kind} ${most}: ${ratio <= most ? "met" : "MISSED"}`);
+export function printRatio(name, value, limit, goal) {
+  if (Number.isNaN(value)) return;
+  const verdict = (kind, most) => (most === undefined ? "" : `  ${kind} ${most}: ${value <= most ? "met" : "MISSED"}`);
   console.log(
-    `  ${name.padEnd(36)}${ratio.toFixed(2).padStart(7)} x${verdict("limit", limit)}${verdict("goal", goal)}`,
+    `  ${name.padEnd(36)}${value.toFixed(2).padStart(7)} x${verdict("limit", limit)}${verdict("goal", goal)}`,
   );
-  if (ratio > limit) process.exitCode = 1;
+  if (value > limit) process.exitCode = 1;
 }

@@ -1,5 +1,5 @@
 import { startPostgres, startRedis } from "../frameworks/servers.js";
-import { once, printRatio, printResults, race } from "./measure.js";
+import { once, printRatio, printResults, race, ratio } from "./measure.js";
 import { callfn, lines, node, place, write } from "./scratch.js";
 
 /** The same work with BullMQ alone: it adds the jobs, then takes 16 at a time and keeps them when they are done. */
@@ -41,7 +41,7 @@ async function raceOn(server, start) {
     const bare = together(1, node("queue/bare.js", "NAME", "10000"));
     const rates = await race({ BullMQ: bare, callfn: empty(10_000) }, { ...at, rounds: 1 });
     printResults(`${server}: 10,000 empty calls, 16 at a time`, rates);
-    printRatio("callfn / BullMQ", rates.callfn.ms / rates.BullMQ.ms, 1.42);
+    printRatio("callfn / BullMQ", ratio(rates.callfn, rates.BullMQ), 1.42);
 
     const many = { callfn: await once(empty(100_000), at) };
     printResults(`${server}: 100,000 of them`, many);

@@ -1,4 +1,4 @@
-import { printRatio, printResults, race } from "./measure.js";
+import { printRatio, printResults, race, ratio } from "./measure.js";
 import { callfn, coldCallfn, node, nodeMajor, place, settle, tsx, write } from "./scratch.js";
 
 const hasInThreadHooks = nodeMajor >= 22;
@@ -25,10 +25,10 @@ export async function smallScript() {
   const results = await race(entrants, { ...place, rounds: 15 });
   const [bare, , warm, cold, byHand, peer] = Object.values(results);
   printResults("A one-function script", results);
-  printRatio("warm / node", warm.ms / bare.ms, 1.3, 1.1);
-  printRatio("warm / wrapper", warm.ms / byHand.ms, hasInThreadHooks ? 0.6 : 0.8);
-  printRatio("warm / trpc-cli", warm.ms / peer.ms, hasInThreadHooks ? 0.2 : 0.25);
-  printRatio("cold / wrapper", cold.ms / byHand.ms, 1.6);
+  printRatio("warm / node", ratio(warm, bare), 1.3, 1.1);
+  printRatio("warm / wrapper", ratio(warm, byHand), hasInThreadHooks ? 0.6 : 0.8);
+  printRatio("warm / trpc-cli", ratio(warm, peer), hasInThreadHooks ? 0.2 : 0.25);
+  printRatio("cold / wrapper", ratio(cold, byHand), 1.6);
   printRatio("warm memory / wrapper's", warm.mib / byHand.mib, 1);
 }
 

@@ -1,6 +1,6 @@
 import { appendFileSync } from "node:fs";
 import { join } from "node:path";
-import { printRatio, printResults, race } from "./measure.js";
+import { printRatio, printResults, race, ratio } from "./measure.js";
 import { callfn, coldCallfn, folder, place, settle, write } from "./scratch.js";
 
 const FILES = 100;
@@ -41,7 +41,7 @@ export async function tasks() {
   const [byPath, byName] = [callfn("scripts/table-42.ts", "backfill42", "5"), callfn("backfill42", "5")];
   const warm = await race({ "warm, by path": byPath, "warm, by name": byName }, { ...here, rounds: 21 });
   printResults(`A project with ${FILES} task files`, warm);
-  printRatio("by name / by path", warm["warm, by name"].ms / warm["warm, by path"].ms, 1.2);
+  printRatio("by name / by path", ratio(warm["warm, by name"], warm["warm, by path"]), 1.2);
 
   const before = () => appendFileSync(join(here.cwd, "scripts/table-42.ts"), "// edited\n");
   const listings = { "listing, warm": callfn("--list"), "listing, cold": coldCallfn("--list") };
