@@ -9,7 +9,7 @@ import type { Verdict } from "../call/verdict.ts";
 import type { Call } from "../model/call.ts";
 import { wantsYes } from "../model/catalog.ts";
 import type { Options } from "../model/options.ts";
-import type { Row, Rows, Source } from "../model/row.ts";
+import type { Row, Rows, Source, Storing } from "../model/row.ts";
 import { rowRenderer } from "../output/row-results.ts";
 import { warn } from "../output/warnings.ts";
 import { moduleOf, type Request, refuseRereading } from "./binding.ts";
@@ -29,6 +29,12 @@ export async function planBatch(context: Context, request: Request | undefined):
     options.journal === undefined || isSample
       ? undefined
       : await (await import("../batch/journal/journal.ts")).openJournal(options.journal, check, lifetime);
+  let queue: Queue | undefined;
+  if (options.queue !== undefined && !check) {
+    const { createQueue } = await import("../batch/queue/queue.ts");
+    const module = moduleOf(context, request as Request);
+    queue = createQueue({ module, storing: source.storing as Storing, options, lifetime, tally });
+  }
 
   let lastVetted: Call["placeholders"] | undefined;
   let hasValueClass = false;
@@ -51,10 +57,8 @@ export async function planBatch(context: Context, request: Request | undefined):
   // A query that gives only what is left to do rightly matches nothing.
   if (known && source.kind !== "listed" && source.kind !== "each") rows = warnIfUnmatched(rows, tally, options.journal);
   if (options.limit && !isSample) rows = limited(rows, limit, () => Object.assign(tally, { isAtLimit: true }));
-  let queue: Queue | undefined;
-  const isQueued = options.queue !== undefined && !check;
-  if (isQueued) rows = throughQueue(rows, () => queue as Queue);
-  if (chunk && source.callWith && !isSample) rows = chunked(rows, chunk, source.callWith, isQueued);
+  if (queue) rows = queue.through(rows);
+  if (chunk && source.callWith && !isSample) rows = chunked(rows, chunk, source.callWith, queue !== undefined);
 
   const target = found ? found.toConfirm?.target : request?.target;
   const call = source.kind === "listed" ? found?.toConfirm : undefined;
@@ -71,18 +75,9 @@ export async function planBatch(context: Context, request: Request | undefined):
       await checkValues(selected(source.read(), { options, journal }), context.invoker(true));
     }
     journal?.begin();
-    if (isQueued && request && source.storing) {
-      const { openQueue } = await import("../batch/queue/queue.ts");
-      queue = await openQueue({
-        module: moduleOf(context, request),
-        storing: source.storing,
-        options,
-        lifetime,
-        tally,
-      });
-      // How many of the rows fall to this process can't be known.
-      tally.total = undefined;
-    }
+    await queue?.open();
+    // How many of the rows fall to this process can't be known.
+    if (queue) tally.total = undefined;
     const caller = await callerFor(source, context);
     lifetime.interrupts.watch("SIGINT");
     const keep = (row: Row, { kind }: Verdict) => {
@@ -94,11 +89,6 @@ export async function planBatch(context: Context, request: Request | undefined):
 }
 
 async function* none(): Rows {}
-
-/** The queue is opened only once the run has been confirmed. */
-async function* throughQueue(rows: Rows, opened: () => Queue): Rows {
-  yield* opened().through(rows);
-}
 
 /** Typed calls from a pipe show only as they come that one of them wants a yes. */
 async function* confirmedOnArrival(rows: Rows, options: Options): Rows {

@@ -55,6 +55,12 @@ describe.for(Object.entries(SERVERS))("a queue on %s", ([, startServer]) => {
     expect(called()).toHaveLength(1);
   });
 
+  test.concurrent("gives one process its rows in the input's order", async ({ expect, onTestFinished }) => {
+    const { run, write } = checkout(server, { rows: 1600, onTestFinished });
+    write({ go: "" });
+    expect(await run("--batch rows work.ts busy")).toMatchObject({ status: 0, stdout: lines(...upTo(1600)) });
+  });
+
   test.concurrent("makes a failed call again only once the rest are done", async ({ expect, onTestFinished }) => {
     const { run, write, called } = checkout(server, { rows: 4, onTestFinished });
     const command = "--batch rows work.ts ends --how throw";

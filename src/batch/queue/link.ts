@@ -4,7 +4,7 @@ import { messageOf } from "../../model/values.ts";
 import { writeErr } from "../../output/streams.ts";
 import { type Address, serverOf, withoutPassword } from "./address.ts";
 import { OUTAGE_MS } from "./connection.ts";
-import type { Counts, FromQueue, Requests, ToQueue } from "./thread.ts";
+import type { Counts, FromQueue, Leased, Requests, ToQueue } from "./thread.ts";
 
 /** The main thread's end of the thread that talks to BullMQ. */
 export function openLink(address: Address, onCounts: (counts: Counts) => void, onLost: (error: Error) => void) {
@@ -13,11 +13,12 @@ export function openLink(address: Address, onCounts: (counts: Counts) => void, o
   const settings = { workerData: address, execArgv: [], resourceLimits };
   const thread = new Worker(new URL("./queue.cjs", import.meta.url), settings);
   const asked = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();
-  const arrived: { id: string; data: unknown }[] = [];
+  const arrived: Leased[] = [];
   let lastId = 0;
   let unanswered = 0;
   let isHalted = false;
   let state: "there" | "away" | "lost" = "there";
+  let whyLost = "";
   let isFinished = false;
   let wake = () => {};
 
@@ -28,6 +29,7 @@ export function openLink(address: Address, onCounts: (counts: Counts) => void, o
   function lose(why: string): void {
     if (state === "lost") return;
     state = "lost";
+    whyLost = why;
     for (const { reject } of asked.values()) reject(failure(why));
     onLost(failure(why));
   }
@@ -39,10 +41,10 @@ export function openLink(address: Address, onCounts: (counts: Counts) => void, o
       asked.delete(message.id);
       if (message.error === undefined) resolve?.(message.value);
       else reject?.(failure(message.error));
-    } else if (message.kind === "job") {
+    } else if (message.kind === "jobs") {
       if (isHalted) return;
-      unanswered++;
-      arrived.push(message);
+      unanswered += message.jobs.length;
+      arrived.push(...message.jobs);
     } else if (message.kind === "lost") lose(message.error);
     else if (message.kind === "finished") isFinished = true;
     else if (state !== "lost") {
@@ -52,14 +54,16 @@ export function openLink(address: Address, onCounts: (counts: Counts) => void, o
       else if (state === "away") writeErr(`note: ${serverOf(address)} is back\n`);
       state = message.kind === "away" ? "away" : "there";
     }
-    if (message.kind === "job" || message.kind === "finished") wake();
+    if (message.kind === "jobs" || message.kind === "finished") wake();
     hold();
   });
+  // It loads BullMQ while the input is checked, and a run may end there.
+  thread.unref();
 
   return {
     ask<Name extends keyof Requests>(name: Name, ...args: Parameters<Requests[Name]>) {
       return new Promise((resolve, reject) => {
-        if (state === "lost") throw failure("it is out of reach");
+        if (state === "lost") throw failure(whyLost);
         asked.set(++lastId, { resolve, reject });
         thread.postMessage({ kind: "ask", id: lastId, name, args } satisfies ToQueue);
         hold();
@@ -67,7 +71,7 @@ export function openLink(address: Address, onCounts: (counts: Counts) => void, o
     },
 
     /** The jobs that this process has been given, or none once the queue has nothing waiting or running. */
-    async take(wanted: number, lingerMs: number): Promise<typeof arrived> {
+    async take(wanted: number, lingerMs: number): Promise<Leased[]> {
       const change = (ms?: number) =>
         new Promise<boolean>((resolve) => {
           const timer = ms === undefined ? undefined : setTimeout(resolve, ms, false);

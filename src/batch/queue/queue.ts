@@ -1,7 +1,7 @@
 import type { Verdict } from "../../call/verdict.ts";
 import type { Call } from "../../model/call.ts";
 import type { Module } from "../../model/catalog.ts";
-import { Interrupted, OutputClosed, RunError, UsageError } from "../../model/errors.ts";
+import { Interrupted, isStopped, RunError, UsageError } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
 import type { Row, Rows, Storing } from "../../model/row.ts";
 import { messageOf } from "../../model/values.ts";
@@ -23,7 +23,7 @@ export interface Queueing {
   tally: Tally;
 }
 
-export type Queue = Awaited<ReturnType<typeof openQueue>>;
+export type Queue = ReturnType<typeof createQueue>;
 
 const ADDED_AT_ONCE = 500;
 /** How long a chunk waits for its next row. */
@@ -33,11 +33,12 @@ const EXIT_MS = 10_000;
 const QUIT_MS = 1000;
 
 /** A queue as a stage of the runner: rows go into it, and out come those that are this process's to call. */
-export async function openQueue({ module, storing, options, lifetime, tally }: Queueing) {
+export function createQueue({ module, storing, options, lifetime, tally }: Queueing) {
   const { queue: name = "", chunk = 1, rate } = options;
   const identity = createIdentity({ module }, options);
+  const address = addressOf(name, module);
   const link = openLink(
-    addressOf(name, module),
+    address,
     (counts) => Object.assign(tally, { queue: counts }),
     (error) => lifetime.run?.stop(error),
   );
@@ -46,9 +47,13 @@ export async function openQueue({ module, storing, options, lifetime, tally }: Q
   const running = new Set<string>();
   // A process that is cut short still needs the thread, for `abandon`.
   lifetime.onTeardown(() => (lifetime.isExiting ? Promise.resolve() : link.end()), "first");
-  await link.ask("open").catch((error) => {
-    throw new UsageError(`cannot reach ${messageOf(error)}`);
-  });
+
+  /** Until now the server has not been touched. */
+  async function open(): Promise<void> {
+    await link.ask("open").catch((error) => {
+      throw new UsageError(`cannot reach ${messageOf(error)}`);
+    });
+  }
 
   let isClaimed = false;
   async function claim(call?: Call): Promise<void> {
@@ -66,9 +71,12 @@ export async function openQueue({ module, storing, options, lifetime, tally }: Q
     async function flush(): Promise<void> {
       const some = jobs;
       jobs = [];
-      await adding;
-      if (some.length > 0) adding = link.ask("add", some);
+      // Two lots may overlap where the server keeps their order.
+      if (address.kind !== "redis") await adding;
+      const before = adding;
+      adding = some.length > 0 ? link.ask("add", some) : Promise.resolve();
       adding.catch(() => {});
+      await before;
     }
     for await (const some of rows) {
       for (const row of some) {
@@ -134,7 +142,7 @@ export async function openQueue({ module, storing, options, lifetime, tally }: Q
   }
 
   function answer(row: Row, ending: { error: unknown } | undefined): void {
-    const isUnmade = ending?.error instanceof Interrupted || ending?.error instanceof OutputClosed;
+    const isUnmade = isStopped(ending?.error);
     const failure = ending && !isUnmade ? writeFailure(summarise(ending.error).message) : undefined;
     for (const id of idsOf(row)) if (running.delete(id)) link.answer({ id, failure, isUnmade });
   }
@@ -176,5 +184,5 @@ export async function openQueue({ module, storing, options, lifetime, tally }: Q
         link.ask("turn", rate.ms / rate.count).then(go, (error) => lifetime.run?.stop(error));
       }));
 
-  return { through, begin, keep, halt, close, abandon, pace };
+  return { open, through, begin, keep, halt, close, abandon, pace };
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
-import type { Job, Worker } from "bullmq";
+import type { Job, Queue, Worker } from "bullmq";
 import { messageOf } from "../../model/values.ts";
 import { DigestCounts } from "../journal/digest-counts.ts";
 import type { Address } from "./address.ts";
@@ -16,9 +16,15 @@ export interface Counts {
   left: number;
 }
 
+/** A job that is this process's to call. */
+export interface Leased {
+  id: string;
+  data: unknown;
+}
+
 export type FromQueue =
   | { kind: "answer"; id: number; value?: unknown; error?: string }
-  | { kind: "job"; id: string; data: unknown }
+  | { kind: "jobs"; jobs: Leased[] }
   | { kind: "counts"; counts: Counts }
   | { kind: "away" | "back" | "finished" }
   | { kind: "lost"; error: string };
@@ -51,14 +57,19 @@ const port = parentPort as MessagePort;
 const post = (message: FromQueue) => port.postMessage(message);
 let onError: (error: Error) => void = () => {};
 const server = connect(address, (error) => onError(error));
-const queue = server.queue(address.name);
+let queue: Queue;
 
 /** This process's own input. */
 const own = new DigestCounts();
 /** The failed calls that it may add again. */
 const failedBefore = new Set<string>();
 const leased = new Map<string, { ending: Promise<Ending>; end(ending: Ending): void }>();
+/** Waking the main thread costs more than a small call, so the jobs of one turn go to it together. */
+const unsent: Leased[] = [];
 let worker: Worker | undefined;
+/** How many verdicts of this process the server has, and how many would empty the queue as it last stood. */
+let ended = 0;
+let mayBeEmptyAt = 0;
 let takeTurn: (() => Promise<void>) | undefined;
 let isHalted = false;
 let wake = () => {};
@@ -89,16 +100,19 @@ async function watch(): Promise<void> {
       () => post({ kind: "lost", error: `it has been away for ${OUTAGE_MS / 60_000} minutes` }),
       OUTAGE_MS,
     );
+    const woken = new Promise<void>((resolve) => (wake = resolve));
     const isFull = Date.now() - lastFull > 4 * LOOK_MS;
     const wasWorking = worker !== undefined;
+    const endedBefore = ended;
     const counts = await patiently(() => (isFull ? count("completed", "failed") : count()));
+    mayBeEmptyAt = endedBefore + counts.left;
     for (const timer of [away, lost]) clearTimeout(timer);
     post(isFull ? { kind: "counts", counts } : { kind: "back" });
     if (isFull) lastFull = Date.now();
     if (wasWorking && counts.left === 0 && leased.size === 0) post({ kind: "finished" });
     // The last calls of other machines end with no word to this one.
     const wait = wasWorking && leased.size === 0 ? LOOK_MS / 5 : LOOK_MS;
-    await Promise.race([sleep(wait), new Promise<void>((resolve) => (wake = resolve))]);
+    await Promise.race([sleep(wait), woken]);
   }
 }
 
@@ -110,7 +124,7 @@ function endingOf({ id = "", data }: Job): Promise<Ending> | Ending {
   let end: (ending: Ending) => void = () => {};
   const ending = new Promise<Ending>((resolve) => (end = resolve));
   leased.set(id, { ending, end });
-  post({ kind: "job", id, data });
+  if (unsent.push({ id, data }) === 1) setImmediate(() => post({ kind: "jobs", jobs: unsent.splice(0) }));
   return ending;
 }
 
@@ -129,6 +143,7 @@ async function lease(job: Job, token?: string): Promise<void> {
 
 const requests = {
   async open(): Promise<void> {
+    queue = server.queue(address.name);
     const refused = new Promise<never>((_, reject) => {
       onError = reject;
       setTimeout(reject, CONNECT_MS * 2, new Error("it doesn't answer")).unref();
@@ -162,7 +177,12 @@ const requests = {
   async work(concurrency: number): Promise<void> {
     if (isHalted) return;
     const leases = { lockDuration: LEASE_MS, stalledInterval: STALL_LOOK_MS, maxStalledCount: MOST_STALLS };
-    worker = server.worker(address.name, lease, { concurrency, drainDelay: 1, ...leases }).on("drained", () => wake());
+    const onEnded = () => ++ended >= mayBeEmptyAt && wake();
+    worker = server.worker(address.name, lease, { concurrency, drainDelay: 1, ...leases });
+    worker
+      .on("drained", () => wake())
+      .on("completed", onEnded)
+      .on("failed", onEnded);
     wake();
   },
 
