@@ -6,7 +6,7 @@ import { isThenable } from "../model/values.ts";
 import { type Renderer, written } from "../output/results.ts";
 import { divertStdout, divertsStdout } from "../output/script-output.ts";
 import { isUnread } from "../output/values.ts";
-import type { Trace } from "../process/faults.ts";
+import type { Fault, Trace } from "../process/faults.ts";
 import { GRACE_MS } from "../process/interrupts.ts";
 import type { Lifetime } from "../process/lifetime.ts";
 import { atNextTurn } from "../process/turns.ts";
@@ -137,11 +137,13 @@ export function createCaller({ invoker, renderer, lifetime, options, onAsync }: 
         trace.onUncaught = undefined;
         resolve(ended);
       }
-      stalls.add(giveUp);
-      trace.onUncaught = (fault) => {
+      function onUncaught(fault: Fault): void {
         const error = new RunError("it was still running after an error that nothing caught");
         timer ??= setTimeout(end, fault.kind === "exception" ? 0 : GRACE_MS, { kind: "cut off", error } as const);
-      };
+      }
+      stalls.add(giveUp);
+      // V8 puts a function that is assigned with `=` among the long-lived objects, and the whole row would stay with it.
+      Object.assign(trace, { onUncaught });
       signal?.addEventListener("abort", () => {
         if (stalls.has(giveUp)) timer ??= setTimeout(end, grace, { kind: "cut off", error: signal.reason } as const);
       });
