@@ -8,8 +8,8 @@ import type { Counts, FromQueue, Leased, Requests, ToQueue } from "./thread.ts";
 
 /** The main thread's end of the thread that talks to BullMQ. */
 export function openLink(address: Address, onCounts: (counts: Counts) => void, onLost: (error: Error) => void) {
-  // Left to itself, the heap for short-lived objects grows with the length of the run.
-  const resourceLimits = { maxYoungGenerationSizeMb: 24 };
+  // Left to itself, the heap grows with the length of the run. With a limit under 2 GiB, V8 lets less garbage gather.
+  const resourceLimits = { maxYoungGenerationSizeMb: 24, maxOldGenerationSizeMb: 2000 };
   const settings = { workerData: address, execArgv: [], resourceLimits };
   const thread = new Worker(new URL("./queue.cjs", import.meta.url), settings);
   const asked = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();

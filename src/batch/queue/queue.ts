@@ -25,7 +25,7 @@ export interface Queueing {
 
 export type Queue = ReturnType<typeof createQueue>;
 
-const ADDED_AT_ONCE = 500;
+const ADDED_AT_ONCE = 250;
 /** How long a chunk waits for its next row. */
 const LINGER_MS = 50;
 /** How long a process that is exiting waits for the server to take its verdicts, and one that is told to quit. */
