@@ -2,12 +2,20 @@ import { readFileSync } from "node:fs";
 import { shapesOf, type Target } from "../model/catalog.ts";
 import { type Field, isScalar, withoutNull, wordsCanMake } from "../model/shape.ts";
 
+const codeOf = (path: string) => readFileSync(path, "utf8").replace(/^\s*(\/\/.*|\/\*[\s\S]*?\*\/)/gm, "");
+
+/** The names that the text plainly exports, for advice. It may export more. */
+export function plainExports(path: string): string[] {
+  const declared = /\bexport\s+(?:const\s|let\s|(?:async\s+)?function[\s*])[\s*]*([\p{L}\p{N}_$]+)/gu;
+  return [...codeOf(path).matchAll(declared)].map(([, name]) => name as string);
+}
+
 /**
  * Tells from the setup file's text whether it could matter, to a function or with none to any call. Its types reach far
  * into the application and its packages, and a call that needs nothing of it mustn't pay for watching them.
  */
 export function mayMatter(path: string, target?: Target): boolean {
-  const text = readFileSync(path, "utf8").replace(/^\s*(\/\/.*|\/\*[\s\S]*?\*\/)/gm, "");
+  const text = codeOf(path);
   if (/\b(setup|around)\b|\bexport\s*\*|\bexports\s*=\s*[^{\s]|\.\.\.\s*require\b/.test(text)) return true;
   if (!target) return false;
   const names = new Set(text.match(/[\p{L}\p{N}_$]+/gu));
