@@ -1,8 +1,8 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import manifest from "../package.json" with { type: "json" };
-import { printed, project, ROOT } from "./support/shell.js";
+import manifest from "../../package.json" with { type: "json" };
+import { printed, project, ROOT } from "../support/shell.js";
 
 const FILES = {
   "script.ts": "export const host = (url: URL, more: { tags: string[] }) => [url.host, ...more.tags];",
