@@ -22,7 +22,7 @@ const CALL = callfn("src/unit0.ts", "count0", "1");
 const WRAPPER = tsx("src/main.ts", "1");
 
 export async function application() {
-  await measure("commonjs", "CommonJS", 21);
+  await measure("commonjs", "CommonJS", 61);
   // From Node 22, every entrant but a warm callfn spends seconds on resolving these imports.
   await measure("module", "ESM", nodeMajor < 22 ? 7 : 3);
 }
@@ -47,7 +47,10 @@ async function measure(type, format, rounds) {
   printRatio("warm memory / wrapper's", warm.mib / byHand.mib, 1);
 
   const before = editor(join(cwd, `src/unit${FILES / 2}.ts`));
-  const edited = await race({ "tsx wrapper": { ...WRAPPER, before }, callfn: { ...CALL, before } }, place);
+  const edited = await race(
+    { "tsx wrapper": { ...WRAPPER, before }, callfn: { ...CALL, before } },
+    { ...place, rounds: Math.min(rounds, 7) },
+  );
   printResults(`${title}: the first call after one file is edited`, edited);
   printRatio("callfn / wrapper", ratio(edited.callfn, edited["tsx wrapper"]), ...(targets.edited ?? []));
 

@@ -112,7 +112,7 @@ export async function providers() {
   await settle();
   const rows = await race(
     { "no parameter supplied": fromFile("sum"), "one supplied": fromFile("sumWith", ...setup) },
-    { ...place, rounds: 3 },
+    { ...place, rounds: 21 },
   );
   const [bare, supplied] = Object.values(rows);
   printResults("1,000,000 rows", rows);
