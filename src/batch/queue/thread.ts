@@ -6,6 +6,7 @@ import { DigestCounts } from "../journal/digest-counts.ts";
 import type { Address } from "./address.ts";
 import { CONNECT_MS, connect, OUTAGE_MS, patiently } from "./connection.ts";
 import { type About, type JobData, partsOfId } from "./format.ts";
+import { turnTaker } from "./turns.ts";
 
 /* The entry point of the thread that talks to BullMQ. Here a lease is renewed however busy a call keeps the main one. */
 
@@ -186,9 +187,8 @@ const requests = {
     wake();
   },
 
-  /** A job is a row, and `--rate` counts attempts, so each attempt takes a turn from a queue that BullMQ limits. */
   turn(gap: number): Promise<void> {
-    takeTurn ??= turnTaker(gap);
+    takeTurn ??= turnTaker(server, address.name, gap);
     return takeTurn();
   },
 
@@ -224,23 +224,6 @@ async function exit(reply: Int32Array): Promise<void> {
   reply.set([done, failed, left], 1);
   Atomics.store(reply, 0, 1);
   Atomics.notify(reply, 0);
-}
-
-function turnTaker(gap: number): () => Promise<void> {
-  const name = `${address.name}.turns`;
-  const turns = server.queue(name);
-  // BullMQ counts in whole milliseconds.
-  const max = Math.ceil(10 / gap);
-  const limiter = { max, duration: Math.ceil(max * gap) };
-  const taker = server.worker(name, null, { limiter, skipStalledCheck: true });
-  return async () => {
-    await patiently(() => turns.add("turn", {}, { removeOnComplete: true }));
-    for (;;) {
-      const turn = await patiently(() => taker.getNextJob(taker.id, { block: false }));
-      if (turn) return void turn.moveToCompleted(null, taker.id, false).catch(() => {});
-      await sleep(Math.min(limiter.duration / 10, LOOK_MS));
-    }
-  };
 }
 
 port.on("message", (message: ToQueue) => {
