@@ -4,7 +4,7 @@ import { shapesOfTarget, type Target } from "../model/catalog.ts";
 import type { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { Problem } from "../model/problem.ts";
-import { childrenOf, type Shape, withoutNull, wordsCanMake } from "../model/shape.ts";
+import { type Shape, shapesWithin, withoutNull, wordsCanMake } from "../model/shape.ts";
 import { plainExports } from "../project/setup-text.ts";
 
 /** The lines to write, for problems with a parameter that words can't make and nothing supplies. */
@@ -55,9 +55,8 @@ export function setupAdvice({ problems, subject }: UsageError, { setup, root = "
 }
 
 function suppliedTo(target: Target): Set<string> {
-  const shapes = new Set(shapesOfTarget(target));
-  for (const shape of shapes) for (const child of childrenOf(shape)) shapes.add(child);
-  return new Set([...shapes].flatMap((shape) => (shape.kind === "supplied" ? shape.providers : [])));
+  const shapes = [...shapesWithin(shapesOfTarget(target))];
+  return new Set(shapes.flatMap((shape) => (shape.kind === "supplied" ? shape.providers : [])));
 }
 
 const isInterface = (shape: Shape) => shape.kind === "export" && shape.isInterface === true;
