@@ -7,6 +7,8 @@ const FILES = {
     import styles, { card } from "./card.module.css";
     import logo from "./logo.svg";
     export const render = () => [styles.card, styles["no-such"], card, logo === import.meta.dirname + "/logo.svg"].join();`,
+  "font.cjs": 'require("server-only");\nrequire("client-only");\nexports.name = () => require("./a.woff2").slice(-8);',
+  "a.woff2": "wOF2",
   "global.css": "body { margin: 0 }",
   "card.module.css": ".card { color: red }",
   "logo.svg": "<svg/>",
@@ -36,6 +38,7 @@ describe.each(["module", "commonjs"])("in a package of type %s, cold and warm", 
 
   test.each([
     ["page.ts render", "card,no-such,card,true"],
+    ["font.cjs name", "/a.woff2"],
     ["then.ts then rest", "rest"],
     ["parent.ts ask", "42"],
     ["late.ts typeOf user", "Number"],

@@ -28,6 +28,16 @@ test("import.meta.env is undefined under --no-vite, and where there is no Vite c
   expect(await sh("callfn --no-vite web/env.ts f; callfn env.ts f")).toEqual(printed("none", "none"));
 });
 
+test("--env is Vite's mode", async () => {
+  const { sh, write } = viteProject();
+  write({
+    ".env.qa": "",
+    "web/.env.qa": "VITE_NAME=bo",
+    "web/env.ts": 'export const f = () => import.meta.env.MODE + " " + import.meta.env.VITE_NAME;',
+  });
+  expect(await sh("callfn --env qa web/env.ts f")).toMatchObject({ stdout: "qa bo\n", status: 0 });
+});
+
 test("a load that fails for want of Vite says so", async () => {
   const { sh, write } = viteProject();
   const source = 'import { KEY } from "$env/static/private"; export const f = () => KEY;';
