@@ -26,6 +26,7 @@ const FILES = {
     export const show = (db: Db, doc: Doc) => doc.label();
     export const rename = (id: number, name: string, dryRun = false) => name;
     export async function mend(db: Db, user: { id: number }) { await sleep(5); console.error("mend " + user.id); return user.id; }
+    export const clock = (id: number) => Date.now();
     export function odd(id: number) { if (id % 2 === 0) throw new Error("even"); return id; }
     export function stamp(id: number) { console.error("at " + performance.now()); if (id === 2) throw new Error("no"); }`,
   "other.ts": "export function* evens(from: number) { for (let id = from; ; id += 2) yield id; }",
@@ -137,6 +138,13 @@ test("--rate never starts two attempts sooner than it allows, retries included",
   const starts = [...stderr.matchAll(/^at (\S+)/gm)].map(([, time]) => Number(time));
   expect(starts).toHaveLength(5);
   expect(starts.at(-1) - starts[0]).toBeGreaterThan(900);
+});
+
+test("--rate holds over all threads, and may be given by the minute", async () => {
+  const { stdout } = await sh("seq 6 | callfn --batch - --threads 2 --rate 300/m m.ts clock");
+  const starts = stdout.trim().split("\n").map(Number);
+  expect(starts).toHaveLength(6);
+  expect(Math.max(...starts) - Math.min(...starts)).toBeGreaterThan(700);
 });
 
 describe("a row is never taken for another", () => {

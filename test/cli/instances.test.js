@@ -1,6 +1,8 @@
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { printed, project } from "../support/shell.js";
 
+const GZIP = gzipSync("A");
 const FILES = {
   "types.ts": `export class Line { sku!: string; count = 1; code?: Code }
     export class Code {
@@ -20,9 +22,11 @@ const FILES = {
     export const post = async (request: Request) => [request.method, request.headers.get("content-type"), await request.text()].join();
     export const save = async (form: FormData) =>
       (await Promise.all((form.getAll("file") as File[]).map(async (file) => file.name + file.type + (await file.text())))).join();
+    export const size = (file: File, blob: Blob) => [file.name, file.size, blob.size].join();
     export const later = (n: number, done: (error: Error | null, n?: number) => void) =>
       void setTimeout(() => (n > 0 ? done(null, n) : done(new Error("too low"))));`,
   "a.txt": "A",
+  "a.gz": GZIP,
   "b.json": "[1.0]",
   "lines.csv": "sku,code\na,AB\nb,\n",
   "bad.csv": "sku,code\na,AB\nb,ab\n",
@@ -37,6 +41,7 @@ test.concurrent.each([
   ["callfn m.ts total --lines:file lines.csv", ["2"]],
   ["callfn m.ts post / --body:file b.json", ["POST,application/json,[1.0]"]],
   ["callfn m.ts save --form.file:file a.txt --form.file:file b.json", ["a.txttext/plainA,b.jsonapplication/json[1.0]"]],
+  ["callfn m.ts size --file:file a.gz --blob:file a.gz", [`a.gz,${GZIP.length},${GZIP.length}`]],
   ["callfn m.ts later 3", ["3"]],
 ])("%s", async (line, expected) => expect(await sh(line)).toEqual(printed(...expected)));
 

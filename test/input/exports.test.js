@@ -173,6 +173,7 @@ test.each([
   ["user", "f.csv", "id,nick\n7,a", column("name=nik"), saying('no column "nik". Did you mean nick?')],
   ["user", "f.csv", "uid\n7", column("uid=id"), saying("Did you mean --column id=uid?")],
   ["text", "f.csv.gz", gzipSync("value\na\n").subarray(0, -3), {}, saying("damaged or cut short")],
+  ["text", "f.csv.gz", gzipSync(`value\n${"a".repeat(17 * 2 ** 20)}`), {}, saying("limit of 16 MiB")],
 ])("%s from %s: %j", async (name, file, content, options, expected) => {
   expect(await read(name, file, content, options)).toEqual(expected);
 });
