@@ -194,6 +194,22 @@ describe("a queue's address", () => {
   });
 });
 
+test.for([
+  ["postgres://db", "pg"],
+  ["redis://db", "ioredis"],
+])("without BullMQ, the error for %s gives the command that installs it", async ([url, driver]) => {
+  const { sh } = project({ "m.ts": "export const f = (n: number) => n;", rows: "1\n" });
+  // A copy, since beside the checkout it would find the BullMQ that the tests use.
+  const copy = `mkdir -p own/node_modules; cp -r "${ROOT}"/{bin,dist,package.json} own; ln -s "${ROOT}"/node_modules/{tsx,@*} own/node_modules`;
+  expect(
+    await sh(`${copy}; NODE_PATH= CALLFN_QUEUE_URL=${url} node own/bin/callfn.js --queue q --batch rows m.ts f`),
+  ).toEqual({
+    stdout: "",
+    stderr: expect.stringContaining(`npm install -D bullmq@6 ${driver}\n`),
+    status: 2,
+  });
+});
+
 test.concurrent.for([
   ["--batch rows --journal j m.ts f", "the queue is the journal"],
   ["--batch rows --shard 1/2 m.ts f", "--queue and --shard don't combine"],

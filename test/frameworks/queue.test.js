@@ -1,7 +1,9 @@
+import { execFile } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, test } from "vitest";
 import { lines, ROOT } from "../support/shell.js";
 import { checkout, printedBy, SERVERS, upTo, WORK, warmUp, withQueue } from "./queues.js";
@@ -100,6 +102,45 @@ describe.for(Object.entries(SERVERS))("a queue on %s", ([, startServer]) => {
     );
     expect(result).toMatchObject({ status: 0, stderr: expect.stringMatching(/committed\n.*closed\n/s) });
     expect(printedBy(result)).toEqual([10, 20, 30, 40, 50]);
+  });
+
+  test.concurrent("works with --each, --key and --retry", async ({ expect, onTestFinished }) => {
+    const files = {
+      "m.ts": `export const users = (last: number) => [1, last].map((id) => ({ id, seen: Math.random() }));
+        let tries = 0;
+        export function mend(user: { id: number; seen: number }) {
+          if (++tries === 1) throw new Error("busy");
+          return user.id;
+        }`,
+    };
+    const { run } = checkout(server, { files, onTestFinished });
+    const command = "--each users --key id --retry 1 m.ts mend --each.last";
+    expect(await run(`${command} 2`)).toMatchObject({ status: 0, stdout: "1\n2\n" });
+    expect(await run(`${command} 3`)).toMatchObject({ status: 0, stdout: "3\n" });
+  });
+
+  test.concurrent("refuses another function, argument or mode, and a bad row", async ({ expect, onTestFinished }) => {
+    const { run, called } = checkout(server, { rows: 1, files: { more: "2\n", bad: "2\nx\n" }, onTestFinished });
+    await run("--batch rows work.ts work");
+    for (const [words, reason] of [
+      ["--batch more work.ts busy", /is for work\.ts work/],
+      ["--batch more work.ts work --ms 1", /argument/],
+      ["--env test --batch more work.ts work", /--env test/],
+      ["--batch bad work.ts work", /line 2/],
+    ])
+      expect(await run(words)).toEqual({ status: 2, stdout: "", stderr: expect.stringMatching(reason) });
+    expect(await run("--batch rows work.ts work")).toMatchObject({ status: 0, stdout: "" });
+    expect(called()).toEqual([1]);
+  });
+
+  test.concurrent("is deleted by the code in the manual", async ({ expect, onTestFinished }) => {
+    const { run } = checkout(server, { rows: 1, queue: "plans", onTestFinished });
+    expect(await run("--batch rows --rate 9/s work.ts work --ms 1")).toMatchObject({ status: 0, stdout: "1\n" });
+    const [, code] = /^```js\n(.*?)^```/ms.exec(readFileSync(join(ROOT, "docs/machines.md"), "utf8"));
+    const env = { ...process.env, CALLFN_QUEUE_URL: server.url };
+    await promisify(execFile)(process.execPath, ["--input-type=module", "--eval", code], { cwd: ROOT, env });
+    // Its calls are no longer done, and its shared arguments may be others.
+    expect(await run("--batch rows work.ts work")).toMatchObject({ status: 0, stdout: "1\n" });
   });
 
   test.concurrent("checks each stored job again", async ({ expect, onTestFinished }) => {
