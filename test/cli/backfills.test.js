@@ -66,6 +66,8 @@ describe("--each, --chunk and --limit", () => {
     ["--each docs --journal docs.jsonl m.ts show", 1, "--key"],
     ["--each docs --threads 1 m.ts show", 2, "isn't plain data"],
     ["--each ids --key id m.ts touch", 1, "no id"],
+    ["--each accounts --key balanse m.ts credit", 1, "no balanse for --key. Did you mean balance?"],
+    ["--batch users.csv --key nmae m.ts rename", 2, "no nmae for --key. Did you mean name?"],
     ["--each names m.ts touch", 2, "are string, but <id> is number"],
     ["--each touch m.ts touch --each.id 1", 2, "gives number"],
     ["--each idz m.ts touch", 2, "Did you mean ids?"],

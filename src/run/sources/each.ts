@@ -65,7 +65,7 @@ export async function eachSource(context: Context, request: Request, word: strin
     previous = value;
     const item = new Placeholder({ kind: "item", value });
     const row = { number: ++number, origin, call: callWith([item]), item };
-    return withKey ? withKey(row, keyIn(value, options.key as string)) : row;
+    return withKey ? withKey(row, keyIn(value, options.key as string), () => value) : row;
   }
 
   let isWaiting = false;

@@ -9,19 +9,22 @@ import type { Row } from "../../model/row.ts";
 import { isFilledIn } from "../../model/shape.ts";
 import { isPlainObject, memberOf } from "../../model/values.ts";
 import { toJson } from "../../output/json.ts";
+import { didYouMean } from "../../output/problems.ts";
 
 /* `--key`: a row is known by one field, and by the arguments that all rows share. */
 
-/** Gives a function that adds its key to a row, or fails a row that has none. */
+/** Gives a function that adds its key to a row, or fails a row that has none. `recordOf` gives what it has instead. */
 export function keyed(field: string, sharedArguments: (call: Call) => unknown[]) {
   const name = loosely(field);
-  return (row: Row, value: unknown): Row => {
+  return (row: Row, value: unknown, recordOf: () => unknown): Row => {
     const { call, origin } = row;
     if (call instanceof Error) return row;
     const text = textOf(value);
     if (text.trim() !== "") return { ...row, key: { field: name, text, shared: sharedArguments(call) } };
     const where = origin?.line === undefined ? undefined : whereIs(origin);
-    return { ...row, call: new UsageError([{ kind: "other", where, message: `the row has no ${field} for --key` }]) };
+    const guess = value === undefined ? didYouMean(field, Object.keys(Object(recordOf()))) : "";
+    const message = `the row has no ${field} for --key${guess}`;
+    return { ...row, call: new UsageError([{ kind: "other", where, message }]) };
   };
 }
 
@@ -45,9 +48,11 @@ export function keyOfRow(entry: RawRow, { signature, args }: Call, field: string
   return converted === undefined || converted instanceof Placeholder ? rawKey(entry, field) : converted;
 }
 
+export const recordIn = (entry: RawRow): unknown =>
+  entry.kind === "cells" ? Object.fromEntries(entry.header.map((name, at) => [name, entry.cells[at]])) : entry.value;
+
 export function rawKey(entry: RawRow, field: string): unknown {
-  const record =
-    entry.kind === "cells" ? Object.fromEntries(entry.header.map((name, at) => [name, entry.cells[at]])) : entry.value;
+  const record = recordIn(entry);
   if (!isPlainObject(record)) return undefined;
   return keyIn(record, field) ?? record[Object.keys(record).find((name) => loosely(name) === loosely(field)) ?? field];
 }

@@ -11,7 +11,7 @@ import { containsKind, type Shape } from "../../model/shape.ts";
 import { moduleOf, openBinding, type Request } from "../binding.ts";
 import type { Context } from "../context.ts";
 import { bindAroundItems } from "./items.ts";
-import { keyed, keyIn, keyOfRow, rawKey, sharedIn } from "./keys.ts";
+import { keyed, keyIn, keyOfRow, rawKey, recordIn, sharedIn } from "./keys.ts";
 import { storingArguments, storingItems } from "./stored.ts";
 
 /** How a file's rows become calls. */
@@ -41,7 +41,9 @@ export async function bindArguments(context: Context, request: Request, origin: 
     bind: binder.bind,
     bindChecked,
     storing: storingArguments(binder, bindChecked),
-    complete: withKey ? (row, entry, call) => withKey(row, keyOfRow(entry, call, key)) : undefined,
+    complete: withKey
+      ? (row, entry, call) => withKey(row, keyOfRow(entry, call, key), () => recordIn(entry))
+      : undefined,
   };
 }
 
@@ -70,7 +72,8 @@ export async function bindElements(context: Context, request: Request, origin: F
     },
     complete(row, entry, call) {
       const item = items.get(call);
-      return withKey ? withKey({ ...row, item }, keyIn(item, key) ?? rawKey(entry, key)) : { ...row, item };
+      if (!withKey) return { ...row, item };
+      return withKey({ ...row, item }, keyIn(item, key) ?? rawKey(entry, key), () => recordIn(entry));
     },
   };
 }
