@@ -125,7 +125,7 @@ describe.for(Object.entries(SERVERS))("a queue on %s", ([, startServer]) => {
     for (const [words, reason] of [
       ["--batch more work.ts busy", /is for work\.ts work/],
       ["--batch more work.ts work --ms 1", /argument/],
-      ["--env test --batch more work.ts work", /--env test/],
+      ["--env test --batch more work.ts work", /with no --env/],
       ["--batch bad work.ts work", /line 2/],
     ])
       expect(await run(words)).toEqual({ status: 2, stdout: "", stderr: expect.stringMatching(reason) });
