@@ -1,9 +1,10 @@
-import { dirname, join, resolve } from "node:path";
-import type { ModuleResolver, Program } from "typescript/sync";
+import { dirname, join } from "node:path";
+import type { Program } from "typescript/sync";
 import { LISTINGS } from "../cache/stamps.ts";
 import type { Module } from "../model/catalog.ts";
 import { foldersAbove, isFile, isInstalled, tsconfigOf } from "../project/files.ts";
-import { type Compiler, isFixedFile, isPlatformFile } from "./compiler.ts";
+import { aliasesOf, ownImports } from "./aliases.ts";
+import { type Compiler, isFixedFile } from "./compiler.ts";
 import { type CompilerOptions, readConfig } from "./config.ts";
 import { type Config, readProject } from "./tsconfig.ts";
 
@@ -18,47 +19,28 @@ export function createProgram(
   roots: string[],
   options: CompilerOptions,
 ): Program {
+  const { api } = compiler;
+  const usual = readConfig(compiler, entry.tsconfig, entry.path);
   const configIn = configsByFolder(compiler, entry, config);
-  const hasOwnAliases = (file: string) => {
-    const own = isPlatformFile(file) ? config : configIn(dirname(resolve(file)));
-    return own !== config && (own.paths !== undefined || own.options.rootDirs !== undefined);
-  };
-  // Resolving each import from here doubles the time, so it is kept for the programs that need it.
-  const isForeign = config.paths !== undefined && config !== readConfig(compiler, entry.tsconfig, entry.path);
-  let program = isForeign ? undefined : compiler.api.createProgram(roots, options);
-  if (!program || program.getSourceFileNames().some(hasOwnAliases)) {
-    const moduleResolver = resolverFor(compiler, entry, configIn, options);
-    program = compiler.api.createProgram(roots, options, { moduleResolver });
+  const own = ownImports(compiler, options, usual, (file) => configIn(dirname(file)));
+  const shared = { ...options, ...aliasesOf(usual) };
+
+  function build(): Program {
+    if (own.entries.length === 0) return api.createProgram(roots, shared);
+    const moduleResolutions = { fallback: "resolve" as const, entries: own.entries };
+    return api.createProgram(roots, shared, {
+      moduleResolver: api.createModuleResolver(shared, { moduleResolutions }),
+    });
   }
+
+  own.add(roots);
+  let program = build();
+  while (own.add(program.getSourceFileNames())) program = build();
   for (const file of [...roots, ...program.getSourceFileNames()]) if (!isFixedFile(file)) compiler.watch(file);
   return program;
 }
 
-function resolverFor(
-  compiler: Compiler,
-  entry: Module,
-  configIn: (folder: string) => Config,
-  options: CompilerOptions,
-): ModuleResolver {
-  const usual = readConfig(compiler, entry.tsconfig, entry.path);
-  const resolvers = new Map<Config, ModuleResolver>();
-  function resolverOf(config: Config): ModuleResolver {
-    const aliases = { paths: config.paths ?? usual.paths ?? {}, rootDirs: config.options.rootDirs };
-    const resolver = resolvers.get(config) ?? compiler.api.createModuleResolver({ ...options, ...aliases });
-    resolvers.set(config, resolver);
-    return resolver;
-  }
-  return compiler.api.createModuleResolver(options, {
-    resolveModuleName(name, folder, mode, snapshot) {
-      const own = configIn(resolve(folder));
-      const under = (config: Config) =>
-        resolverOf(config).resolveModuleName(name, folder, mode, snapshot).resolvedModule;
-      return under(own) ?? (own === usual ? undefined : under(usual));
-    },
-  });
-}
-
-/** The compiler tells only the folder that an import is in. `preferred` takes a folder that it shares with others. */
+/** The compiler knows an import only by its folder. `preferred` takes a folder that it shares with others. */
 function configsByFolder(compiler: Compiler, entry: Module, preferred: Config): (folder: string) => Config {
   const usual = readConfig(compiler, entry.tsconfig, entry.path);
   const searched = searchedFor(entry);
