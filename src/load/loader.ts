@@ -85,9 +85,10 @@ function hookedLoad(
   const lendersOf = (part: string) => catalog.lenders((key) => nameOf(part, key));
   const { tsconfig } = catalog.modules[0] as Module;
   const hasThread = !nodeHas("inThreadHooks");
+  const { asModules, isModule } = formatsOf(catalog.setup, plan, hasThread);
   process.setSourceMapsEnabled(true);
 
-  const mayCutShort = hasThread && mayRemember && isAlone && isModule(catalog.modules[0] as Module, plan);
+  const mayCutShort = hasThread && mayRemember && isAlone && isModule(catalog.modules[0] as Module);
   /** Null where a load has been watched and found unfit. */
   const shortcut = mayCutShort ? store.get<Shortcut | null>(nameOf("shortcut")) : undefined;
   if (shortcut?.value) return async () => runShortcut(shortcut.value as Shortcut, tsconfig);
@@ -97,10 +98,10 @@ function hookedLoad(
   let thread: ThreadLink | undefined;
   // Import hooks need a thread, or else slow every `require`, so they wait for a file that can import.
   const getReady = readying(tsconfig, () => {
-    if (!hasThread) return commonJs.registerHooks(importHooks(hooking, tsxForImport(startTsx), plan.asModules));
+    if (!hasThread) return commonJs.registerHooks(importHooks(hooking, tsxForImport(startTsx), asModules));
     // What ESM files use is seen only in that thread.
     getReady(["children", "workers", "source maps"]);
-    const data = { modules: catalog.modules, asModules: plan.asModules, usesCache: store !== NO_STORE };
+    const data = { modules: catalog.modules, asModules, usesCache: store !== NO_STORE };
     thread = startHooksThread({
       ...data,
       memoName: memo.isOn ? threadMemo : undefined,
@@ -133,7 +134,7 @@ function hookedLoad(
 
   return async (module) => {
     try {
-      if (!isModule(module, plan)) return { exports: require(module.path) };
+      if (!isModule(module)) return { exports: require(module.path) };
       getReady(["import"]);
       const loaded = await importWrapped(module.path);
       if (mayCutShort && !shortcut) await keepShortcut(module);
@@ -145,7 +146,18 @@ function hookedLoad(
   };
 }
 
-const isModule = ({ format, path }: Module, plan: LoadPlan) => format === "module" || plan.asModules.includes(path);
+/**
+ * A file that is both required and imported runs twice, if it is ESM or there is a hooks thread. The setup file would
+ * then open the other copy's connection, so it takes the module's format.
+ */
+function formatsOf(setup: Module | undefined, { asModules: forced, sharedFormats }: LoadPlan, hasThread: boolean) {
+  const runsTwice = sharedFormats.some((format) => format === "module" || hasThread);
+  const switched = runsTwice ? setup : undefined;
+  const asModules = switched?.format === "commonjs" ? [...forced, switched.path] : forced;
+  const isModule = ({ format, path }: Module) =>
+    asModules.includes(path) || (format === "module" && path !== switched?.path);
+  return { asModules, isModule };
+}
 
 function importWrapped(path: string): Promise<{ exports: unknown }> {
   const wrapper = `import * as exports from ${JSON.stringify(pathToFileURL(path).href)}; export { exports };`;

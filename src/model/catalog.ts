@@ -135,6 +135,8 @@ export interface LoadPlan {
   awaiting: string[];
   /** Files that run as ESM although their package says otherwise, because of such an `await`. */
   asModules: string[];
+  /** The formats of the project's files that both the module and a setup file of another format import. */
+  sharedFormats: Module["format"][];
   viteNeeds: ViteNeed[];
 }
 

@@ -1,19 +1,19 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { isForOfStatement, isIdentifier, type Node, NodeFlags, SyntaxKind } from "typescript/ast";
-import type { LoadPlan } from "../model/catalog.ts";
+import type { LoadPlan, Module } from "../model/catalog.ts";
 import { formatOf, isInstalled } from "../project/files.ts";
 import { isPlatformFile } from "./compiler.ts";
 import { DEFERRED } from "./entry-call.ts";
-import { type Session, sourceOf } from "./session.ts";
+import { openSession, type Session, setupsFiles, sourceOf } from "./session.ts";
 import { findViteNeeds } from "./vite-needs.ts";
+
+const isOwn = (file: string) => !isInstalled(file) && !isPlatformFile(file) && !/\.d\.[cm]?ts$/.test(file);
 
 /** The modules, and the project files that they import. */
 export function projectFiles(session: Session): string[] {
   const entries = session.modules.filter(({ kind }) => kind === "file").map(({ path }) => path);
-  const imported = session.program
-    .getSourceFileNames()
-    .filter((file) => !isInstalled(file) && !isPlatformFile(file) && !/\.d\.[cm]?ts$/.test(file));
+  const imported = session.program.getSourceFileNames().filter(isOwn);
   return [...new Set([...entries, ...imported.map((file) => resolve(file))])];
 }
 
@@ -35,7 +35,19 @@ export function planLoad(session: Session): LoadPlan {
     ? sources.filter((file) => isLoose(file) && (awaiting.includes(file) || goesAlong(file)))
     : [];
 
-  return { asModules, awaiting, viteNeeds: findViteNeeds(session, texts) };
+  const setup = session.modules.find(({ isSetup }) => isSetup);
+  const maySwitch =
+    setup && !mustSwitch && (setup.format === "module" || (isLoose(setup.path) && goesAlong(setup.path)));
+  const sharedFormats = maySwitch ? [...new Set(sharedAcrossFormats(session, setup).map(formatOf))] : [];
+
+  return { asModules, awaiting, sharedFormats, viteNeeds: findViteNeeds(session, texts) };
+}
+
+function sharedAcrossFormats(session: Session, setup: Module): string[] {
+  const called = session.modules.filter((module) => module !== setup && module.kind === "file");
+  if ((called[0] ?? setup).format === setup.format) return [];
+  const used = new Set(projectFiles(openSession(session.compiler, called, false)));
+  return setupsFiles(session).filter((file) => used.has(file));
 }
 
 function awaitsAtTopLevel(node: Node): boolean {

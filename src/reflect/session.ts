@@ -44,13 +44,18 @@ export function openSession(compiler: Compiler, modules: Module[], hasDom: boole
   return { compiler, config, options, program, checker, modules, roots, hasDom, unresolved: [] };
 }
 
-/** The files that would have this very program if they were called: what the setup file imports, if the modules are among that. */
-export function sharingProgram({ program, modules, roots }: Session): Set<string> {
+/** The setup file, and all that it imports. */
+export function setupsFiles({ program, modules, roots }: Session): string[] {
   // A program lists each file after those that it imports.
   const files = program.getSourceFileNames().map((file) => resolve(file));
   const setup = roots[modules.findIndex(({ isSetup }) => isSetup)];
-  const imported = new Set(setup ? files.slice(0, files.indexOf(setup) + 1) : []);
-  return roots.every((root) => imported.has(root)) ? imported : new Set();
+  return setup ? files.slice(0, files.indexOf(setup) + 1) : [];
+}
+
+/** The files that would have this very program if they were called: what the setup file imports, if the modules are among that. */
+export function sharingProgram(session: Session): Set<string> {
+  const imported = new Set(setupsFiles(session));
+  return session.roots.every((root) => imported.has(root)) ? imported : new Set();
 }
 
 function typesFileOf({ api, watch }: Compiler, module: Module, options: CompilerOptions): string {

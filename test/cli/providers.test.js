@@ -74,3 +74,25 @@ test("setup runs before the module loads, and around wraps each attempt", async 
   expect(stderr.split("\n").filter((line) => !line.includes("busy"))).toEqual(["setup", "loaded", info, info, ""]);
   expect(stdout).toBe("2\n");
 });
+
+describe("a setup file and a module of different formats share their files", () => {
+  const setup = 'import { client } from "./db/client";\nexport function setup() { client.isOpen = true; }';
+  const module = 'import { client } from "../db/client";\nexport const isOpen = () => client.isOpen;';
+
+  test.each([
+    ["commonjs", "module", "module"],
+    ["module", "commonjs", "module"],
+    ["commonjs", "module", "commonjs"],
+    ["module", "commonjs", "commonjs"],
+  ])("the one is %s, the other %s, and what they share %s", async (root, app, db) => {
+    const files = {
+      "callfn.setup.ts": setup,
+      "app/package.json": { type: app },
+      "app/m.ts": module,
+      "db/package.json": { type: db },
+      "db/client.ts": "export const client = { isOpen: false };",
+    };
+    const command = "callfn --setup callfn.setup.ts app/m.ts isOpen";
+    expect(await project(files, { type: root }).sh(`${command}; ${command}`)).toEqual(printed("true", "true"));
+  });
+});
