@@ -16,6 +16,7 @@ import { writeErr, writeOut } from "./output/streams.ts";
 import { safeLine } from "./output/text.ts";
 import { Lifetime } from "./process/lifetime.ts";
 import { unreadEnvHint } from "./project/env-files.ts";
+import { passedOverHint } from "./project/settings.ts";
 import { readCommand } from "./run/command.ts";
 import { runCommand } from "./run/pipeline.ts";
 
@@ -86,6 +87,6 @@ function hintAtEnv(error: unknown, command: Command | undefined): void {
   const cause = error instanceof BatchFailed ? error.cause : error;
   if ([UsageError, BadInput, LateError, Interrupted, OutputClosed, FalseResult].some((type) => cause instanceof type))
     return;
-  const hint = command && unreadEnvHint(command.options);
-  if (hint) writeErr(`${safeLine(hint)}\n`);
+  const hints = command ? [unreadEnvHint(command.options), passedOverHint(command.options)] : [];
+  for (const hint of hints) if (hint) writeErr(`${safeLine(hint)}\n`);
 }

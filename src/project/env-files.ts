@@ -28,15 +28,19 @@ export function modesIn(folder: string): string[] {
 }
 
 /** What to say after a failure, if the project has files that `--env` would have read. */
-export function unreadEnvHint({ env, root = ".", dotenv = [], project }: Options): string | undefined {
-  if (env !== undefined || !project) return undefined;
-  const read = [...dotenv.map((path) => resolve(path)), ...project.dotenv.map((path) => resolve(root, path))];
-  const unread = envFilesIn(root)
-    .map((name) => resolve(root, name))
-    .filter((path) => !read.includes(path) && !isAllSet(path));
+export function unreadEnvHint(options: Options): string | undefined {
+  const unread = options.env === undefined ? unreadEnvFiles(options.root ?? ".", options) : [];
   if (unread.length === 0) return undefined;
-  const names = unread.map((path) => relative("", path)).join(", ");
-  return `callfn did not read ${names}. If a variable is missing, add --env <mode>, such as --env development`;
+  return `callfn did not read ${unread.join(", ")}. If a variable is missing, add --env <mode>, such as --env development`;
+}
+
+export function unreadEnvFiles(folder: string, { root = ".", dotenv = [], project }: Options): string[] {
+  if (!project) return [];
+  const read = [...dotenv.map((path) => resolve(path)), ...project.dotenv.map((path) => resolve(root, path))];
+  return envFilesIn(folder)
+    .map((name) => resolve(folder, name))
+    .filter((path) => !read.includes(path) && !isAllSet(path))
+    .map((path) => relative("", path));
 }
 
 /** Many applications read their own file, and then `--env` would add nothing. A pipe can't be looked into. */

@@ -1,10 +1,11 @@
-import { dirname, join, relative, resolve } from "node:path";
+import { dirname, join, relative, resolve, sep } from "node:path";
 import { statOf } from "../cache/stamps.ts";
 import type { Module } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import { suggest } from "../model/names.ts";
 import type { Options } from "../model/options.ts";
 import { isPlainObject, memberOf, messageOf } from "../model/values.ts";
+import { unreadEnvFiles } from "./env-files.ts";
 import { isFile, isInstalled, manifestText, nearestFile } from "./files.ts";
 import { EXTENSIONS, findFile } from "./module.ts";
 
@@ -78,10 +79,22 @@ export function readSettings(folder: string, options: Pick<Options, "config" | "
     Object.assign(settings, checked(object, where));
   if (options.setup !== undefined) return { ...settings, setup: undefined };
   const setup =
-    settings.setup === undefined
-      ? EXTENSIONS.map((extension) => join(root, `callfn.setup${extension}`)).find(isFile)
-      : findSetup(settings.setup, root, `"callfn.setup" in ${where}`);
+    settings.setup === undefined ? setupFileIn(root) : findSetup(settings.setup, root, `"callfn.setup" in ${where}`);
   return { ...settings, setup: setup && isTrusted(setup, relative("", setup)) ? setup : undefined };
+}
+
+const setupFileIn = (folder: string) =>
+  EXTENSIONS.map((extension) => join(folder, `callfn.setup${extension}`)).find(isFile);
+
+/** What to say after a failure in a workspace, whose root may have the files that the module's own package lacks. */
+export function passedOverHint(options: Options): string | undefined {
+  const { root, setup, config } = options;
+  if (!root?.startsWith(process.cwd() + sep)) return undefined;
+  const [env] = unreadEnvFiles(".", options);
+  const other = setup === undefined && config !== false ? setupFileIn(".") : undefined;
+  const flags = [env && `--dotenv ${env}`, other && `--setup ${other}`].filter(Boolean);
+  if (flags.length === 0) return undefined;
+  return `callfn goes by the module's own package, ${relative("", root)}. For the files in this folder, add ${flags.join(" ")}`;
 }
 
 function findSetup(word: string, from: string, source: string): string {
