@@ -1,4 +1,6 @@
 import { UsageError } from "../model/errors.ts";
+import type { Problem } from "../model/problem.ts";
+import { withoutNull } from "../model/shape.ts";
 import { stylesFor } from "../output/colour.ts";
 import { describeFailure } from "../output/failures.ts";
 import { describeProblem } from "../output/problems.ts";
@@ -21,7 +23,7 @@ export function report(error: unknown, command: Command | undefined): void {
   }
 
   const own = command?.name === undefined ? error.problems : explainMisplaced(error.problems, command);
-  const problems = [...own, ...setupAdvice(error, command?.options ?? {})];
+  const problems = [...unresolvedBehindFlags(own, error), ...own, ...setupAdvice(error, command?.options ?? {})];
   const all = [...new Set(problems.map((problem) => safe(describeProblem(problem))))];
   const shown =
     all.length > MOST_PROBLEMS
@@ -31,4 +33,15 @@ export function report(error: unknown, command: Command | undefined): void {
   const lines = shown.map((message) => `${red("error:")} ${message}`);
   if (usage.length > 0) lines.push("", `${bold("Usage:")} ${usage.join("\n       ")}`);
   writeErr(`${lines.join("\n")}\n`);
+}
+
+/** An unknown flag may be a field of a type that can't be resolved. */
+function unresolvedBehindFlags(problems: Problem[], { subject }: UsageError): Problem[] {
+  if (!subject || !problems.some(({ kind }) => kind === "unknown-flag")) return [];
+  return subject.target.signatures
+    .flatMap(({ parameters }) => parameters)
+    .flatMap(({ name, shape: declared }): Problem[] => {
+      const shape = withoutNull(declared);
+      return shape.kind === "unresolved" ? [{ kind: "unresolved", at: `<${name}>`, shape }] : [];
+    });
 }

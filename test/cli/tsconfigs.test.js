@@ -58,3 +58,12 @@ test("a package of many files is read beside a folder that has aliases of its ow
   });
   expect(await sh("callfn --check m.ts kind 1")).toEqual(printed("kind('1')"));
 });
+
+test("a flag for a type that can't be resolved names the import", async () => {
+  const { sh } = project({
+    "tsconfig.json": { extends: "./generated/tsconfig.json" },
+    "m.ts": 'import type { User } from "$lib/user";\nexport const add = (user: User) => user;',
+  });
+  const stderr = expect.stringMatching(/^error: the type of <user> .*"\$lib\/user" is missing.*\nerror: unknown flag/);
+  expect(await sh("callfn m.ts add --email a")).toEqual({ stdout: "", stderr, status: 2 });
+});
