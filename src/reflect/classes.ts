@@ -24,9 +24,9 @@ export function readValueClass(reader: ShapeReader, type: Type): ShapeOf<"value"
   const takesText = (signature: TsSignature) => {
     const [first] = signature.getParameters();
     const wanted = first && checker.getTypeOfSymbol(first);
-    // Where TypeScript says `any`, the class is more likely a model that takes its fields.
-    const isVague = wanted && wanted.flags & TypeFlags.AnyOrUnknown && !isUntypedJavaScript(signature);
-    const fits = wanted && !isVague && checker.isTypeAssignableTo(checker.getStringType(), wanted);
+    // A string also fits `any` and `{}`, but a class that takes those is more likely a model that takes its fields.
+    const kinds = TypeFlags.String | (isUntypedJavaScript(signature) ? TypeFlags.AnyOrUnknown : 0);
+    const fits = wanted && (wanted.isUnionType() ? wanted.getTypes() : [wanted]).some(({ flags }) => flags & kinds);
     return fits && needsAtMost(1, signature) && isPublic(signature);
   };
   // An interface may describe the instances of a variable of the same name, as in the platform and in big.js.

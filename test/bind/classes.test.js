@@ -19,6 +19,12 @@ const typed = reflected(`
   export class Tag { text = ""; static from(text: string) { return new Tag(); } toJSON() { return this.text; } }
   export class Options { verbose = false }
   export class Db { name = "main"; constructor(url: string) {} }
+  export class Model { id?: string; constructor(values?: {}) {} toJSON() { return {}; } }
+  export class Seq { constructor(items: Iterable<unknown> | object) {} toString() { return ""; } }
+  export class Amount { constructor(private value: string | number | Amount) {} toString() { return ""; } }
+  export function model(model: Model) {}
+  export function seq(seq: Seq) {}
+  export function amount(amount: Amount) {}
   export class Signed extends Request {}
   class Bare { n!: number }
   class Hidden { n = 1 }
@@ -61,6 +67,8 @@ test.each([
   ['users [{"email":"a"}]', "users([ User { email: 'a' } ])"],
   ["joined --zip 1 --n 2", "joined(Address { zip: '1', n: 2 })"],
   ["money 007.10", "money(new Money('007.10'))"],
+  ["amount 5", "amount(new Amount('5'))"],
+  ["model --id 5", "model(Model { id: '5' })"],
   ["tag 5", "tag(Tag.from('5'))"],
   ["tag --text 5", "tag(Tag { text: '5' })"],
   ["options {}", "options(Options {})"],
@@ -92,6 +100,8 @@ test.each([
   ["user {}", "missing user.email"],
   ['user {"email":"a","secret":2}', 'no field "secret"'],
   ['user {"email":"a","price":0.12345678901234567}', "put it in quotes"],
+  ["model 42", "<model> expects"],
+  ["seq 42", "the name of an exported Seq"],
   ["db {}", "the name of an exported Db"],
   ["hidden --n 2", "Hidden, which isn't exported"],
   ["route localhost:3000/a", "a URL such as"],
