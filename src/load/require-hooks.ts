@@ -9,6 +9,7 @@ import type { Configs } from "./configs.ts";
 import { lookedAt } from "./looked-at.ts";
 import type { Lendable, Memo } from "./memo.ts";
 import { EMPTY_MODULE, hasStandIn, isMarker, standInFor } from "./stand-ins.ts";
+import { withPlainStarImports } from "./star-imports.ts";
 import { isOwnFile, type RequireHooks, tsxForRequire } from "./tsx.ts";
 import { type Use, usesOf } from "./uses.ts";
 
@@ -91,7 +92,8 @@ export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: (p
       },
     };
     tsx(path, config).load(taker, path);
-    const { code, stamps } = configs.withMetadata(path, "commonjs", withImportMeta(made, path));
+    const { code: full, stamps } = configs.withMetadata(path, "commonjs", withImportMeta(made, path));
+    const code = config.options.lacksInterop && /\.c?tsx?$/.test(path) ? withPlainStarImports(full) : full;
     const unwraps = taker.exports === true && source.includes("module.exports") && code !== source;
     const uses = usesOf(source, path);
     const digest = codeCache && !needsNodeToCompile(source, path, uses) ? sourceDigest(code) : undefined;

@@ -155,7 +155,15 @@ function perConfig<Hooks>(start: (tsconfig: string | undefined) => Hooks): Hooks
 
 /** tsx ignores a tsconfig for files outside its `include`, where no pattern reaches into a hidden folder. */
 function tsconfigFor(file: string, config: FileConfig | undefined) {
-  const { paths, jsx, strict, emitDecoratorMetadata, useDefineForClassFields = true, ...same } = config?.options ?? {};
+  const {
+    paths,
+    jsx,
+    strict,
+    emitDecoratorMetadata,
+    lacksInterop,
+    useDefineForClassFields = true,
+    ...same
+  } = config?.options ?? {};
   // With "preserve", a bundler compiles the JSX, and today's use the automatic runtime unless a factory is named.
   const preserved = same.jsxFactory === undefined ? "react-jsx" : "react";
   const root = (config && /^.*[\\/]\.[^\\/]*(?=[\\/])/.exec(file)?.[0]) || parse(file).root;

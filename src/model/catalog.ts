@@ -118,6 +118,8 @@ export interface LoadConfig {
   verbatimModuleSyntax?: boolean;
   /** Also set where `target` decides it. */
   useDefineForClassFields?: boolean;
+  /** Whether it compiles to CommonJS without `esModuleInterop`. */
+  lacksInterop?: boolean;
 }
 
 /** A file among the `files` of a referenced project takes its config, and any other the usual one. */

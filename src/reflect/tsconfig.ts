@@ -1,5 +1,5 @@
 import { dirname, join, relative, resolve } from "node:path";
-import { type API, JsxEmit, ScriptTarget } from "typescript/sync";
+import { type API, JsxEmit, ModuleKind, ScriptTarget } from "typescript/sync";
 import { LISTINGS, type Stamps } from "../cache/stamps.ts";
 import type { Stamped } from "../cache/store.ts";
 import type { LoadConfig, ProjectConfig } from "../model/catalog.ts";
@@ -111,7 +111,8 @@ const JSX_MODES = new Map<JsxEmit | undefined, LoadConfig["jsx"]>([
 ]);
 
 export function loadConfigOf({ options, paths }: Config): LoadConfig {
-  const { target } = options;
+  const { target, module } = options;
+  const { esModuleInterop } = options as { esModuleInterop?: boolean };
   return onlySet({
     paths,
     jsx: JSX_MODES.get(options.jsx),
@@ -124,6 +125,7 @@ export function loadConfigOf({ options, paths }: Config): LoadConfig {
     verbatimModuleSyntax: options.verbatimModuleSyntax,
     useDefineForClassFields:
       options.useDefineForClassFields ?? (target === undefined ? undefined : target >= ScriptTarget.ES2022),
+    lacksInterop: module === undefined ? undefined : module === ModuleKind.CommonJS && !esModuleInterop,
   });
 }
 

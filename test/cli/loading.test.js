@@ -68,3 +68,33 @@ test.each([
   );
   expect(await sh(`callfn ${module} f`)).toEqual({ stdout: "", stderr: expect.stringMatching(cause), status: 3 });
 });
+
+describe("import * of a CommonJS function", () => {
+  const decorators = { module: "commonjs", experimentalDecorators: true, emitDecoratorMetadata: true };
+  const plain = 'import * as twice from "twice";\nexport const f = () => typeof twice;';
+  const { sh } = project(
+    {
+      "tsconfig.json": { compilerOptions: decorators },
+      "node_modules/twice/index.js": "module.exports = (n) => 2 * n;\nmodule.exports.factor = 2;",
+      "plain.ts": plain,
+      "decorated.ts": `${plain}\n@((_: unknown) => {}) class Service {}`,
+      "defaults.ts": `import * as a from "twice";
+        import * as b from "twice";
+        import c, { factor } from "twice";
+        const { default: second } = b;
+        export const f = () => a.default(second(c(factor)));`,
+      "interop/tsconfig.json": { compilerOptions: { ...decorators, esModuleInterop: true } },
+      "interop/plain.ts": plain,
+    },
+    {},
+  );
+
+  test.each([
+    ["plain.ts", "function"],
+    ["decorated.ts", "function"],
+    ["defaults.ts", "16"],
+    ["interop/plain.ts", "object"],
+  ])("in %s gives %s", async (module, output) => {
+    expect(await sh(`callfn ${module} f; callfn ${module} f`)).toEqual(printed(output, output));
+  });
+});
