@@ -85,7 +85,9 @@ export type Lookup =
   | { kind: "found"; target: Target }
   | { kind: "unknown"; known: string[] }
   | { kind: "ambiguous"; matches: string[] }
-  | { kind: "unexported" | "type-only" | "private" | "forbidden" }
+  /** `isInDefault` says that the default export is made from it, as in `export default traced(name)`. */
+  | { kind: "unexported"; isInDefault?: true }
+  | { kind: "type-only" | "private" | "forbidden" }
   | { kind: "unconstructable"; className: string };
 
 export interface Listing {

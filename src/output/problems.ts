@@ -82,7 +82,9 @@ function whyNoFunction(name: string, module: string, lookup: Exclude<Fit, { kind
     case "ambiguous":
       return `${shown(name)} is ambiguous: write ${inWords(lookup.matches, "or")}`;
     case "unexported":
-      return `${name} is in ${module} but isn't exported. Put export before it`;
+      return lookup.isInDefault
+        ? `${module} exports ${name} only through its default export. To call that, write default`
+        : `${name} is in ${module} but isn't exported. Put export before it`;
     case "type-only":
       return `${name} is exported from ${module} only as a type, so there is nothing to call`;
     case "private":

@@ -101,5 +101,9 @@ function explainUnknown(
   const isLocal = statements
     .flatMap(declared)
     .some((node) => isValue(node) && loosely(ownName(node) ?? " ?") === loosely(first));
-  return isLocal ? { kind: "unexported" } : unknown;
+  if (!isLocal) return unknown;
+  const main = statements.find(({ kind }) => kind === SyntaxKind.ExportAssignment)?.getText() ?? "";
+  const isInDefault =
+    /^export\s+default\b/.test(main) && main.split(/[^\w$]+/).some((word) => loosely(word) === loosely(first));
+  return isInDefault ? { kind: "unexported", isInDefault } : { kind: "unexported" };
 }

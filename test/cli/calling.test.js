@@ -198,3 +198,17 @@ describe("exit status", () => {
     expect([stdout, stderr]).toEqual(["done\n", expect.stringMatching(/^[^\n]*--exit\n$/)]);
   });
 });
+
+test("a function that only a wrapped default export holds is said to be there", async () => {
+  const { sh } = project({
+    "m.ts":
+      "const traced = <F>(f: F) => f;\nfunction move() { return 1; }\nfunction other() {}\nexport default traced(move);",
+  });
+  expect(await sh("callfn m.ts move; callfn m.ts other; callfn m.ts default")).toEqual({
+    stdout: "1\n",
+    stderr: expect.stringMatching(
+      /^error: .* only through its default export.*\nerror: other .* Put export before it\n$/,
+    ),
+    status: 0,
+  });
+});
