@@ -12,6 +12,7 @@ import { hasOwnLoading, IS_OBSERVED, NODE_SETTINGS } from "../project/node-optio
 import type { Catalog } from "../reflect/catalog.ts";
 import { openCodeCache } from "./code-cache.ts";
 import { createConfigs } from "./configs.ts";
+import { formatsOf } from "./formats.ts";
 import { importHooks } from "./import-hooks.ts";
 import { likelyCause } from "./likely-cause.ts";
 import { noMemo, openMemo } from "./memo.ts";
@@ -66,7 +67,8 @@ async function startLoading(settings: LoadSettings): Promise<Load> {
       .whileLoading(module.word, () => run(module))
       .catch((error: LoadError) => {
         const lacksVite = project ? undefined : vite?.viteHint(error.cause, catalog.modules, plan, options);
-        throw Object.assign(error, { hint: lacksVite ?? likelyCause(error.cause, plan) });
+        const switched = project ? undefined : formatsOf(catalog.setup, plan).switched;
+        throw Object.assign(error, { hint: lacksVite ?? likelyCause(error.cause, plan, module, switched) });
       })
       .finally(catalog.close);
   for (const preload of preloads) await load(preload);
@@ -85,7 +87,7 @@ function hookedLoad(
   const lendersOf = (part: string) => catalog.lenders((key) => nameOf(part, key));
   const { tsconfig } = catalog.modules[0] as Module;
   const hasThread = !nodeHas("inThreadHooks");
-  const { asModules, isModule } = formatsOf(catalog.setup, plan, hasThread);
+  const { asModules, isModule } = formatsOf(catalog.setup, plan);
   process.setSourceMapsEnabled(true);
 
   const mayCutShort = hasThread && mayRemember && isAlone && isModule(catalog.modules[0] as Module);
@@ -144,19 +146,6 @@ function hookedLoad(
       thread?.save();
     }
   };
-}
-
-/**
- * A file that is both required and imported runs twice, if it is ESM or there is a hooks thread. The setup file would
- * then open the other copy's connection, so it takes the module's format.
- */
-function formatsOf(setup: Module | undefined, { asModules: forced, sharedFormats }: LoadPlan, hasThread: boolean) {
-  const runsTwice = sharedFormats.some((format) => format === "module" || hasThread);
-  const switched = runsTwice ? setup : undefined;
-  const asModules = switched?.format === "commonjs" ? [...forced, switched.path] : forced;
-  const isModule = ({ format, path }: Module) =>
-    asModules.includes(path) || (format === "module" && path !== switched?.path);
-  return { asModules, isModule };
 }
 
 function importWrapped(path: string): Promise<{ exports: unknown }> {

@@ -95,4 +95,16 @@ describe("a setup file and a module of different formats share their files", () 
     const command = "callfn --setup callfn.setup.ts app/m.ts isOpen";
     expect(await project(files, { type: root }).sh(`${command}; ${command}`)).toEqual(printed("true", "true"));
   });
+
+  test("an import that fails for that says why", async () => {
+    const files = {
+      "callfn.setup.ts": `import { hidden } from "old";\nhidden();\n${setup}`,
+      "node_modules/old/index.js": "Object.assign(exports, { hidden() {} });",
+      "app/m.mts": module,
+      "db/package.json": { type: "module" },
+      "db/client.ts": "export const client = { isOpen: false };",
+    };
+    const stderr = expect.stringContaining("callfn.setup.ts is loaded as ESM here");
+    expect(await project(files, {}).sh("callfn app/m.mts isOpen")).toEqual({ stdout: "", stderr, status: 3 });
+  });
 });
