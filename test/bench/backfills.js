@@ -61,7 +61,7 @@ async function raceJournals(title, file, name) {
       "a new journal": { ...batch("--journal", journal), before },
       "a finished journal": batch("--journal", journal),
     },
-    { ...place, rounds: 1, sameOutput: false },
+    { ...place, rounds: 3, sameOutput: false },
   );
   printResults(title, results);
   const [none, fresh, finished] = Object.values(results);
