@@ -64,9 +64,15 @@ export function watchForFaults(onStray: OnStray) {
   process.on("unhandledRejection", (error, promise) =>
     blame({ kind: "rejection", error, isHandled: isHandled("unhandledRejection") }, ownerOf(promise)),
   );
-  process.on("uncaughtException", (error) =>
-    blame({ kind: "exception", error, isHandled: isHandled("uncaughtException") }, ownerOf()),
-  );
+  /** In a worker thread, Node 22.22 and 24.16 announce a timer's error twice, the second time outside the timer. */
+  const justThrown = new Set<unknown>();
+  process.on("uncaughtException", (error) => {
+    const owner = ownerOf();
+    if (!owner && justThrown.has(error)) return;
+    justThrown.add(error);
+    queueMicrotask(() => justThrown.clear());
+    blame({ kind: "exception", error, isHandled: isHandled("uncaughtException") }, owner);
+  });
 
   return {
     /** From now on, each promise, timer and socket carries the attempt that made it. A run of one attempt needn't. */

@@ -2,7 +2,8 @@ import { describe, expect, test } from "vitest";
 import { lines, printed, project, until } from "../support/shell.js";
 
 const { sh, spawn, read, write } = project({
-  "m.ts": `import { existsSync, writeFileSync } from "node:fs";
+  "m.ts": `import { AsyncResource } from "node:async_hooks";
+    import { existsSync, writeFileSync } from "node:fs";
     import { setTimeout as sleep } from "node:timers/promises";
     import { isMainThread } from "node:worker_threads";
     export const add = (a: number, b: number) => a + b;
@@ -15,12 +16,19 @@ const { sh, spawn, read, write } = project({
     export function blockAt(n: number) { while (n === 20_000 && !existsSync("go")); return n; }
     export const kinds = (url: URL, bytes: Buffer, fn: typeof add) => [url.host, Buffer.isBuffer(bytes), fn(1, 2), isMainThread].join();
     export function log(n: number): void { console.log("log " + n); }
+    const outsideCalls = new AsyncResource("outside");
     export async function act(what: string) {
       if (what === "exit") process.exit(0);
       if (what === "spin") for (;;);
       if (what === "code") process.exitCode = 7;
       if (what === "never") await new Promise(() => {});
       if (what === "crash") await new Promise(() => setTimeout(() => { throw new Error("crashed"); }));
+      if (what === "twice") await new Promise(() => setTimeout(() => {
+        const error = new Error("twice");
+        process.emit("uncaughtException", error);
+        outsideCalls.runInAsyncScope(() => process.emit("uncaughtException", error));
+      }));
+      if (what === "slow") await sleep(100);
       if (what === "late") setTimeout(() => writeFileSync("late", "saved"), 200);
       return what;
     }
@@ -181,6 +189,14 @@ describe("--threads", () => {
     expect(stderr).toMatch(
       /row 2.*process\.exit\(0\)[\s\S]*row 3.*crashed[\s\S]*row 4.*never settle[\s\S]*rows 2, 3, 4/,
     );
+  });
+
+  test("an error that Node announces twice fails its row alone", async () => {
+    const { stdout, stderr, status } = await sh(
+      "printf 'twice\\nslow\\nslow\\nb\\n' | callfn -k --threads 2 --batch - m.ts act",
+    );
+    expect([stdout, status]).toEqual(["slow\nslow\nb\n", 1]);
+    expect(stderr.match(/^error: .*/gm)).toEqual(["error: row 1 (stdin, line 1): twice"]);
   });
 
   test.each([
