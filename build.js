@@ -13,9 +13,10 @@ const asciiOnly = {
   },
 };
 
-/** The command, the checker that all threads share, and the files that Node loads into other threads. */
+/** The command and its start on Node 20, the checker that all threads share, and the files that Node loads into other threads. */
 const ENTRIES = {
   main: "src/main.ts",
+  start: "src/start.ts",
   checker: "src/reflect/checker.ts",
   hooks: "src/load/hooks-thread.ts",
   empty: "src/load/empty.ts",

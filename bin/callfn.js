@@ -1,4 +1,5 @@
 #!/usr/bin/env node
-require("node:module").enableCompileCache?.();
+const { enableCompileCache } = require("node:module");
+enableCompileCache?.();
 // The script gets none of callfn's words, so that nothing at its top level can take them for its own.
-require("../dist/main.cjs").main(process.argv.splice(2));
+require(enableCompileCache ? "../dist/main.cjs" : "../dist/start.cjs").main(process.argv.splice(2));

@@ -21,7 +21,7 @@ import { readCommand } from "./run/command.ts";
 import { runCommand } from "./run/pipeline.ts";
 
 /** Runs one command line. This file is the only place where errors become exit statuses. */
-export async function main(argv: string[]): Promise<void> {
+export async function main(argv: string[], afterCalls?: () => void): Promise<void> {
   let command: Command | undefined;
   const lifetime = new Lifetime({
     statusOf,
@@ -32,6 +32,7 @@ export async function main(argv: string[]): Promise<void> {
     if (argv[0] === "--complete") return await (await import("./run/complete.ts")).complete(argv.slice(1));
     command = await readCommand(argv);
     await run(command, lifetime);
+    if (command.name !== undefined && !command.options.help) afterCalls?.();
     await lifetime.end(undefined, command.options.exit);
   } catch (error) {
     // Rows that succeeded beside a failed one are owed their pending work.

@@ -19,6 +19,7 @@ const LAYERS = [
   "cli",
   "run",
   "main.ts",
+  "start.ts",
 ];
 const SOLE_IMPORTERS = { typescript: "reflect", tsx: "load", commander: "cli", chalk: "output" };
 

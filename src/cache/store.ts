@@ -25,6 +25,8 @@ export interface Store {
   has(key: unknown): boolean;
   /** For what has no stamps, and is read in parts. */
   open(key: unknown): OpenEntry | undefined;
+  /** The whole of such an entry, if it is undamaged. */
+  getBytes(key: unknown): Buffer | undefined;
   setBytes(key: unknown, bytes: Buffer): void;
 }
 
@@ -60,6 +62,7 @@ export const NO_STORE: Store = {
   set() {},
   has: () => false,
   open: () => undefined,
+  getBytes: () => undefined,
   setBytes() {},
 };
 
@@ -110,6 +113,7 @@ export function openStore(folder = cacheFolder()): Store {
   return {
     has: (key) => statOf(fileOf(textOf(key))) !== undefined,
     open: (key) => (trusted ? openEntry(fileOf(textOf(key))) : undefined),
+    getBytes,
     setBytes: (key, bytes) => write(key, () => bytes),
 
     get<Value>(key: unknown) {

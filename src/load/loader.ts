@@ -1,5 +1,4 @@
 import { createRequire, Module as NodeModule } from "node:module";
-import { pathToFileURL } from "node:url";
 import { NO_STORE, type Stamped, type Store } from "../cache/store.ts";
 import { GLOBALS, type LoadPlan, type Module } from "../model/catalog.ts";
 import type { LoadError } from "../model/errors.ts";
@@ -138,7 +137,7 @@ function hookedLoad(
     try {
       if (!isModule(module)) return { exports: require(module.path) };
       getReady(["import"]);
-      const loaded = await importWrapped(module.path);
+      const loaded = await (await import("./import.ts")).importWrapped(module.path);
       if (mayCutShort && !shortcut) await keepShortcut(module);
       return loaded;
     } finally {
@@ -146,11 +145,6 @@ function hookedLoad(
       thread?.save();
     }
   };
-}
-
-function importWrapped(path: string): Promise<{ exports: unknown }> {
-  const wrapper = `import * as exports from ${JSON.stringify(pathToFileURL(path).href)}; export { exports };`;
-  return import(`data:text/javascript,${encodeURIComponent(wrapper)}`);
 }
 
 /** The script may register hooks of its own. Those that are asked first must find callfn's behind them. */

@@ -1,4 +1,5 @@
-import { existsSync, readdirSync, readFileSync, statSync, utimesSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import Module from "node:module";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { BIN, printed, project, ROOT } from "../support/shell.js";
@@ -60,6 +61,29 @@ test("a cache that is corrupt, unusable, bypassed or contended changes no result
   expect(await sh('truncate -s 40 "$CALLFN_CACHE_DIR"/*; callfn m.ts f 1')).toEqual(printed("2"));
 });
 
+test.skipIf(Module.enableCompileCache)(
+  "callfn's own code is kept by the first call, and again if damaged",
+  async () => {
+    const { sh, cache } = project({ "m.ts": "export const f = (n: number) => n + 1;" });
+    const largeEntries = () =>
+      readdirSync(cache)
+        .map((name) => join(cache, name))
+        .filter((file) => statSync(file).size > 100_000);
+    await sh("callfn --version; callfn m.ts; callfn m.ts f --help");
+    expect(largeEntries()).toEqual([]);
+
+    expect(await sh("callfn m.ts f 1")).toEqual(printed("2"));
+    const [entry] = largeEntries();
+    const first = statSync(entry).ino;
+    expect(await sh("callfn m.ts f 2")).toEqual(printed("3"));
+    expect(statSync(entry).ino).toBe(first);
+
+    writeFileSync(entry, readFileSync(entry).fill(7, 50_000, 60_000));
+    expect(await sh("callfn m.ts f 3")).toEqual(printed("4"));
+    expect(statSync(entry).ino).not.toBe(first);
+  },
+);
+
 /** What a command printed, and the text of all of callfn's and its libraries' files that it loaded. */
 async function loadedBy({ sh, read, write }, words) {
   write({
@@ -72,6 +96,9 @@ async function loadedBy({ sh, read, write }, words) {
     .filter((file) => file.startsWith(ROOT));
   return { stdout, files, text: files.map((file) => readFileSync(file, "utf8")).join("\n") };
 }
+
+/** The two small files that a plain call may load beside the bundle. */
+const PLAIN_CALL = /dist.(start|main-import-[\w-]+)\.cjs$/;
 
 test("a warm call loads neither the compiler, nor tsx, nor the code for options, tables and batches", async () => {
   const place = project({ "m.ts": "export const f = (n: number) => n + 1;" });
@@ -92,7 +119,7 @@ test("a warm call loads neither the compiler, nor tsx, nor the code for options,
   expect(cold.text).toContain(marks[0]);
   expect(warm.stdout).toBe("2\n");
   expect(marks.filter((mark) => warm.text.includes(mark))).toEqual([]);
-  expect(warm.files).toEqual([BIN, join(ROOT, "dist/main.cjs")]);
+  expect(warm.files.filter((file) => !PLAIN_CALL.test(file))).toEqual([BIN, join(ROOT, "dist/main.cjs")]);
 });
 
 const GRAPH = {
@@ -116,7 +143,7 @@ test.each([{ type: "module" }, {}])(
     const [cold, warm] = [await loadedBy(place, "m.ts look"), await loadedBy(place, "m.ts look")];
     expect(cold.stdout).toBe("state>side>m 2 m.ts m.ts m.ts:7:21) look\n");
     expect(warm.stdout).toBe(cold.stdout);
-    expect(warm.files).toEqual([BIN, join(ROOT, "dist/main.cjs")]);
+    expect(warm.files.filter((file) => !PLAIN_CALL.test(file))).toEqual([BIN, join(ROOT, "dist/main.cjs")]);
   },
 );
 
