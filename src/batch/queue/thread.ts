@@ -75,14 +75,14 @@ let takeTurn: (() => Promise<void>) | undefined;
 let isHalted = false;
 let wake = () => {};
 
-async function count(...states: ("completed" | "failed")[]): Promise<Counts> {
+async function count(...states: ("completed" | "failed")[]): Promise<Counts & { waiting: number }> {
   const {
     completed = 0,
     failed = 0,
     waiting = 0,
     active = 0,
   } = await queue.getJobCounts("waiting", "active", ...states);
-  return { done: completed, failed, left: waiting + active };
+  return { done: completed, failed, left: waiting + active, waiting };
 }
 
 async function* idsOf(state: "completed" | "failed"): AsyncGenerator<string> {
@@ -112,7 +112,7 @@ async function watch(): Promise<void> {
     if (isFull) lastFull = Date.now();
     if (wasWorking && counts.left === 0 && leased.size === 0) post({ kind: "finished" });
     // The last calls of other machines end with no word to this one.
-    const wait = wasWorking && leased.size === 0 ? LOOK_MS / 5 : LOOK_MS;
+    const wait = wasWorking && leased.size === 0 && counts.waiting === 0 ? LOOK_MS / 5 : LOOK_MS;
     await Promise.race([sleep(wait), woken]);
   }
 }
