@@ -22,7 +22,7 @@ export async function smallScript() {
     // It can load TypeScript only under tsx, or where Node itself can.
     "trpc-cli": (process.features.typescript ? node : tsx)("node_modules/trpc-cli/dist/bin.js", "greet.ts", ...words),
   };
-  const results = await race(entrants, { ...place, rounds: 15 });
+  const results = await race(entrants, { ...place, rounds: 41 });
   const [bare, , warm, cold, byHand, peer] = Object.values(results);
   printResults("A one-function script", results);
   printRatio("warm / node", ratio(warm, bare), 1.3, 1.1);
