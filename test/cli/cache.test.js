@@ -97,8 +97,13 @@ async function loadedBy({ sh, read, write }, words) {
   return { stdout, files, text: files.map((file) => readFileSync(file, "utf8")).join("\n") };
 }
 
-/** The two small files that a plain call may load beside the bundle. */
-const PLAIN_CALL = /dist.(start|main-import-[\w-]+)\.cjs$/;
+/** All that a warm call loads for a module in such a package. */
+function plainCall({ type }) {
+  const dist = join(ROOT, "dist");
+  const importer = type === "module" ? readdirSync(dist).filter((name) => name.startsWith("main-import-")) : [];
+  const names = Module.enableCompileCache ? ["main.cjs", ...importer] : ["start.cjs", "main.cjs"];
+  return [BIN, ...names.map((name) => join(dist, name))];
+}
 
 test("a warm call loads neither the compiler, nor tsx, nor the code for options, tables and batches", async () => {
   const place = project({ "m.ts": "export const f = (n: number) => n + 1;" });
@@ -119,7 +124,7 @@ test("a warm call loads neither the compiler, nor tsx, nor the code for options,
   expect(cold.text).toContain(marks[0]);
   expect(warm.stdout).toBe("2\n");
   expect(marks.filter((mark) => warm.text.includes(mark))).toEqual([]);
-  expect(warm.files.filter((file) => !PLAIN_CALL.test(file))).toEqual([BIN, join(ROOT, "dist/main.cjs")]);
+  expect(warm.files).toEqual(plainCall({ type: "module" }));
 });
 
 const GRAPH = {
@@ -143,7 +148,7 @@ test.each([{ type: "module" }, {}])(
     const [cold, warm] = [await loadedBy(place, "m.ts look"), await loadedBy(place, "m.ts look")];
     expect(cold.stdout).toBe("state>side>m 2 m.ts m.ts m.ts:7:21) look\n");
     expect(warm.stdout).toBe(cold.stdout);
-    expect(warm.files.filter((file) => !PLAIN_CALL.test(file))).toEqual([BIN, join(ROOT, "dist/main.cjs")]);
+    expect(warm.files).toEqual(plainCall(manifest));
   },
 );
 
