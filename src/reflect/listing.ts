@@ -24,7 +24,8 @@ import {
 } from "./members.ts";
 import { isUntyped, topOf } from "./paths.ts";
 import type { Session } from "./session.ts";
-import { ShapeReader, USUAL_FIELDS } from "./shapes.ts";
+import { ShapeReader } from "./shapes.ts";
+import { USUAL_FIELDS } from "./unread.ts";
 
 const DEEPEST_PATH = 6;
 /** Past this many functions, further members are left unlisted and their owner says so. Every export is still listed. */

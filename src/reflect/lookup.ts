@@ -11,8 +11,9 @@ import { findOtherNames } from "./other-names.ts";
 import { type Failure, isUntyped, topOf, walkFromTop } from "./paths.ts";
 import { providersOf } from "./providers.ts";
 import { moduleSymbol, type Session, sourceOf } from "./session.ts";
-import { ShapeReader, USUAL_FIELDS } from "./shapes.ts";
+import { ShapeReader } from "./shapes.ts";
 import { plainSignature, readSignatures } from "./signatures.ts";
+import { USUAL_FIELDS } from "./unread.ts";
 
 /** Finds a dotted name among a module's exports, and reads the types of what it names. */
 export function lookup(

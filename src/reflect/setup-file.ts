@@ -1,8 +1,9 @@
 import type { Module, Provider, SetupFile } from "../model/catalog.ts";
 import { providersOf } from "./providers.ts";
 import type { Session } from "./session.ts";
-import { ShapeReader, USUAL_FIELDS } from "./shapes.ts";
+import { ShapeReader } from "./shapes.ts";
 import { readSignatures } from "./signatures.ts";
+import { USUAL_FIELDS } from "./unread.ts";
 
 /** The setup file's exports, and what each of its functions asks for in turn. */
 export function readSetupFile(session: Session): SetupFile {

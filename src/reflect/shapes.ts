@@ -1,9 +1,6 @@
 import type { Node } from "typescript/ast";
 import { ElementFlags, SymbolFlags, type TupleTypeReference, type Type, TypeFlags } from "typescript/sync";
-import { loosely } from "../model/names.ts";
-
-import { childrenOf, type Field, isClass, membersOf, type Shape, type ShapeOf } from "../model/shape.ts";
-
+import { type Field, isClass, membersOf, type Shape, type ShapeOf } from "../model/shape.ts";
 import type { Follow } from "./catalog.ts";
 import { isDataClass, readDataClass, readValueClass } from "./classes.ts";
 import { choicesOf } from "./literals.ts";
@@ -11,6 +8,7 @@ import { isCallable } from "./members.ts";
 import { readObject } from "./objects.ts";
 import { CONTAINERS, PLATFORM_SHAPES, platformName, readableStream } from "./platform-types.ts";
 import type { Session } from "./session.ts";
+import { UnreadObjects } from "./unread.ts";
 import { missingImport } from "./unresolved.ts";
 import { readWebType } from "./web-types.ts";
 
@@ -25,13 +23,8 @@ const PRIMITIVES: [TypeFlags, Shape][] = [
 ];
 const NOTHING = TypeFlags.Undefined | TypeFlags.Void | TypeFlags.Never;
 
-/** How many fields are read for one function, and how many more when the arguments reach beyond those. */
-export const USUAL_FIELDS = 600;
-const FOLLOWED_FIELDS = 30_000;
 /** Lists and tuples can expand without end, as `type Deep<T> = [T, Deep<T[]>?]` does. */
 const MOST_WRAPPINGS = 32;
-/** So can generic objects. This counts distinct types: an ordinary recursive type is a cycle, and has no limit here. */
-const DEEPEST_OBJECT = 64;
 
 /** Turns the checker's types into Shapes. Objects start as `unread`, and `expand` reads them breadth first. */
 export class ShapeReader {
@@ -44,7 +37,7 @@ export class ShapeReader {
   readonly #dataClasses = new Map<Shape, { type: Type; instance: Shape }>();
   readonly parameterTypes = new Map<Field, Type>();
   readonly #shapes = new Map<number, Shape>();
-  readonly #unread = new Map<Shape, Type>();
+  readonly #unread = new UnreadObjects();
   readonly #unions = new Map<ShapeOf<"union">, Type>();
   #wrappings = 0;
 
@@ -65,11 +58,8 @@ export class ShapeReader {
     return this.#remember(type, shape);
   }
 
-  /** Reads the objects within `roots`, nearest first, until `fields` fields have been read; then those to follow. */
   expand(roots: Shape[], fields: number, follow?: Follow): void {
-    this.#walk(roots, fields, () => true);
-    const names = new Set(Array.isArray(follow) ? follow : []);
-    if (follow) this.#walk(roots, FOLLOWED_FIELDS, (name) => follow === "all" || names.has(loosely(name)));
+    this.#unread.expand(roots, fields, follow);
     for (const [union, type] of this.#unions) this.#mergeExports(union, type);
     this.#unions.clear();
   }
@@ -86,27 +76,6 @@ export class ShapeReader {
   nameOf(type: Type): string {
     const text = this.session.checker.typeToString(type).replace(/import\("[^"]*\/([^"/]+)"[^)]*\)/g, 'import("$1")');
     return text.length > 80 ? `${text.slice(0, 79)}…` : text;
-  }
-
-  #walk(roots: Shape[], budget: number, isWanted: (field: string) => boolean): void {
-    const queue = new Map(roots.map((shape) => [shape, 0]));
-    let left = budget;
-    for (const [shape, depth] of queue) {
-      const type = this.#unread.get(shape);
-      if (type) {
-        if (left <= 0 || depth > DEEPEST_OBJECT) continue;
-        this.#unread.delete(shape);
-        const data = this.#dataClasses.get(shape);
-        Object.assign(shape, data ? readDataClass(this, type, data.type, data.instance) : readObject(this, type));
-      }
-      const add = (child: Shape, step: number) => queue.has(child) || queue.set(child, depth + step);
-      if (shape.kind !== "object") for (const child of childrenOf(shape)) add(child, 0);
-      else if (left > 0) {
-        left -= shape.fields.length + 1;
-        for (const field of shape.fields) if (isWanted(field.name)) add(field.shape, 1);
-        if (shape.index) add(shape.index.value, 1);
-      }
-    }
   }
 
   #remember<Known extends Shape>(type: Type, shape: Known): Known {
@@ -166,8 +135,9 @@ export class ShapeReader {
   }
 
   #later(type: Type, dataClass?: { type: Type; instance: Shape }): Shape {
-    const shape: Shape = { kind: "unread" };
-    this.#unread.set(shape, type);
+    const shape = this.#unread.add(() =>
+      dataClass ? readDataClass(this, type, dataClass.type, dataClass.instance) : readObject(this, type),
+    );
     if (dataClass) this.#dataClasses.set(shape, dataClass);
     return shape;
   }
