@@ -15,8 +15,8 @@ import type {
 import { LoadError } from "../model/errors.ts";
 import { nodeConditions } from "../project/node-options.ts";
 import type { Earlier, OpenChecker } from "./checker.ts";
-import type { Receiver } from "./items.ts";
-import { joinSiblings } from "./siblings.ts";
+import { joinSiblings } from "./compiler/siblings.ts";
+import type { Receiver } from "./exports/item-types.ts";
 
 /** Which part of a huge type to read beyond the usual amount: the fields with these names, or as much as is bearable. */
 export type Follow = string[] | "all";

@@ -2,10 +2,10 @@ import { basename, join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { stampOf } from "../../src/cache/stamps.ts";
 import { moduleAt } from "../../src/project/module.ts";
-import { classRefOf } from "../../src/reflect/class-ref.ts";
-import { startCompiler } from "../../src/reflect/compiler.ts";
-import { lookup } from "../../src/reflect/lookup.ts";
-import { openSession } from "../../src/reflect/session.ts";
+import { startCompiler } from "../../src/reflect/compiler/compiler.ts";
+import { openSession } from "../../src/reflect/compiler/session.ts";
+import { lookup } from "../../src/reflect/exports/lookup.ts";
+import { classRefOf } from "../../src/reflect/types/class-ref.ts";
 import { makeFolder } from "../support/folder.js";
 
 const source = `

@@ -5,7 +5,7 @@ import { type Call, Placeholder } from "../../model/call.ts";
 import { type Parameter, shapesOfTarget } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
 import { containsKind, type Shape, withoutNull } from "../../model/shape.ts";
-import type { Receiver } from "../../reflect/items.ts";
+import type { Receiver } from "../../reflect/exports/item-types.ts";
 import { moduleOf, openBinding, type Request } from "../binding.ts";
 import type { Context } from "../context.ts";
 

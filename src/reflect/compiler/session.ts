@@ -1,0 +1,111 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join, relative, resolve } from "node:path";
+import type { SourceFile } from "typescript/ast";
+import { type Checker, ModuleKind, type Program, type Symbol as TsSymbol } from "typescript/sync";
+import type { Module } from "../../model/catalog.ts";
+import { LoadError } from "../../model/errors.ts";
+import type { ShapeOf } from "../../model/shape.ts";
+import type { Compiler } from "./compiler.ts";
+import { type CompilerOptions, checkerOptions, declarationsOf, readConfig } from "./config.ts";
+import { createProgram } from "./program.ts";
+import type { Config } from "./tsconfig.ts";
+
+/** One program that holds the modules' types. */
+export interface Session {
+  compiler: Compiler;
+  config: Config;
+  options: CompilerOptions;
+  program: Program;
+  checker: Checker;
+  modules: Module[];
+  /** For each module, the file that declares its types. */
+  roots: string[];
+  hasDom: boolean;
+  /** The types that the current answer could not resolve. */
+  unresolved: ShapeOf<"unresolved">[];
+}
+
+/** How far imports are followed through the JavaScript of a package that has no types. */
+const UNTYPED_DEPTH = 3;
+
+export function openSession(compiler: Compiler, modules: Module[], hasDom: boolean): Session {
+  const first = modules[0] as Module;
+  const config = readConfig(compiler, first.tsconfig, first.path);
+  const options = checkerOptions(compiler, config, first, hasDom);
+  const roots = modules.map((module) => typesFileOf(compiler, module, options));
+  if (modules.some(({ kind, path }, index) => kind === "package" && roots[index] === path)) {
+    options.maxNodeModuleJsDepth = UNTYPED_DEPTH;
+  }
+  // The setup file goes first, for `sharingProgram`.
+  const ordered = new Set([...roots.filter((_, index) => modules[index]?.isSetup), ...roots]);
+  const program = createProgram(compiler, first, config, [...ordered, ...declarationsOf(compiler, config)], options);
+  const { checker } = program.getProject();
+  return { compiler, config, options, program, checker, modules, roots, hasDom, unresolved: [] };
+}
+
+/** The setup file, and all that it imports. */
+export function setupsFiles({ program, modules, roots }: Session): string[] {
+  // A program lists each file after those that it imports.
+  const files = program.getSourceFileNames().map((file) => resolve(file));
+  const setup = roots[modules.findIndex(({ isSetup }) => isSetup)];
+  return setup ? files.slice(0, files.indexOf(setup) + 1) : [];
+}
+
+/** The files that would have this very program if they were called: what the setup file imports, if the modules are among that. */
+export function sharingProgram(session: Session): Set<string> {
+  const imported = new Set(setupsFiles(session));
+  return session.roots.every((root) => imported.has(root)) ? imported : new Set();
+}
+
+function typesFileOf({ api, watch }: Compiler, module: Module, options: CompilerOptions): string {
+  if (module.kind === "builtin") {
+    const own = dirname(createRequire(import.meta.url).resolve("@types/node/package.json"));
+    const folder = options.typeRoots
+      ?.map((root) => join(root, "node"))
+      .find((node) => watch(join(node, "package.json")));
+    const resolver = api.createModuleResolver(options);
+    const found = resolver.resolveTypeReferenceDirective("node", join(folder ?? own, "index.d.ts"));
+    return found.resolvedTypeReferenceDirective?.resolvedFileName ?? join(own, "index.d.ts");
+  }
+  watch(module.path);
+  if (module.kind === "package") {
+    const resolver = api.createModuleResolver({ ...options, paths: {} });
+    const found = resolver.resolveModuleName(module.word, process.cwd(), ModuleKind.ESNext).resolvedModule;
+    if (found && /\.[cm]?tsx?$/.test(found.resolvedFileName)) return found.resolvedFileName;
+  }
+  const beside = module.path.replace(/\.([cm]?)jsx?$/, ".d.$1ts");
+  return watch(beside) ? beside : module.path;
+}
+
+/** The symbol that holds a module's exports. None if the file exports nothing that a type shows. */
+export function moduleSymbol(session: Session, index: number): TsSymbol | undefined {
+  const { checker, modules, roots } = session;
+  const module = modules[index] as Module;
+  if (module.kind === "file") refuseSyntaxErrors(session, roots[index] as string);
+  const own = module.kind === "builtin" ? undefined : checker.getSymbolOfSourceFile(roots[index] as string);
+  if (own || module.kind === "file") return own;
+  const name = JSON.stringify(module.kind === "builtin" ? module.path : module.word);
+  return checker.getAmbientModules().find((symbol) => symbol.name === name);
+}
+
+/** Old octal numbers and escapes, and `assert` on an import: TypeScript objects, but the code runs. */
+const HARMLESS_SYNTAX = new Set([1121, 1487, 1488, 1489, 2880]);
+
+/** A file that doesn't parse would otherwise be reported as having no such function. */
+function refuseSyntaxErrors({ program }: Session, file: string): void {
+  // The checker reads UTF-16, but the loader can't.
+  if (/^(\xff\xfe|\xfe\xff)/.test(readFileSync(file, "latin1"))) {
+    throw new LoadError(`${relative("", file)} is UTF-16, which Node can't run. Save it as UTF-8`);
+  }
+  const error = program.getSyntacticDiagnostics(file).find(({ code }) => !HARMLESS_SYNTAX.has(code));
+  const source = error && program.getSourceFile(file);
+  if (!source) return;
+  const { line, character } = source.getLineAndCharacterOfPosition(error.pos);
+  throw new LoadError(`syntax error in ${relative("", file)}:${line + 1}:${character + 1}: ${error.text}`);
+}
+
+/** The syntax tree of a file that runs, which isn't in the program if a `.d.ts` speaks for it. */
+export function sourceOf({ program, compiler }: Session, file: string): SourceFile {
+  return program.getSourceFile(file) ?? compiler.api.createSourceFileFromFile(file).sourceFile;
+}

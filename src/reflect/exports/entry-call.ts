@@ -1,0 +1,137 @@
+import {
+  isArrowFunction,
+  isBinaryExpression,
+  isCallExpression,
+  isExportDeclaration,
+  isFunctionDeclaration,
+  isFunctionExpression,
+  isIdentifier,
+  isIfStatement,
+  isNewExpression,
+  isParenthesizedExpression,
+  isPropertyAccessExpression,
+  isVariableStatement,
+  type Node,
+  SyntaxKind,
+} from "typescript/ast";
+import type { EntryCall, Module } from "../../model/catalog.ts";
+import { type Session, sourceOf } from "../compiler/session.ts";
+import { declarationOf, hasModifier, type Member, ownName } from "./members.ts";
+
+/** Nodes whose bodies don't run where they stand. */
+export const DEFERRED = new Set([
+  SyntaxKind.FunctionDeclaration,
+  SyntaxKind.FunctionExpression,
+  SyntaxKind.ArrowFunction,
+  SyntaxKind.MethodDeclaration,
+  SyntaxKind.GetAccessor,
+  SyntaxKind.SetAccessor,
+  SyntaxKind.Constructor,
+  SyntaxKind.PropertyDeclaration,
+]);
+const SHORT_CIRCUITS = new Set([
+  SyntaxKind.AmpersandAmpersandToken,
+  SyntaxKind.BarBarToken,
+  SyntaxKind.QuestionQuestionToken,
+]);
+/** Functions that are sure to call what they are given. */
+const RUNNERS = /(^|\.)(then|finally|setTimeout|setImmediate|setInterval|nextTick|queueMicrotask)$/;
+/** Names that a module may also call to set itself up, so they count only in its last statement. */
+const LAST_CALLS = ["run", "seed"];
+
+/**
+ * A top-level statement that calls `main`, the default export or the requested function, under no condition,
+ * or a last one that calls the module's own `run` or `seed`.
+ */
+export function findEntryCall(
+  session: Session,
+  index: number,
+  exports: Member[],
+  path: Member[],
+): EntryCall | undefined {
+  const module = session.modules[index] as Module;
+  if (module.kind !== "file") return undefined;
+  const localName = (member: Member | undefined) => member && ownName(declarationOf(session.checker, member));
+  const [head, ...tail] = path;
+  const requested = [head?.name, localName(head)].map(
+    (name) => name && [name, ...tail.map((member) => member.name)].join("."),
+  );
+  const names = new Set(
+    ["main", localName(exports.find(({ name }) => name === "default")), ...requested].filter(Boolean),
+  );
+
+  const source = sourceOf(session, module.path);
+  const statements = [...source.statements];
+  const call = findIn(statements, (callee) => names.has(plainName(callee))) ?? findLastCall(statements);
+  if (!call) return undefined;
+  const { line } = source.getLineAndCharacterOfPosition(call.getStart());
+  return { line: line + 1, text: source.text.slice(source.getLineStarts()[line]).split(/\r?\n/, 1)[0]?.trim() ?? "" };
+}
+
+const plainName = (callee: string) => callee.replace(/^(module\.)?exports\.|\.(call|apply)$/g, "");
+
+function findLastCall(statements: Node[]): Node | undefined {
+  const names = statements.flatMap(declaredFunctions).filter((name) => LAST_CALLS.includes(name));
+  const last = statements.findLast((statement) => !isAfterword(statement));
+  if (!last || statements.some(returnsEarly)) return undefined;
+  return findIn([last], (callee) => names.includes(plainName(callee)));
+}
+
+function declaredFunctions(statement: Node): string[] {
+  if (isFunctionDeclaration(statement)) return statement.body ? [ownName(statement) ?? ""] : [];
+  if (!isVariableStatement(statement)) return [];
+  return [...statement.declarationList.declarations]
+    .filter(({ initializer }) => initializer && (isArrowFunction(initializer) || isFunctionExpression(initializer)))
+    .map((declaration) => ownName(declaration) ?? "");
+}
+
+/** What may follow a script's last call and leave it the last: hoisted helpers, types and `export {}`. */
+function isAfterword(statement: Node): boolean {
+  if (isFunctionDeclaration(statement)) return !hasModifier(statement, SyntaxKind.ExportKeyword);
+  if (isExportDeclaration(statement))
+    return statement.exportClause !== undefined && !statement.exportClause.forEachChild(() => true);
+  return [SyntaxKind.EmptyStatement, SyntaxKind.InterfaceDeclaration, SyntaxKind.TypeAliasDeclaration].includes(
+    statement.kind,
+  );
+}
+
+function findIn(statements: Node[], isEntry: (callee: string) => boolean): Node | undefined {
+  const search = (node: Node): Node | undefined => {
+    if (DEFERRED.has(node.kind)) return undefined;
+    if (isIfStatement(node)) return search(node.expression);
+    if (node.kind === SyntaxKind.ConditionalExpression || node.kind === SyntaxKind.SwitchStatement) return undefined;
+    if (isBinaryExpression(node) && SHORT_CIRCUITS.has(node.operatorToken.kind)) return search(node.left);
+    if (node.kind === SyntaxKind.Block) return findIn([...node.childrenIter()], isEntry);
+    if (!isCallExpression(node)) return node.forEachChild(search);
+
+    const runs = (fn: Node): Node | undefined => {
+      if (isParenthesizedExpression(fn)) return runs(fn.expression);
+      if (isArrowFunction(fn) || isFunctionExpression(fn)) return fn.body && search(fn.body);
+      return isEntry(dottedName(fn)) ? node : undefined;
+    };
+    const callbacks = RUNNERS.test(dottedName(node.expression)) ? [...node.arguments] : [];
+    return [node.expression, ...callbacks].map(runs).find(Boolean) ?? node.forEachChild(search);
+  };
+
+  for (const statement of statements) {
+    const found = search(statement);
+    if (found || returnsEarly(statement)) return found;
+  }
+  return undefined;
+}
+
+/** `if (require.main !== module) return;` guards all that follows it. */
+function returnsEarly(statement: Node): boolean {
+  const isReturn = (node: Node) => node.kind === SyntaxKind.ReturnStatement;
+  return (
+    isIfStatement(statement) &&
+    (isReturn(statement.thenStatement) || statement.thenStatement.forEachChild(isReturn) === true)
+  );
+}
+
+/** `Job.run` for `new Job().run`, with `?` for any part that isn't a name. */
+function dottedName(node: Node): string {
+  if (isIdentifier(node)) return node.text;
+  if (isNewExpression(node) || isParenthesizedExpression(node)) return dottedName(node.expression);
+  return isPropertyAccessExpression(node) ? `${dottedName(node.expression)}.${node.name.text}` : "?";
+}

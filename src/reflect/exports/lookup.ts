@@ -1,0 +1,110 @@
+import { isVariableStatement, type Node, SyntaxKind } from "typescript/ast";
+import { SymbolFlags, type Type } from "typescript/sync";
+import type { Lookup, Module, Signature, Target } from "../../model/catalog.ts";
+import { isForbidden, loosely } from "../../model/names.ts";
+import type { Shape } from "../../model/shape.ts";
+import type { Reach } from "../catalog.ts";
+import { moduleSymbol, type Session, sourceOf } from "../compiler/session.ts";
+import { confirmOf } from "../types/docs.ts";
+import { ShapeReader } from "../types/shapes.ts";
+import { plainSignature, readSignatures } from "../types/signatures.ts";
+import { USUAL_FIELDS } from "../types/unread.ts";
+import { findEntryCall } from "./entry-call.ts";
+import { declarationOf, hasModifier, isHidden, type Member, ownName } from "./members.ts";
+import { findOtherNames } from "./other-names.ts";
+import { type Failure, isUntyped, topOf, walkFromTop } from "./paths.ts";
+import { providersOf } from "./providers.ts";
+
+/** Finds a dotted name among a module's exports, and reads the types of what it names. */
+export function lookup(
+  session: Session,
+  index: number,
+  name: string,
+  reach: Reach,
+): { lookup: Lookup; reader: ShapeReader; type?: Type } {
+  const reader = new ShapeReader(session, reach.partial);
+  const top = topOf(session, index);
+  const segments = name.split(".");
+  const path = segments.some(isForbidden)
+    ? ({ kind: "forbidden" } as const)
+    : walkFromTop(session, top, segments, reach);
+  if (!Array.isArray(path))
+    return { reader, lookup: path.kind === "unknown" ? explainUnknown(session, index, segments, path) : path };
+
+  const expand = (shapes: Shape[]) => reader.expand(shapes, USUAL_FIELDS, reach.follow);
+  const last = path.at(-1) as Member;
+  const target: Target = {
+    name: path.map((member) => member.name).join("."),
+    otherNames: findOtherNames(session.checker, top.members, path),
+    steps: path.flatMap((member) => member.steps),
+    ...readCallable(reader, last, expand),
+    entryCall: findEntryCall(session, index, top.members, path),
+  };
+  if (reader.unresolvedInJsDoc.size > 0) target.unresolvedInJsDoc = [...reader.unresolvedInJsDoc];
+  const constructed = path.filter((_, position) => path[position + 1]?.steps[0]?.kind === "new");
+  const [owner, another] = constructed;
+  if (!owner) return { reader, lookup: { kind: "found", target }, type: last.type() };
+
+  const overloads = owner.type()?.getConstructSignatures() ?? [];
+  if (providersOf(session).some(({ name }) => name === "construct")) target.asksConstruct = true;
+  const isAbstract =
+    overloads.some((one) => one.isAbstract) ||
+    hasModifier(declarationOf(session.checker, owner), SyntaxKind.AbstractKeyword);
+  const isPrivate = !reach.private && overloads.some((one) => isHidden(one.declaration?.resolve()));
+  if (another || (isAbstract && !target.asksConstruct))
+    return { reader, lookup: { kind: "unconstructable", className: (another ?? owner).name } };
+  if (isPrivate && !target.asksConstruct) return { reader, lookup: { kind: "private" } };
+  if (!isAbstract && !isPrivate)
+    target.constructors = readSignatures(reader, overloads, undefined, expand, { depth: 1 });
+  return { reader, lookup: { kind: "found", target }, type: last.type() };
+}
+
+/** What kind of thing a member is, and how it is called. */
+export function readCallable(
+  reader: ShapeReader,
+  member: Member,
+  expand: (shapes: Shape[]) => void,
+): { kind: Target["kind"]; signatures: Signature[] } {
+  const type = member.type();
+  const declaration = declarationOf(reader.session.checker, member);
+  if (!type || isUntyped(type)) return { kind: "unknown", signatures: [plainSignature("unknown", declaration, true)] };
+  const calls = type.getCallSignatures();
+  const overloads = calls.length > 0 ? calls : type.getConstructSignatures();
+  if (overloads.length === 0)
+    return { kind: "value", signatures: [plainSignature(reader.nameOf(type), declaration, false)] };
+  // As above `export default wipe`.
+  const isExportOfName = ((member.symbol?.flags ?? 0) & SymbolFlags.Alias) !== 0;
+  const confirm = isExportOfName ? confirmOf(member.symbol?.declarations[0]?.resolve()) : undefined;
+  const signatures = readSignatures(reader, overloads, declaration, expand);
+  return {
+    kind: calls.length > 0 ? "function" : "class",
+    signatures: signatures.map((one) => ({ ...one, confirm: one.confirm ?? confirm })),
+  };
+}
+
+function explainUnknown(
+  session: Session,
+  index: number,
+  [first = "", ...rest]: string[],
+  unknown: Failure & { kind: "unknown" },
+): Failure {
+  const { kind, path } = session.modules[index] as Module;
+  const failedAtTop =
+    rest.length === 0 || !topOf(session, index).members.some(({ name }) => loosely(name) === loosely(first));
+  if (!failedAtTop) return unknown;
+  const symbol = moduleSymbol(session, index);
+  if (symbol && session.checker.getMemberInModuleExports(symbol, first)) return { kind: "type-only" };
+  const declared = (statement: Node) =>
+    isVariableStatement(statement) ? [...statement.declarationList.declarations] : [statement];
+  const statements = kind === "file" ? [...sourceOf(session, path).statements] : [];
+  const isValue = ({ kind }: Node) =>
+    kind !== SyntaxKind.InterfaceDeclaration && kind !== SyntaxKind.TypeAliasDeclaration;
+  const isLocal = statements
+    .flatMap(declared)
+    .some((node) => isValue(node) && loosely(ownName(node) ?? " ?") === loosely(first));
+  if (!isLocal) return unknown;
+  const main = statements.find(({ kind }) => kind === SyntaxKind.ExportAssignment)?.getText() ?? "";
+  const isInDefault =
+    /^export\s+default\b/.test(main) && main.split(/[^\w$]+/).some((word) => loosely(word) === loosely(first));
+  return isInDefault ? { kind: "unexported", isInDefault } : { kind: "unexported" };
+}

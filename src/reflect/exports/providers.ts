@@ -1,0 +1,78 @@
+import {
+  isArrowFunction,
+  isBinaryExpression,
+  isFunctionDeclaration,
+  isFunctionExpression,
+  isIdentifier,
+  isMethodDeclaration,
+  type Node,
+  SyntaxKind,
+} from "typescript/ast";
+import { SymbolFlags, type Signature as TsSignature, type Type, TypeFlags } from "typescript/sync";
+import { isHook } from "../../model/catalog.ts";
+import type { Session } from "../compiler/session.ts";
+import { platformName } from "../types/platform-types.ts";
+import { declarationOf, type Member } from "./members.ts";
+import { topOf } from "./paths.ts";
+
+/** An export of the setup file, as the checker sees it. */
+export interface DeclaredProvider {
+  name: string;
+  /** Only of a function that is written in the setup file, and so is called. */
+  signature: TsSignature | undefined;
+  /** Of the value that it provides. None if that says nothing, as `any` doesn't. */
+  type: Type | undefined;
+}
+
+const found = new WeakMap<Session, DeclaredProvider[]>();
+
+/** None without a setup file. */
+export function providersOf(session: Session): DeclaredProvider[] {
+  const index = session.modules.findIndex(({ isSetup }) => isSetup);
+  if (index < 0) return [];
+  if (!found.has(session)) {
+    const members = topOf(session, index).members.filter(({ name }) => name !== "default");
+    found.set(
+      session,
+      members.map((member) => readProvider(session, member, session.roots[index] as string)),
+    );
+  }
+  return found.get(session) as DeclaredProvider[];
+}
+
+function readProvider(session: Session, member: Member, file: string): DeclaredProvider {
+  const { name } = member;
+  const declared = member.type();
+  const isCalled = isHook(name) || isFunctionIn(session, declarationOf(session.checker, member), file);
+  const signature = isCalled ? declared?.getCallSignatures()[0] : undefined;
+  const type = declared && provided(session, signature ? signature.getReturnType() : declared, isCalled);
+  const isVague = !type || type.isErrorType() || type.flags & (TypeFlags.AnyOrUnknown | TypeFlags.Never);
+  return { name, signature, type: isVague ? undefined : type };
+}
+
+function provided({ checker }: Session, type: Type, isResult: boolean): Type | undefined {
+  const name = platformName(type) ?? "";
+  const yields = isResult && /^(Async)?(Generator|IterableIterator|Iterable)$/.test(name) && type.isTypeReference();
+  const value = yields ? checker.getTypeArguments(type)[0] : type;
+  return value && (isResult || name === "Promise") ? (checker.getAwaitedType(value) ?? value) : value;
+}
+
+const WRAPPERS = new Set([SyntaxKind.ParenthesizedExpression, SyntaxKind.AsExpression, SyntaxKind.SatisfiesExpression]);
+
+/** `export const sql = postgres(url)` can be called too, but is a value. */
+function isFunctionIn(session: Session, node: Node | undefined, file: string, depth = 0): boolean {
+  if (!node || depth > 8 || node.getSourceFile().fileName !== file.replaceAll("\\", "/")) return false;
+  if ([isFunctionDeclaration, isFunctionExpression, isArrowFunction, isMethodDeclaration].some((is) => is(node)))
+    return true;
+  const { initializer, expression, name } = node as { initializer?: Node; expression?: Node; name?: Node };
+  const assigned = [node, node.parent].find((one) => one && isBinaryExpression(one));
+  const next = isIdentifier(node)
+    ? session.checker.resolveName(node.text, SymbolFlags.Value, node, true)?.valueDeclaration?.resolve()
+    : WRAPPERS.has(node.kind)
+      ? expression
+      : node.kind === SyntaxKind.ShorthandPropertyAssignment
+        ? name
+        : (initializer ??
+          (assigned && isBinaryExpression(assigned) && assigned.right !== node ? assigned.right : undefined));
+  return isFunctionIn(session, next, file, depth + 1);
+}
