@@ -9,17 +9,17 @@ import type { Lifetime } from "../process/lifetime.ts";
 import { isInstalled } from "../project/files.ts";
 import { hasOwnLoading, IS_OBSERVED, NODE_SETTINGS } from "../project/node-options.ts";
 import type { Catalog } from "../reflect/catalog.ts";
-import { openCodeCache } from "./code-cache.ts";
-import { createConfigs } from "./configs.ts";
-import { formatsOf } from "./formats.ts";
-import { importHooks } from "./import-hooks.ts";
+import { openCodeCache } from "./cache/code-cache.ts";
+import { noMemo, openMemo } from "./cache/memo.ts";
+import { createConfigs } from "./hooks/configs.ts";
+import { formatsOf } from "./hooks/formats.ts";
+import { importHooks } from "./hooks/import-hooks.ts";
+import { type Hooking, hookRequire } from "./hooks/require-hooks.ts";
+import type { Shortcut } from "./hooks/shortcut.ts";
+import { startHooksThread, type ThreadLink } from "./hooks/thread-link.ts";
+import { tsxForImport } from "./hooks/tsx.ts";
+import { readying } from "./hooks/uses.ts";
 import { likelyCause } from "./likely-cause.ts";
-import { noMemo, openMemo } from "./memo.ts";
-import { type Hooking, hookRequire } from "./require-hooks.ts";
-import type { Shortcut } from "./shortcut.ts";
-import { startHooksThread, type ThreadLink } from "./thread-link.ts";
-import { tsxForImport } from "./tsx.ts";
-import { readying } from "./uses.ts";
 
 /** Runs a module's top level. Its exports come wrapped, or a promise would take an export named `then` for its own. */
 export type Load = (module: Module) => Promise<{ exports: unknown }>;
@@ -54,11 +54,11 @@ async function startLoading(settings: LoadSettings): Promise<Load> {
 
   const planned = catalog.ask("plan");
   const plan = planned.value;
-  const vite = options.vite || plan.viteNeeds.length > 0 ? await import("./vite-project.ts") : undefined;
+  const vite = options.vite || plan.viteNeeds.length > 0 ? await import("./vite/project.ts") : undefined;
   const project = vite?.chooseVite(catalog.modules, plan, options);
   const run = project
     ? await lifetime.whileLoading("Vite", async () =>
-        (await import("./vite.ts")).startVite(project, catalog, options.env),
+        (await import("./vite/server.ts")).startVite(project, catalog, options.env),
       )
     : hookedLoad(catalog, planned, settings, isAlone);
   const load: Load = (module) =>
@@ -128,7 +128,11 @@ function hookedLoad(
     let made: Stamped<Shortcut> | undefined;
     if (thread && !thread.hasPackages()) {
       thread.save("wait");
-      made = await (await import("./shortcut.ts")).makeShortcut(module, plan, openMemo(store, threadMemo).answers());
+      made = await (await import("./hooks/shortcut.ts")).makeShortcut(
+        module,
+        plan,
+        openMemo(store, threadMemo).answers(),
+      );
     }
     store.set(nameOf("shortcut"), made ?? { value: null, stamps }, true);
   }

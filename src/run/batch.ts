@@ -124,7 +124,7 @@ async function callerFor(source: Source, context: Context): Promise<Caller> {
   const { options, lifetime } = context;
   if (options.threads !== undefined) {
     const { createPool } = await import("../batch/threads/pool.ts");
-    const { chooseVite } = await import("../load/vite-project.ts");
+    const { chooseVite } = await import("../load/vite/project.ts");
     const { modules, preloads } = context.loading();
     const vite = chooseVite(modules, context.catalogOf(modules).ask("plan").value, options);
     context.close();

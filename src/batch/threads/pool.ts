@@ -2,7 +2,7 @@ import { Worker } from "node:worker_threads";
 import type { Caller } from "../../call/attempt.ts";
 import { modulesOf, needsOnly } from "../../call/invoke.ts";
 import type { Verdict } from "../../call/verdict.ts";
-import { startWorkersIn } from "../../load/vite-folder.ts";
+import { startWorkersIn } from "../../load/vite/folder.ts";
 import type { Call } from "../../model/call.ts";
 import { LoadError, OutputClosed, RunError } from "../../model/errors.ts";
 import type { RowName } from "../../model/row.ts";

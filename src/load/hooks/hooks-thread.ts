@@ -1,10 +1,10 @@
 import { receiveMessageOnPort } from "node:worker_threads";
-import { NO_STORE, openStore } from "../cache/store.ts";
-import { isInstalled } from "../project/files.ts";
-import { openCatalog } from "../reflect/catalog.ts";
+import { NO_STORE, openStore } from "../../cache/store.ts";
+import { isInstalled } from "../../project/files.ts";
+import { openCatalog } from "../../reflect/catalog.ts";
+import { noMemo, openMemo } from "../cache/memo.ts";
 import { createConfigs } from "./configs.ts";
 import { importHooks } from "./import-hooks.ts";
-import { noMemo, openMemo } from "./memo.ts";
 import { HAS_PACKAGES, type HookData, IS_UNSAVED } from "./thread-link.ts";
 import { type ImportHooks, tsxInHooksThread } from "./tsx.ts";
 

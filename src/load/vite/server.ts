@@ -2,14 +2,14 @@ import { createHook } from "node:async_hooks";
 import { createRequire } from "node:module";
 import { dirname, join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { Module } from "../model/catalog.ts";
-import { LoadError } from "../model/errors.ts";
-import { routeChildren, whileDiverted } from "../output/script-output.ts";
-import { isInstalled } from "../project/files.ts";
-import type { Catalog } from "../reflect/catalog.ts";
-import { inFolder } from "./vite-folder.ts";
-import { emptyMarkers, movingThen, THEN, withMetadata, withoutServing } from "./vite-plugins.ts";
-import type { ViteProject } from "./vite-project.ts";
+import type { Module } from "../../model/catalog.ts";
+import { LoadError } from "../../model/errors.ts";
+import { routeChildren, whileDiverted } from "../../output/script-output.ts";
+import { isInstalled } from "../../project/files.ts";
+import type { Catalog } from "../../reflect/catalog.ts";
+import { inFolder } from "./folder.ts";
+import { emptyMarkers, movingThen, THEN, withMetadata, withoutServing } from "./plugins.ts";
+import type { ViteProject } from "./project.ts";
 
 type Exports = Record<string | symbol, unknown>;
 

@@ -2,12 +2,12 @@ import { readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { init, parse } from "es-module-lexer";
-import type { Stamps } from "../cache/stamps.ts";
-import type { Stamped } from "../cache/store.ts";
-import type { LoadPlan, Module } from "../model/catalog.ts";
-import { nodeHas } from "../model/node.ts";
+import type { Stamps } from "../../cache/stamps.ts";
+import type { Stamped } from "../../cache/store.ts";
+import type { LoadPlan, Module } from "../../model/catalog.ts";
+import { nodeHas } from "../../model/node.ts";
+import type { Answer } from "../cache/memo.ts";
 import type { CompiledModule } from "./import-hooks.ts";
-import type { Answer } from "./memo.ts";
 import type { Resolved } from "./tsx.ts";
 import type { Use } from "./uses.ts";
 

@@ -1,9 +1,9 @@
 import { createRequire, syncBuiltinESMExports } from "node:module";
 import { fileURLToPath } from "node:url";
 import type { WorkerOptions } from "node:worker_threads";
-import { routeChildren } from "../output/script-output.ts";
-import { isInstalled } from "../project/files.ts";
-import { stopDeferringSourceMaps } from "./source-maps.ts";
+import { routeChildren } from "../../output/script-output.ts";
+import { isInstalled } from "../../project/files.ts";
+import { stopDeferringSourceMaps } from "../cache/source-maps.ts";
 import { isOwnFile, tsxFlags } from "./tsx.ts";
 
 /** What a file may do that callfn must be ready for, and that costs too much to be ready for always. */

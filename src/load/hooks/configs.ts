@@ -1,8 +1,8 @@
 import { dirname, join } from "node:path";
-import { type Stamps, stampOf } from "../cache/stamps.ts";
-import type { LoadConfig, Module } from "../model/catalog.ts";
-import { foldersAbove, isInstalled, nearestTsconfig } from "../project/files.ts";
-import type { Catalog } from "../reflect/catalog.ts";
+import { type Stamps, stampOf } from "../../cache/stamps.ts";
+import type { LoadConfig, Module } from "../../model/catalog.ts";
+import { foldersAbove, isInstalled, nearestTsconfig } from "../../project/files.ts";
+import type { Catalog } from "../../reflect/catalog.ts";
 
 /** The options under which one file is loaded. */
 export interface FileConfig {

@@ -1,10 +1,10 @@
 import { createRequire } from "node:module";
 import { dirname, join, relative, resolve } from "node:path";
-import type { LoadPlan, Module } from "../model/catalog.ts";
-import { LoadError } from "../model/errors.ts";
-import type { Options } from "../model/options.ts";
-import { messageOf } from "../model/values.ts";
-import { foldersAbove, isFile, nearestFile } from "../project/files.ts";
+import type { LoadPlan, Module } from "../../model/catalog.ts";
+import { LoadError } from "../../model/errors.ts";
+import type { Options } from "../../model/options.ts";
+import { messageOf } from "../../model/values.ts";
+import { foldersAbove, isFile, nearestFile } from "../../project/files.ts";
 
 export interface ViteProject {
   root: string;

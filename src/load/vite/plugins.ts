@@ -1,7 +1,7 @@
 import { createServer } from "node:http";
 import { isAbsolute, resolve } from "node:path";
-import type { Catalog } from "../reflect/catalog.ts";
-import { createConfigs } from "./configs.ts";
+import type { Catalog } from "../../reflect/catalog.ts";
+import { createConfigs } from "../hooks/configs.ts";
 
 /* What callfn adds to a project's Vite config. Vite is the project's, so none of its types are at hand. */
 

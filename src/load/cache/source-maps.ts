@@ -1,5 +1,5 @@
-import { type CompilingModule, commonJs } from "../model/node-internals.ts";
-import { isInstalled } from "../project/files.ts";
+import { type CompilingModule, commonJs } from "../../model/node-internals.ts";
+import { isInstalled } from "../../project/files.ts";
 
 /*
  * Node learns of a source map only as it compiles the file, and decodes it at once. A file that runs from the code cache

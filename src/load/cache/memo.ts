@@ -1,5 +1,5 @@
-import { checkStamps, type Stamps, stampOf } from "../cache/stamps.ts";
-import type { Stamped, Store } from "../cache/store.ts";
+import { checkStamps, type Stamps, stampOf } from "../../cache/stamps.ts";
+import type { Stamped, Store } from "../../cache/store.ts";
 
 /** What imports meant and what files compiled to in earlier runs, each under stamps of what it depended on. */
 export interface Memo {

@@ -1,9 +1,9 @@
 import { dirname } from "node:path";
 import type { Script } from "node:vm";
-import { digestBytes } from "../cache/digest.ts";
-import { statOf } from "../cache/stamps.ts";
-import type { Store } from "../cache/store.ts";
-import { type CompilingModule, commonJs } from "../model/node-internals.ts";
+import { digestBytes } from "../../cache/digest.ts";
+import { statOf } from "../../cache/stamps.ts";
+import type { Store } from "../../cache/store.ts";
+import { type CompilingModule, commonJs } from "../../model/node-internals.ts";
 import { openPack, type Pack, type PackedFile, packFiles } from "./code-pack.ts";
 import { deferSourceMap } from "./source-maps.ts";
 

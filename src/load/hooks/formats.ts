@@ -1,5 +1,5 @@
-import type { LoadPlan, Module } from "../model/catalog.ts";
-import { nodeHas } from "../model/node.ts";
+import type { LoadPlan, Module } from "../../model/catalog.ts";
+import { nodeHas } from "../../model/node.ts";
 
 /**
  * Says which files load as ESM. One that is both required and imported runs twice, if it is ESM or Node has a hooks

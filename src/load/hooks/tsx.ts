@@ -2,8 +2,8 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire, Module } from "node:module";
 import { join, parse } from "node:path";
 import { pathToFileURL } from "node:url";
-import { cacheFolder } from "../cache/store.ts";
-import { commonJs } from "../model/node-internals.ts";
+import { cacheFolder } from "../../cache/store.ts";
+import { commonJs } from "../../model/node-internals.ts";
 import type { FileConfig } from "./configs.ts";
 
 /*

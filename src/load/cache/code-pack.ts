@@ -1,5 +1,5 @@
-import { checksum } from "../cache/digest.ts";
-import type { OpenEntry } from "../cache/store.ts";
+import { checksum } from "../../cache/digest.ts";
+import type { OpenEntry } from "../../cache/store.ts";
 
 /*
  * A pack is the length of a list, the list as JSON, and then each file's code and text. It is read a file at a time into

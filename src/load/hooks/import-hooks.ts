@@ -2,9 +2,9 @@ import { readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { errorCode } from "../model/values.ts";
-import { lookedAt } from "./looked-at.ts";
-import type { Lendable } from "./memo.ts";
+import { errorCode } from "../../model/values.ts";
+import { lookedAt } from "../cache/looked-at.ts";
+import type { Lendable } from "../cache/memo.ts";
 import { type Hooking, importKey, MISSING } from "./require-hooks.ts";
 import { EMPTY_MODULE, hasStandIn, isMarker, standInFor } from "./stand-ins.ts";
 import {

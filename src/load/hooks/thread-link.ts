@@ -1,6 +1,6 @@
 import { Module } from "node:module";
 import type { MessagePort } from "node:worker_threads";
-import type { Module as Loadable } from "../model/catalog.ts";
+import type { Module as Loadable } from "../../model/catalog.ts";
 
 /* Where import hooks run in a thread of Node's, that thread has a memo of its own, and saves it when it is asked to. */
 

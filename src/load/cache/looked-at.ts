@@ -2,9 +2,9 @@ import { readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { basename, dirname, isAbsolute, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { LISTINGS, MODULE_NAME, PLACE, realPathOf, statOf } from "../cache/stamps.ts";
-import { foldersAbove, isFile } from "../project/files.ts";
-import { isPathOrUrl, matchKey } from "./configs.ts";
+import { LISTINGS, MODULE_NAME, PLACE, realPathOf, statOf } from "../../cache/stamps.ts";
+import { foldersAbove, isFile } from "../../project/files.ts";
+import { isPathOrUrl, matchKey } from "../hooks/configs.ts";
 
 interface Manifest {
   name?: unknown;
