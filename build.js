@@ -23,7 +23,7 @@ const ENTRIES = {
   watchdog: "src/process/watchdog.ts",
   thread: "src/batch/threads/thread.ts",
   queue: "src/batch/queue/thread.ts",
-  flusher: "src/output/flusher.ts",
+  flusher: "src/output/streams/flusher.ts",
 };
 
 /** Node's types go in dist/node_modules, where callfn finds them and the project's own `tsc` never does. */

@@ -12,7 +12,7 @@ import {
 } from "./model/errors.ts";
 import { messageOf } from "./model/values.ts";
 import { VERSION } from "./model/version.ts";
-import { writeErr, writeOut } from "./output/streams.ts";
+import { writeErr, writeOut } from "./output/streams/streams.ts";
 import { safeLine } from "./output/text.ts";
 import { Lifetime } from "./process/lifetime.ts";
 import { unreadEnvHint } from "./project/env-files.ts";

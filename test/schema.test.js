@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Conventions } from "../src/bind/conventions.ts";
 import { listingAsJson, schemaOf } from "../src/cli/schema.ts";
-import { toJson } from "../src/output/json.ts";
+import { toJson } from "../src/output/results/to-json.ts";
 import { anyShape, seeded, valuesOf } from "./support/arbitraries.js";
 import { binderFor, outcomeOf, reflected, signatureOf } from "./support/types.js";
 

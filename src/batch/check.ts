@@ -5,7 +5,7 @@ import type { Options } from "../model/options.ts";
 import type { Problem } from "../model/problem.ts";
 import type { Rows, Source } from "../model/row.ts";
 import { describeCall } from "../output/calls.ts";
-import { writeOut } from "../output/streams.ts";
+import { writeOut } from "../output/streams/streams.ts";
 import { count, safeLine } from "../output/text.ts";
 import type { Journal } from "./journal/journal.ts";
 import { createSelector } from "./stages.ts";

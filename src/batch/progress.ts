@@ -1,4 +1,4 @@
-import { beforeWrite, isTerminal, screen, widthOf, writeFully } from "../output/streams.ts";
+import { beforeWrite, isTerminal, screen, widthOf, writeFully } from "../output/streams/streams.ts";
 import { count, duration } from "../output/text.ts";
 import type { Tally } from "./tally.ts";
 

@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import type { Call } from "../model/call.ts";
 import type { Options } from "../model/options.ts";
 import type { Row, Rows } from "../model/row.ts";
-import { warn } from "../output/warnings.ts";
+import { warn } from "../output/errors/warnings.ts";
 import { DigestCounts } from "./journal/digest-counts.ts";
 import type { Journal } from "./journal/journal.ts";
 

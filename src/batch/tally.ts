@@ -1,7 +1,7 @@
 import type { Verdict } from "../call/verdict.ts";
 import type { Interrupted } from "../model/errors.ts";
 import type { Row } from "../model/row.ts";
-import type { Timings } from "../output/timing.ts";
+import type { Timings } from "../output/results/timing.ts";
 
 /** How a run stands. The runner keeps it, and a report reads it. */
 export interface Tally extends Record<Verdict["kind"], number> {

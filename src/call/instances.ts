@@ -3,8 +3,8 @@ import { type ClassRef, GLOBALS } from "../model/catalog.ts";
 import { mapValue } from "../model/encoding.ts";
 import { BadInput, LoadError, UsageError } from "../model/errors.ts";
 import { memberOf, messageOf, setOwn } from "../model/values.ts";
-import { toJson } from "../output/json.ts";
-import { describeProblem } from "../output/problems.ts";
+import { describeProblem } from "../output/errors/problems.ts";
+import { toJson } from "../output/results/to-json.ts";
 import { type Constructor, walk } from "./walk.ts";
 
 type Made = Need & { kind: "made" };

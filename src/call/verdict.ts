@@ -1,7 +1,7 @@
 import type { Call } from "../model/call.ts";
 import { AttemptNotBegun, BadInput, FalseResult, isStopped, LoadError, RunError, UsageError } from "../model/errors.ts";
 import { memberOf } from "../model/values.ts";
-import { isError } from "../output/json.ts";
+import { isError } from "../output/results/to-json.ts";
 import type { Trace } from "../process/faults.ts";
 
 /** How the function itself ended. */

@@ -5,7 +5,7 @@ import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { Source } from "../model/row.ts";
 import { describeCall } from "../output/calls.ts";
-import { maskUrls } from "../output/secrets.ts";
+import { maskUrls } from "../output/errors/secrets.ts";
 import { count, safe, safeLine, shorten } from "../output/text.ts";
 import { withoutSecrets } from "./secrets.ts";
 import { fitted, question } from "./terminal.ts";

@@ -6,8 +6,8 @@ import { fieldSlots, flagOf, ownName, parameterSlots, type Slot, suppliedSlots }
 import { CONSTRUCTOR_PREFIX } from "../bind/words.ts";
 import type { Module, Parameter, Signature, Target } from "../model/catalog.ts";
 import { type Field, isCallback, membersOf, type ShapeOf } from "../model/shape.ts";
-import { stylesFor } from "../output/colour.ts";
-import { widthOf } from "../output/streams.ts";
+import { stylesFor } from "../output/streams/colour.ts";
+import { widthOf } from "../output/streams/streams.ts";
 import { safe, safeLine, shorten } from "../output/text.ts";
 import { definitions, wrap } from "./layout.ts";
 import { shortestName, usageLines } from "./usage.ts";

@@ -6,7 +6,7 @@ import { draftWords, scopesOf, splitPrefixedFlags } from "../bind/words.ts";
 import type { Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import { kebab, loosely } from "../model/names.ts";
-import { warn } from "../output/warnings.ts";
+import { warn } from "../output/errors/warnings.ts";
 import { type Command, namesOf } from "./command.ts";
 import { OPTIONS } from "./options.ts";
 import { currentScript, dottedVariables, type PackageScript, wordsOf, writtenWords } from "./package-script.ts";

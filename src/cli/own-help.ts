@@ -1,5 +1,5 @@
-import { stylesFor } from "../output/colour.ts";
-import { widthOf } from "../output/streams.ts";
+import { stylesFor } from "../output/streams/colour.ts";
+import { widthOf } from "../output/streams/streams.ts";
 import { definitions, wrap } from "./layout.ts";
 import { OPTION_GROUPS } from "./options.ts";
 

@@ -5,9 +5,9 @@ import { type REPLEval, type REPLServer, Recoverable, start } from "node:repl";
 import { PassThrough, Writable } from "node:stream";
 import { cacheFolder } from "../cache/store.ts";
 import { RunError } from "../model/errors.ts";
-import { describeFailure } from "../output/failures.ts";
-import { isTerminal, writeErr, writeOut } from "../output/streams.ts";
-import { warn } from "../output/warnings.ts";
+import { describeFailure } from "../output/errors/failures.ts";
+import { warn } from "../output/errors/warnings.ts";
+import { isTerminal, writeErr, writeOut } from "../output/streams/streams.ts";
 import type { Lifetime } from "../process/lifetime.ts";
 import { nextTurn } from "../process/turns.ts";
 

@@ -1,10 +1,10 @@
 import { UsageError } from "../model/errors.ts";
 import type { Problem } from "../model/problem.ts";
 import { withoutNull } from "../model/shape.ts";
-import { stylesFor } from "../output/colour.ts";
-import { describeFailure } from "../output/failures.ts";
-import { describeProblem } from "../output/problems.ts";
-import { writeErr } from "../output/streams.ts";
+import { describeFailure } from "../output/errors/failures.ts";
+import { describeProblem } from "../output/errors/problems.ts";
+import { stylesFor } from "../output/streams/colour.ts";
+import { writeErr } from "../output/streams/streams.ts";
 import { safe } from "../output/text.ts";
 import type { Command } from "./command.ts";
 import { explainMisplaced } from "./misplaced.ts";

@@ -6,7 +6,7 @@ import { mapValue } from "../model/encoding.ts";
 import { isSecretName } from "../model/names.ts";
 import { membersOf, type Shape, shapesWithin } from "../model/shape.ts";
 import { isPlainObject } from "../model/values.ts";
-import { MASK, maskUrls } from "../output/secrets.ts";
+import { MASK, maskUrls } from "../output/errors/secrets.ts";
 
 /* What questions keep off the screen. */
 

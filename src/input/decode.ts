@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from "node:buffer";
-import { warn } from "../output/warnings.ts";
+import { warn } from "../output/errors/warnings.ts";
 import { encodingNamed, implausibleAt } from "./code-pages.ts";
 import { badFile } from "./file.ts";
 

@@ -1,4 +1,4 @@
-import { warn } from "../output/warnings.ts";
+import { warn } from "../output/errors/warnings.ts";
 import type { FileOrigin } from "./parser.ts";
 import { type Marks, USUAL_NULL } from "./table-rows.ts";
 

@@ -11,7 +11,7 @@ import { signatureOf } from "../model/catalog.ts";
 import { loosely } from "../model/names.ts";
 import { acceptsText, membersOf, type Shape } from "../model/shape.ts";
 import { isPlainObject } from "../model/values.ts";
-import { warnSkipped } from "../output/warnings.ts";
+import { warnSkipped } from "../output/errors/warnings.ts";
 import type { HeaderJudge } from "./header.ts";
 import { atLine, type Entry, type FileOrigin } from "./parser.ts";
 

@@ -4,7 +4,7 @@ import type { Readable } from "node:stream";
 import { UsageError } from "../model/errors.ts";
 import { inMebibytes, VALUE_LIMIT } from "../model/limits.ts";
 import { errorCode, messageOf } from "../model/values.ts";
-import { isTerminal, writeErr } from "../output/streams.ts";
+import { isTerminal, writeErr } from "../output/streams/streams.ts";
 
 /** A file or stdin. */
 export interface InputFile {

@@ -4,7 +4,7 @@ import { UsageError } from "../model/errors.ts";
 import { loosely, nearMiss, suggest } from "../model/names.ts";
 import type { Problem } from "../model/problem.ts";
 import { wordsCanMake } from "../model/shape.ts";
-import { describeProblem } from "../output/problems.ts";
+import { describeProblem } from "../output/errors/problems.ts";
 import { badFile } from "./file.ts";
 
 export interface Header {

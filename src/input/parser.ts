@@ -4,7 +4,7 @@ import type { RawRow } from "../bind/rows.ts";
 import { inMebibytes, ROW_LIMIT } from "../model/limits.ts";
 import type { FileOptions } from "../model/options.ts";
 import type { Problem } from "../model/problem.ts";
-import { warn } from "../output/warnings.ts";
+import { warn } from "../output/errors/warnings.ts";
 import { badFile } from "./file.ts";
 
 /** A row, or a piece of input that should have been one. */

@@ -3,7 +3,7 @@ import { Word } from "../bind/given.ts";
 import { BadJson, JsonScanner, parseJson } from "../bind/json.ts";
 import { ROW_LIMIT } from "../model/limits.ts";
 import type { FileOptions, InputFormat } from "../model/options.ts";
-import { warn } from "../output/warnings.ts";
+import { warn } from "../output/errors/warnings.ts";
 import { createDecoder } from "./decode.ts";
 import { badFile } from "./file.ts";
 import type { HeaderJudge } from "./header.ts";

@@ -5,7 +5,7 @@ import { bytesAs } from "../model/encoding.ts";
 import { BadInput, UsageError } from "../model/errors.ts";
 import type { FileOptions, InputFormat } from "../model/options.ts";
 import { containsKind, type ShapeOf } from "../model/shape.ts";
-import { describeProblem } from "../output/problems.ts";
+import { describeProblem } from "../output/errors/problems.ts";
 import { encodingNamed } from "./code-pages.ts";
 import { elementReader } from "./elements.ts";
 import type { InputFile } from "./file.ts";

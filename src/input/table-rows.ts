@@ -1,7 +1,7 @@
 import type { CellMark } from "../bind/cells.ts";
 import { whereIs } from "../bind/given.ts";
+import { warn } from "../output/errors/warnings.ts";
 import { count } from "../output/text.ts";
-import { warn } from "../output/warnings.ts";
 import type { Header } from "./header.ts";
 import { atLine, type Entry, type FileOrigin } from "./parser.ts";
 

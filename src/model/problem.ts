@@ -2,7 +2,7 @@ import type { Fit, Lookup } from "./catalog.ts";
 import type { Shape, ShapeOf } from "./shape.ts";
 
 /**
- * One mistake in a command or its input, as data; `output/problems.ts` words it.
+ * One mistake in a command or its input, as data; `output/errors/problems.ts` words it.
  * `at` names the parameter or field, and `where` the file and line.
  */
 export type Problem = { where?: string } & (

@@ -3,8 +3,8 @@ import { LateError, LoadError, OutputClosed, RunError, TeardownError } from "../
 import { reallyExit } from "../model/node-internals.ts";
 import type { RowName } from "../model/row.ts";
 import { messageOf } from "../model/values.ts";
-import { captureScriptOutput } from "../output/script-output.ts";
-import { writeErr } from "../output/streams.ts";
+import { captureScriptOutput } from "../output/streams/script-output.ts";
+import { writeErr } from "../output/streams/streams.ts";
 import { safe } from "../output/text.ts";
 import { type Fault, type OnStray, watchForFaults } from "./faults.ts";
 import { createInterrupts } from "./interrupts.ts";

@@ -78,11 +78,11 @@ export async function openBinding(
   const { options } = context;
   const target = adjust(follow ? await findTarget(context, request.index, request.name, follow) : request.target);
   for (const typeName of target.unresolvedInJsDoc ?? []) {
-    const { warn } = await import("../output/warnings.ts");
+    const { warn } = await import("../output/errors/warnings.ts");
     warn(`the JSDoc type ${typeName} can't be resolved, so what is given for it goes unchecked`);
   }
   const hasRows = options.batch !== undefined || options.args !== undefined;
-  const warnings = hasRows ? await import("../output/warnings.ts") : undefined;
+  const warnings = hasRows ? await import("../output/errors/warnings.ts") : undefined;
   const onSkipped = (name: string, row: RawRow) => {
     if (options.key === undefined || loosely(name) !== loosely(options.key)) warnings?.warnSkipped(name, row);
   };

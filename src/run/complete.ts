@@ -13,7 +13,7 @@ import { shortestName } from "../cli/usage.ts";
 import { splitLine } from "../input/typed-line.ts";
 import type { Parameter, Signature, Target } from "../model/catalog.ts";
 import type { Options } from "../model/options.ts";
-import { writeOut } from "../output/streams.ts";
+import { writeOut } from "../output/streams/streams.ts";
 import { safeLine } from "../output/text.ts";
 import { modesIn } from "../project/env-files.ts";
 import { isSource, locate, setupModuleAt } from "../project/module.ts";

@@ -1,6 +1,6 @@
 import { describeListing } from "../cli/listing.ts";
 import type { Module } from "../model/catalog.ts";
-import { writeErr, writeOut } from "../output/streams.ts";
+import { writeErr, writeOut } from "../output/streams/streams.ts";
 import type { Context } from "./context.ts";
 
 /** Lists what each of the project's modules can call, for people or with `--json` for programs. */

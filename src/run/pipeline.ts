@@ -4,7 +4,7 @@ import type { Command } from "../cli/command.ts";
 import type { Module, Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
-import { writeOut } from "../output/streams.ts";
+import { writeOut } from "../output/streams/streams.ts";
 import type { Lifetime } from "../process/lifetime.ts";
 import { describeMissing, tryLocate } from "../project/module.ts";
 import { applySettings } from "../project/settings.ts";
@@ -22,7 +22,7 @@ export async function runCommand(given: Command, lifetime: Lifetime): Promise<vo
   const named = (await asking?.withTask(given)) ?? given;
   const { modules, isGlob } = await locateModules(named);
   const warnings = applySettings(modules, options, named.task !== undefined);
-  for (const warning of warnings) (await import("../output/warnings.ts")).warn(warning);
+  for (const warning of warnings) (await import("../output/errors/warnings.ts")).warn(warning);
   const context = await openContext(modules, isGlob, options, lifetime);
   try {
     if (named.name === undefined || options.each !== undefined) context.considerSetup();

@@ -6,12 +6,12 @@ import { wantsYes } from "../model/catalog.ts";
 import { ScriptExited } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { Row, Source } from "../model/row.ts";
-import { createPrinter, type Printer, type Renderer } from "../output/results.ts";
-import { writeErr } from "../output/streams.ts";
+import type { Sequence, Unread } from "../output/results/bare-text.ts";
+import { createPrinter, type Printer, type Renderer } from "../output/results/printer.ts";
+import { reportTimings } from "../output/results/timing.ts";
+import { isBlob, isResponse, type WebResponse } from "../output/results/web.ts";
+import { writeErr } from "../output/streams/streams.ts";
 import { safeLine } from "../output/text.ts";
-import { reportTimings } from "../output/timing.ts";
-import type { Sequence, Unread } from "../output/values.ts";
-import { isBlob, isResponse, type WebResponse } from "../output/web.ts";
 import { GRACE_MS } from "../process/interrupts.ts";
 import { fullTurn } from "../process/turns.ts";
 import { bindCall, type Request } from "./binding.ts";
@@ -78,7 +78,7 @@ function singleOutput(
   }
 
   async function drainResponse(response: WebResponse, signal: AbortSignal | undefined): Promise<unknown> {
-    const { joined, printedChunks, readResponse, statusLine } = await import("../output/response.ts");
+    const { joined, printedChunks, readResponse, statusLine } = await import("../output/results/response.ts");
     if (!options.json) writeErr(`${safeLine(statusLine(response))}\n`);
     if (!isPlain) {
       const read = await readResponse(response);

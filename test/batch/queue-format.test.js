@@ -7,7 +7,7 @@ import { valuesOfJob, writeJob } from "../../src/batch/queue/format.ts";
 import { createIdentity } from "../../src/batch/queue/identity.ts";
 import { Conventions } from "../../src/bind/conventions.ts";
 import { Placeholder } from "../../src/model/call.ts";
-import { describeProblem } from "../../src/output/problems.ts";
+import { describeProblem } from "../../src/output/errors/problems.ts";
 import { storingArguments, storingItems } from "../../src/run/sources/stored.ts";
 import { anyShape, seeded, valuesOf } from "../support/arbitraries.js";
 import { project, ROOT } from "../support/shell.js";

@@ -2,9 +2,9 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Refusal } from "../../src/bind/given.ts";
 import { BadJson, parseJson } from "../../src/bind/json.ts";
-import { toJson } from "../../src/output/json.ts";
-import { describeProblem } from "../../src/output/problems.ts";
-import { bareText } from "../../src/output/values.ts";
+import { describeProblem } from "../../src/output/errors/problems.ts";
+import { bareText } from "../../src/output/results/bare-text.ts";
+import { toJson } from "../../src/output/results/to-json.ts";
 import { anyShape, conforms, seeded, valuesOf } from "../support/arbitraries.js";
 import { binderFor, outcomeOf } from "../support/types.js";
 

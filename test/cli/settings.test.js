@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { loadEnvironment } from "../../src/input/environment.ts";
-import { warn } from "../../src/output/warnings.ts";
+import { warn } from "../../src/output/errors/warnings.ts";
 import { moduleAt } from "../../src/project/module.ts";
 import { applySettings, readSettings } from "../../src/project/settings.ts";
 import { makeFolder } from "../support/folder.js";

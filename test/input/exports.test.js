@@ -7,7 +7,7 @@ import { readArguments, readFileArguments } from "../../src/input/content.ts";
 import { originOf } from "../../src/input/parser.ts";
 import { formatByName, readRows } from "../../src/input/reader.ts";
 import { UsageError } from "../../src/model/errors.ts";
-import { summarise } from "../../src/output/failures.ts";
+import { summarise } from "../../src/output/errors/failures.ts";
 import { makeFolder } from "../support/folder.js";
 import { outcomeOf, reflected } from "../support/types.js";
 import { styled, workbook, workbookParts, zip } from "../support/workbook.js";

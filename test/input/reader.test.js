@@ -6,7 +6,7 @@ import { withLookahead } from "../../src/input/lookahead.ts";
 import { readRows, sniff } from "../../src/input/reader.ts";
 import { splitLine } from "../../src/input/typed-line.ts";
 import { UsageError } from "../../src/model/errors.ts";
-import { summarise } from "../../src/output/failures.ts";
+import { summarise } from "../../src/output/errors/failures.ts";
 import { seeded } from "../support/arbitraries.js";
 import { binderFor, outcomeOf } from "../support/types.js";
 

@@ -1,7 +1,7 @@
 import { Socket } from "node:net";
 import { expect, test } from "vitest";
-import { describeFields } from "../../src/output/error-fields.ts";
-import { describeFailure } from "../../src/output/failures.ts";
+import { describeFields } from "../../src/output/errors/error-fields.ts";
+import { describeFailure } from "../../src/output/errors/failures.ts";
 
 const shown = (fields) => describeFields(Object.assign(new Error("failed"), fields)).join("\n");
 

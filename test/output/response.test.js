@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { toJson } from "../../src/output/json.ts";
-import { readResponse, statusLine } from "../../src/output/response.ts";
-import { rowLine } from "../../src/output/values.ts";
+import { rowLine } from "../../src/output/results/bare-text.ts";
+import { readResponse, statusLine } from "../../src/output/results/response.ts";
+import { toJson } from "../../src/output/results/to-json.ts";
 import { lines, project } from "../support/shell.js";
 
 test.each([

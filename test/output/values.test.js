@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import { toJson } from "../../src/output/json.ts";
-import { createRowWriter } from "../../src/output/record-writer.ts";
-import { recordsOf } from "../../src/output/records.ts";
-import { drawTable } from "../../src/output/table.ts";
+import { rowLine } from "../../src/output/results/bare-text.ts";
+import { drawTable } from "../../src/output/results/draw-table.ts";
+import { createRowWriter } from "../../src/output/results/record-writer.ts";
+import { recordsOf } from "../../src/output/results/records.ts";
+import { toJson } from "../../src/output/results/to-json.ts";
 import { duration, safeLine } from "../../src/output/text.ts";
-import { rowLine } from "../../src/output/values.ts";
 
 const shared = { a: 1 };
 const cycle = { n: 1 };

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { afterAll } from "vitest";
 import { createBinder } from "../../src/bind/binder.ts";
 import { Refusal } from "../../src/bind/given.ts";
-import { describeProblem } from "../../src/output/problems.ts";
+import { describeProblem } from "../../src/output/errors/problems.ts";
 import { moduleAt } from "../../src/project/module.ts";
 import { openChecker } from "../../src/reflect/checker.ts";
 import { makeFolder } from "./folder.js";

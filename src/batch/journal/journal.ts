@@ -7,7 +7,7 @@ import type { Module } from "../../model/catalog.ts";
 import { RunError, UsageError } from "../../model/errors.ts";
 import type { Row } from "../../model/row.ts";
 import { errorCode, messageOf } from "../../model/values.ts";
-import { writeFully } from "../../output/streams.ts";
+import { writeFully } from "../../output/streams/streams.ts";
 import type { Lifetime } from "../../process/lifetime.ts";
 import { DigestCounts } from "./digest-counts.ts";
 import { lineWriter, readJournal } from "./format.ts";

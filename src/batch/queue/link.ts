@@ -1,7 +1,7 @@
 import { Worker } from "node:worker_threads";
 import { RunError } from "../../model/errors.ts";
 import { messageOf } from "../../model/values.ts";
-import { writeErr } from "../../output/streams.ts";
+import { writeErr } from "../../output/streams/streams.ts";
 import { type Address, serverOf, withoutPassword } from "./address.ts";
 import { OUTAGE_MS } from "./connection.ts";
 import type { Counts, FromQueue, Leased, Requests, ToQueue } from "./thread.ts";

@@ -5,7 +5,7 @@ import { Interrupted, isStopped, RunError, UsageError } from "../../model/errors
 import type { Options } from "../../model/options.ts";
 import type { Row, Rows, Storing } from "../../model/row.ts";
 import { messageOf } from "../../model/values.ts";
-import { summarise } from "../../output/failures.ts";
+import { summarise } from "../../output/errors/failures.ts";
 import { count } from "../../output/text.ts";
 import type { Lifetime } from "../../process/lifetime.ts";
 import type { Pace } from "../pace.ts";

@@ -13,7 +13,7 @@ import {
   UsageError,
 } from "../../model/errors.ts";
 import type { RowName } from "../../model/row.ts";
-import { describeFailure, summarise } from "../../output/failures.ts";
+import { describeFailure, summarise } from "../../output/errors/failures.ts";
 import type { Fault } from "../../process/faults.ts";
 
 /* What passes between the main thread and a worker. Calls and errors can't cross as themselves. */

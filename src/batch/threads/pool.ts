@@ -6,7 +6,7 @@ import { startWorkersIn } from "../../load/vite/folder.ts";
 import type { Call } from "../../model/call.ts";
 import { LoadError, OutputClosed, RunError } from "../../model/errors.ts";
 import type { RowName } from "../../model/row.ts";
-import { summarise } from "../../output/failures.ts";
+import { summarise } from "../../output/errors/failures.ts";
 import type { Lifetime } from "../../process/lifetime.ts";
 import {
   endsThread,

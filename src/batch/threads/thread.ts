@@ -6,7 +6,7 @@ import type { Verdict } from "../../call/verdict.ts";
 import { createLoader } from "../../load/loader.ts";
 import type { Module, SetupFile } from "../../model/catalog.ts";
 import type { Options } from "../../model/options.ts";
-import { rowRenderer } from "../../output/row-results.ts";
+import { rowRenderer } from "../../output/results/row-results.ts";
 import { Lifetime } from "../../process/lifetime.ts";
 import { openCatalog } from "../../reflect/catalog.ts";
 import {

@@ -2,7 +2,7 @@ import type { Load } from "../../load/loader.ts";
 import type { SetupFile } from "../../model/catalog.ts";
 import { isHook } from "../../model/catalog.ts";
 import { AttemptNotBegun, TeardownError, UsageError } from "../../model/errors.ts";
-import { didYouMean } from "../../output/problems.ts";
+import { didYouMean } from "../../output/errors/problems.ts";
 import type { Lifetime } from "../../process/lifetime.ts";
 import { walk } from "../walk.ts";
 import { type Providing, Scope } from "./scope.ts";

@@ -2,7 +2,7 @@ import { UsageError } from "../../model/errors.ts";
 import { WORKBOOK_LIMIT } from "../../model/limits.ts";
 import type { FileOptions } from "../../model/options.ts";
 import { messageOf } from "../../model/values.ts";
-import { warn } from "../../output/warnings.ts";
+import { warn } from "../../output/errors/warnings.ts";
 import { badFile, gather } from "../file.ts";
 import { findHeader, type HeaderJudge } from "../header.ts";
 import type { Entry, FileOrigin } from "../parser.ts";

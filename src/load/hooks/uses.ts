@@ -1,7 +1,7 @@
 import { createRequire, syncBuiltinESMExports } from "node:module";
 import { fileURLToPath } from "node:url";
 import type { WorkerOptions } from "node:worker_threads";
-import { routeChildren } from "../../output/script-output.ts";
+import { routeChildren } from "../../output/streams/script-output.ts";
 import { isInstalled } from "../../project/files.ts";
 import { stopDeferringSourceMaps } from "../cache/source-maps.ts";
 import { isOwnFile, tsxFlags } from "./tsx.ts";

@@ -4,7 +4,7 @@ import { dirname, join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Module } from "../../model/catalog.ts";
 import { LoadError } from "../../model/errors.ts";
-import { routeChildren, whileDiverted } from "../../output/script-output.ts";
+import { routeChildren, whileDiverted } from "../../output/streams/script-output.ts";
 import { isInstalled } from "../../project/files.ts";
 import type { Catalog } from "../../reflect/catalog.ts";
 import { inFolder } from "./folder.ts";

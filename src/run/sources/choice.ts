@@ -4,7 +4,7 @@ import type { Call } from "../../model/call.ts";
 import { UsageError } from "../../model/errors.ts";
 import { located, type Problem } from "../../model/problem.ts";
 import type { Source } from "../../model/row.ts";
-import { writeErr } from "../../output/streams.ts";
+import { writeErr } from "../../output/streams/streams.ts";
 import { safeLine } from "../../output/text.ts";
 import { bindCall, type Request } from "../binding.ts";
 import type { Context } from "../context.ts";

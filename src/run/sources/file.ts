@@ -7,7 +7,7 @@ import type { Call } from "../../model/call.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { Row, Source } from "../../model/row.ts";
 import { containsKind } from "../../model/shape.ts";
-import { warn } from "../../output/warnings.ts";
+import { warn } from "../../output/errors/warnings.ts";
 import type { Request } from "../binding.ts";
 import type { Context } from "../context.ts";
 import { bindArguments, bindElements } from "./row-binding.ts";

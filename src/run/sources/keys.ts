@@ -8,8 +8,8 @@ import { loosely } from "../../model/names.ts";
 import type { Row } from "../../model/row.ts";
 import { isFilledIn } from "../../model/shape.ts";
 import { isPlainObject, memberOf } from "../../model/values.ts";
-import { toJson } from "../../output/json.ts";
-import { didYouMean } from "../../output/problems.ts";
+import { didYouMean } from "../../output/errors/problems.ts";
+import { toJson } from "../../output/results/to-json.ts";
 
 /* `--key`: a row is known by one field, and by the arguments that all rows share. */
 

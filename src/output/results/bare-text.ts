@@ -1,5 +1,5 @@
-import { memberOf } from "../model/values.ts";
-import { bytesOf, instanceText, toJson } from "./json.ts";
+import { memberOf } from "../../model/values.ts";
+import { bytesOf, instanceText, toJson } from "./to-json.ts";
 import { isBlob, isResponse, type WebResponse } from "./web.ts";
 
 /** The text of a value that is printed bare; undefined for any other. */

@@ -1,7 +1,7 @@
 import { fstatSync, writeSync } from "node:fs";
 import { createRequire } from "node:module";
-import { OutputClosed, RunError } from "../model/errors.ts";
-import { errorCode, messageOf } from "../model/values.ts";
+import { OutputClosed, RunError } from "../../model/errors.ts";
+import { errorCode, messageOf } from "../../model/values.ts";
 
 /* Every write is synchronous. That gives backpressure, keeps the order, and leaves nothing for an exit to cut off. */
 

@@ -1,5 +1,5 @@
-import { memberOf, setOwn } from "../model/values.ts";
-import { ownText, publicGetters } from "./instances.ts";
+import { memberOf, setOwn } from "../../model/values.ts";
+import { ownText, publicGetters } from "./instance-text.ts";
 import { headersOf, isBlob, isResponse } from "./web.ts";
 
 export const isError = (value: unknown): value is Error =>

@@ -1,9 +1,9 @@
-import type { Options } from "../model/options.ts";
-import { memberOf } from "../model/values.ts";
-import { bytesOf, toJson } from "./json.ts";
+import type { Options } from "../../model/options.ts";
+import { memberOf } from "../../model/values.ts";
+import { rowLine, type Sequence, type Unread } from "./bare-text.ts";
+import type { Renderer } from "./printer.ts";
 import { type Cell, recordsOf } from "./records.ts";
-import type { Renderer } from "./results.ts";
-import { rowLine, type Sequence, type Unread } from "./values.ts";
+import { bytesOf, toJson } from "./to-json.ts";
 import { isBlob, isResponse } from "./web.ts";
 
 /** A row's result as it will be printed. */

@@ -1,5 +1,5 @@
-import { kindOf } from "../bind/kinds/table.ts";
-import { membersOf, type Shape } from "../model/shape.ts";
+import { kindOf } from "../../bind/kinds/table.ts";
+import { membersOf, type Shape } from "../../model/shape.ts";
 
 /** cmd.exe leaves single quotes in the word. */
 const STILL_QUOTED = /^'\s*[[{]/;

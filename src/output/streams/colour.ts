@@ -1,6 +1,6 @@
 import { Chalk, type ChalkInstance } from "chalk";
+import { safe } from "../text.ts";
 import { wantsColour } from "./streams.ts";
-import { safe } from "./text.ts";
 
 /** Styles that do nothing where the stream takes no colour. */
 export const stylesFor = (fd: 1 | 2): ChalkInstance => new Chalk({ level: wantsColour(fd) ? 1 : 0 });

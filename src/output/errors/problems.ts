@@ -1,12 +1,12 @@
-import { expectations } from "../bind/describe.ts";
-import { choiceWord } from "../bind/kinds/choice.ts";
-import type { Fit } from "../model/catalog.ts";
-import { suggest } from "../model/names.ts";
-import type { Problem } from "../model/problem.ts";
-import { membersOf, type Shape } from "../model/shape.ts";
-import { toJson } from "./json.ts";
+import { expectations } from "../../bind/describe.ts";
+import { choiceWord } from "../../bind/kinds/choice.ts";
+import type { Fit } from "../../model/catalog.ts";
+import { suggest } from "../../model/names.ts";
+import type { Problem } from "../../model/problem.ts";
+import { membersOf, type Shape } from "../../model/shape.ts";
+import { toJson } from "../results/to-json.ts";
+import { count, inWords, safeLine, shorten } from "../text.ts";
 import { lostQuotesAdvice } from "./lost-quotes.ts";
-import { count, inWords, safeLine, shorten } from "./text.ts";
 
 /** The sentence for one mistake. Only callfn's own messages may run over several lines. */
 export function describeProblem(problem: Problem): string {

@@ -1,4 +1,4 @@
-import { memberOf, setOwn } from "../model/values.ts";
+import { memberOf, setOwn } from "../../model/values.ts";
 
 /* The web's types are known by their tags: to name the global `Response` would load all of `fetch`, and packages have their own. */
 

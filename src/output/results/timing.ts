@@ -1,5 +1,5 @@
-import { writeErr } from "./streams.ts";
-import { count, duration } from "./text.ts";
+import { writeErr } from "../streams/streams.ts";
+import { count, duration } from "../text.ts";
 
 /** What `--time` reports, in milliseconds. */
 export interface Timings {

@@ -1,6 +1,6 @@
-import type { RawRow } from "../bind/rows.ts";
-import { writeErr } from "./streams.ts";
-import { safeLine, shorten } from "./text.ts";
+import type { RawRow } from "../../bind/rows.ts";
+import { writeErr } from "../streams/streams.ts";
+import { safeLine, shorten } from "../text.ts";
 
 const MOST_WARNINGS = 50;
 const given = new Set<string>();

@@ -1,8 +1,8 @@
 import { stringify } from "csv-stringify/sync";
+import { widthOf, writeErr } from "../streams/streams.ts";
+import { safeLine } from "../text.ts";
+import { drawTable } from "./draw-table.ts";
 import type { Cell } from "./records.ts";
-import { widthOf, writeErr } from "./streams.ts";
-import { drawTable } from "./table.ts";
-import { safeLine } from "./text.ts";
 
 /** Prints records as CSV or as a table, in as many lots as they come in. */
 export interface RowWriter {

@@ -1,4 +1,4 @@
-import { kebab } from "../model/names.ts";
+import { kebab } from "../../model/names.ts";
 
 export const MASK = "***";
 

@@ -1,5 +1,5 @@
-import { memberOf } from "../model/values.ts";
-import { toPlain } from "./json.ts";
+import { memberOf } from "../../model/values.ts";
+import { toPlain } from "./to-json.ts";
 
 export interface Cell {
   column: string;

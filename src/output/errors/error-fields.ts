@@ -1,9 +1,9 @@
 import { EventEmitter } from "node:events";
 import { inspect, types } from "node:util";
-import { memberOf, setOwn } from "../model/values.ts";
-import { isError } from "./json.ts";
+import { memberOf, setOwn } from "../../model/values.ts";
+import { isError } from "../results/to-json.ts";
+import { safeLine, shorten } from "../text.ts";
 import { isSecret, MASK, maskText } from "./secrets.ts";
-import { safeLine, shorten } from "./text.ts";
 
 const MOST_LEVELS = 4;
 const MOST_ENTRIES = 25;

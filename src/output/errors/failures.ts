@@ -2,13 +2,13 @@ import { readFileSync } from "node:fs";
 import { dirname, isAbsolute, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { inspect } from "node:util";
-import { LateError, LoadError, RunError, TeardownError, ThreadError, UsageError } from "../model/errors.ts";
-import { isPlainObject, memberOf } from "../model/values.ts";
-import { stylesFor } from "./colour.ts";
+import { LateError, LoadError, RunError, TeardownError, ThreadError, UsageError } from "../../model/errors.ts";
+import { isPlainObject, memberOf } from "../../model/values.ts";
+import { isError } from "../results/to-json.ts";
+import { stylesFor } from "../streams/colour.ts";
+import { safe, safeLine, shorten } from "../text.ts";
 import { describeFields, describeObject } from "./error-fields.ts";
-import { isError } from "./json.ts";
 import { describeProblem } from "./problems.ts";
-import { safe, safeLine, shorten } from "./text.ts";
 
 const OWN_FOLDER = dirname(fileURLToPath(import.meta.url));
 const SENT_AS_TEXT =

@@ -1,8 +1,8 @@
 import { createRequire, syncBuiltinESMExports } from "node:module";
-import type { Call } from "../model/call.ts";
-import { keepBlocking } from "../model/node-internals.ts";
-import type { Options } from "../model/options.ts";
-import { isPlainObject } from "../model/values.ts";
+import type { Call } from "../../model/call.ts";
+import { keepBlocking } from "../../model/node-internals.ts";
+import type { Options } from "../../model/options.ts";
+import { isPlainObject } from "../../model/values.ts";
 import { writeErr, writeOut } from "./streams.ts";
 
 /* What the user's code writes. While stdout is kept for the result, all of it goes to stderr. */

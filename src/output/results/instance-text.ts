@@ -1,4 +1,4 @@
-import { memberOf } from "../model/values.ts";
+import { memberOf } from "../../model/values.ts";
 
 /* An instance that keeps its data in private fields has none that JSON can see. */
 

@@ -1,9 +1,9 @@
-import { RunError } from "../model/errors.ts";
-import type { Options } from "../model/options.ts";
-import { memberOf, messageOf } from "../model/values.ts";
-import { bytesOf, toJson } from "./json.ts";
-import { wantsColour, writeOut } from "./streams.ts";
-import { asLine, bareText, type Unread } from "./values.ts";
+import { RunError } from "../../model/errors.ts";
+import type { Options } from "../../model/options.ts";
+import { memberOf, messageOf } from "../../model/values.ts";
+import { wantsColour, writeOut } from "../streams/streams.ts";
+import { asLine, bareText, type Unread } from "./bare-text.ts";
+import { bytesOf, toJson } from "./to-json.ts";
 
 /** What becomes of a result between the function and the verdict, in the thread that made it. */
 export interface Renderer {
@@ -29,7 +29,7 @@ export async function createPrinter({ json, format }: Options): Promise<Printer>
     return { result: print, item: (value) => print(value === undefined ? [] : [value]), end: rows.end };
   }
   if (!json) {
-    const paint = wantsColour(1) ? (await import("./colour.ts")).colourJson : String;
+    const paint = wantsColour(1) ? (await import("../streams/colour.ts")).colourJson : String;
     return { result: (value) => printResult(value, paint), item: printItem, end() {} };
   }
   const print = (value: unknown) => writeOut(`${written(() => toJson(value))}\n`);
