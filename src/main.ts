@@ -1,4 +1,4 @@
-import type { Command } from "./cli/command.ts";
+import type { Command } from "./cli/parse/command.ts";
 import {
   BadInput,
   BatchFailed,
@@ -45,11 +45,11 @@ async function run(command: Command, lifetime: Lifetime): Promise<void> {
   const { module, options } = command;
   if (options.version) return writeOut(`${VERSION}\n`);
   if (options.completion)
-    return writeOut((await import("./cli/completion-scripts.ts")).COMPLETION_SCRIPTS[options.completion]);
+    return writeOut((await import("./cli/help/completion-scripts.ts")).COMPLETION_SCRIPTS[options.completion]);
   if (module !== undefined || (!options.help && (options.ask || options.repl))) return runCommand(command, lifetime);
   if (options.list) return (await import("./run/task-listing.ts")).printTasks(options);
 
-  const { ownHelp } = await import("./cli/own-help.ts");
+  const { ownHelp } = await import("./cli/help/own-help.ts");
   if (options.help) return writeOut(ownHelp(1));
   writeErr(`${ownHelp(2)}\n`);
   throw new UsageError("name a module and a function");
@@ -74,7 +74,7 @@ const isQuiet = (error: unknown) =>
   error instanceof BatchFailed || error instanceof OutputClosed || error instanceof FalseResult;
 
 async function report(error: unknown, command: Command | undefined): Promise<void> {
-  if (!isQuiet(error)) (await import("./cli/report.ts")).report(error, command);
+  if (!isQuiet(error)) (await import("./cli/show-error.ts")).report(error, command);
   hintAtEnv(error, command);
 }
 

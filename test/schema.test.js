@@ -2,7 +2,7 @@ import Ajv from "ajv/dist/2020.js";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Conventions } from "../src/bind/conventions.ts";
-import { listingAsJson, schemaOf } from "../src/cli/schema.ts";
+import { listingAsJson, schemaOf } from "../src/cli/help/schema.ts";
 import { toJson } from "../src/output/results/to-json.ts";
 import { anyShape, seeded, valuesOf } from "./support/arbitraries.js";
 import { binderFor, outcomeOf, reflected, signatureOf } from "./support/types.js";

@@ -1,5 +1,5 @@
-import type { Command } from "../cli/command.ts";
-import { askArguments, askFunction, printEqualCommand, requireTerminal } from "../cli/questions.ts";
+import { askArguments, askFunction, printEqualCommand, requireTerminal } from "../cli/ask/questions.ts";
+import type { Command } from "../cli/parse/command.ts";
 import { moduleOf, type Request } from "./binding.ts";
 import type { Context } from "./context.ts";
 import { listTasks, noTasks } from "./task-listing.ts";

@@ -99,7 +99,7 @@ async function* confirmedOnArrival(rows: Rows, options: Options): Rows {
       .map((row) => row.call)
       .find((one): one is Call => !(one instanceof Error) && wantsYes(one.target));
     if (call && !isConfirmed)
-      await (await import("../cli/confirm.ts")).askToConfirm({ target: call.target, call }, options);
+      await (await import("../cli/ask/confirm.ts")).askToConfirm({ target: call.target, call }, options);
     isConfirmed ||= call !== undefined;
     yield some;
   }

@@ -1,4 +1,4 @@
-import { type Command, type CommandLine, parseOptionsOf, splitCommand } from "../cli/command.ts";
+import { type Command, type CommandLine, parseOptionsOf, splitCommand } from "../cli/parse/command.ts";
 import { wordFor } from "../project/files.ts";
 import { findTask, mayBeTask } from "./tasks.ts";
 

@@ -1,6 +1,6 @@
 import { hasFlag } from "../bind/flags.ts";
-import { refuseBatchOptions } from "../cli/combinations.ts";
-import type { Command } from "../cli/command.ts";
+import { refuseBatchOptions } from "../cli/parse/combinations.ts";
+import type { Command } from "../cli/parse/command.ts";
 import type { Module, Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
@@ -35,11 +35,11 @@ export async function runCommand(given: Command, lifetime: Lifetime): Promise<vo
     if (name === undefined && (options.batch === undefined || options.help)) return await list(context);
     const request = name === undefined ? undefined : await requestOf(context, command, name);
     if (request && options.help) {
-      const { functionHelp } = await import("../cli/function-help.ts");
+      const { functionHelp } = await import("../cli/help/function-help.ts");
       return writeOut(functionHelp(moduleOf(context, request), request.target, context.catalog.setup?.word));
     }
     if (process.env.npm_lifecycle_event !== undefined) {
-      const { refuseLostFlags } = await import("../cli/lost-flags.ts");
+      const { refuseLostFlags } = await import("../cli/npm/lost-flags.ts");
       refuseLostFlags(command, request ? [request.target] : []);
     }
     await loadEnvironment(options);
@@ -75,7 +75,8 @@ async function call(context: Context, request: Request | undefined): Promise<voi
     ? await planSingle(context, request)
     : await (await import("./batch.ts")).planBatch(context, request);
   if (options.check) return (await import("../batch/check.ts")).printCalls(plan.rows, context.catalog.setup?.word);
-  if (plan.toConfirm && !options.yes) await (await import("../cli/confirm.ts")).askToConfirm(plan.toConfirm, options);
+  if (plan.toConfirm && !options.yes)
+    await (await import("../cli/ask/confirm.ts")).askToConfirm(plan.toConfirm, options);
   await runCalls(plan, context);
 }
 

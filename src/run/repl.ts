@@ -1,6 +1,6 @@
 import { relative } from "node:path";
-import type { Command } from "../cli/command.ts";
-import { runRepl } from "../cli/repl.ts";
+import { runRepl } from "../cli/ask/repl.ts";
+import type { Command } from "../cli/parse/command.ts";
 import { isHook, type Module } from "../model/catalog.ts";
 import { RunError, UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";

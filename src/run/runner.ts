@@ -4,7 +4,7 @@ import type { Report, Tally } from "../batch/tally.ts";
 import type { Caller } from "../call/attempt.ts";
 import type { Limits } from "../call/limits.ts";
 import type { Verdict } from "../call/verdict.ts";
-import type { Doing } from "../cli/confirm.ts";
+import type { Doing } from "../cli/ask/confirm.ts";
 import { type Call, takesSignal } from "../model/call.ts";
 import { isStopped, LoadError, ScriptExited } from "../model/errors.ts";
 import type { Row, RowName, Rows, Source } from "../model/row.ts";

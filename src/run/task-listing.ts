@@ -1,5 +1,5 @@
 import { storeFor } from "../cache/store.ts";
-import { describeListing } from "../cli/listing.ts";
+import { describeListing } from "../cli/help/module-help.ts";
 import type { ListedFunction, Module } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
@@ -71,7 +71,7 @@ export async function printTasks(options: Options): Promise<void> {
   }));
   if (!options.json)
     return writeOut(listings.map(({ module, listing }) => describeListing(module, listing, 1, "Tasks")).join("\n"));
-  const { listingAsJson } = await import("../cli/schema.ts");
+  const { listingAsJson } = await import("../cli/help/schema.ts");
   for (const { module, listing } of listings)
     writeOut(`${JSON.stringify({ module: module.word, ...listingAsJson(listing) })}\n`);
 }

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { parseOptions } from "../../src/cli/parser.ts";
-import { usageLines } from "../../src/cli/usage.ts";
+import { usageLines } from "../../src/cli/help/usage.ts";
+import { parseOptions } from "../../src/cli/parse/parser.ts";
 import { reflected } from "../support/types.js";
 
 const { module, lookup, bind } = reflected(`

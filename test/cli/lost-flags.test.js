@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { checkScript } from "../../src/cli/lost-flags.ts";
+import { checkScript } from "../../src/cli/npm/lost-flags.ts";
 import { readCommand } from "../../src/run/command.ts";
 import { makeFolder } from "../support/folder.js";
 import { project } from "../support/shell.js";

@@ -1,5 +1,5 @@
 import { namesModules } from "../../call/invoke.ts";
-import { refuseCombinations } from "../../cli/combinations.ts";
+import { refuseCombinations } from "../../cli/parse/combinations.ts";
 import type { Call } from "../../model/call.ts";
 import { UsageError } from "../../model/errors.ts";
 import { located, type Problem } from "../../model/problem.ts";

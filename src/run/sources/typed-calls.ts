@@ -1,7 +1,7 @@
 import { Conventions } from "../../bind/conventions.ts";
 import { type Word, whereIs } from "../../bind/given.ts";
 import { splitPrefixedFlags } from "../../bind/words.ts";
-import { refuseLostDryRun } from "../../cli/lost-flags.ts";
+import { refuseLostDryRun } from "../../cli/npm/lost-flags.ts";
 import { openFile } from "../../input/file.ts";
 import { formatByName, readRows } from "../../input/reader.ts";
 import { splitLine } from "../../input/typed-line.ts";

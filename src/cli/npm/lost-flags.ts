@@ -1,16 +1,16 @@
 import { join } from "shlex";
-import { isFlag, isSwitch, readFlag } from "../bind/flags.ts";
-import { Word } from "../bind/given.ts";
-import { fieldSlots, flagOf, ownName, parameterSlots, type Slot } from "../bind/slots.ts";
-import { draftWords, scopesOf, splitPrefixedFlags } from "../bind/words.ts";
-import type { Target } from "../model/catalog.ts";
-import { UsageError } from "../model/errors.ts";
-import { kebab, loosely } from "../model/names.ts";
-import { warn } from "../output/errors/warnings.ts";
-import { type Command, namesOf } from "./command.ts";
-import { OPTIONS } from "./options.ts";
+import { isFlag, isSwitch, readFlag } from "../../bind/flags.ts";
+import { Word } from "../../bind/given.ts";
+import { fieldSlots, flagOf, ownName, parameterSlots, type Slot } from "../../bind/slots.ts";
+import { draftWords, scopesOf, splitPrefixedFlags } from "../../bind/words.ts";
+import type { Target } from "../../model/catalog.ts";
+import { UsageError } from "../../model/errors.ts";
+import { kebab, loosely } from "../../model/names.ts";
+import { warn } from "../../output/errors/warnings.ts";
+import { shortestName } from "../help/usage.ts";
+import { type Command, namesOf } from "../parse/command.ts";
+import { OPTIONS } from "../parse/option-table.ts";
 import { currentScript, dottedVariables, type PackageScript, wordsOf, writtenWords } from "./package-script.ts";
-import { shortestName } from "./usage.ts";
 
 /** A flag that npm kept for itself, known by the variable that it leaves. */
 interface Kept {

@@ -3,13 +3,13 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { type REPLEval, type REPLServer, Recoverable, start } from "node:repl";
 import { PassThrough, Writable } from "node:stream";
-import { cacheFolder } from "../cache/store.ts";
-import { RunError } from "../model/errors.ts";
-import { describeFailure } from "../output/errors/failures.ts";
-import { warn } from "../output/errors/warnings.ts";
-import { isTerminal, writeErr, writeOut } from "../output/streams/streams.ts";
-import type { Lifetime } from "../process/lifetime.ts";
-import { nextTurn } from "../process/turns.ts";
+import { cacheFolder } from "../../cache/store.ts";
+import { RunError } from "../../model/errors.ts";
+import { describeFailure } from "../../output/errors/failures.ts";
+import { warn } from "../../output/errors/warnings.ts";
+import { isTerminal, writeErr, writeOut } from "../../output/streams/streams.ts";
+import type { Lifetime } from "../../process/lifetime.ts";
+import { nextTurn } from "../../process/turns.ts";
 
 /** Runs Node's REPL with these values by name, until it is left or its input ends. */
 export async function runRepl(values: Record<string, unknown>, lifetime: Lifetime): Promise<void> {

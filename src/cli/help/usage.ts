@@ -1,12 +1,12 @@
 import { quote } from "shlex";
-import { typeText } from "../bind/describe.ts";
-import { isRequired } from "../bind/draft.ts";
-import { isSwitch } from "../bind/flags.ts";
-import { fieldSlots, findSlots, flagOf, isNodeFlag, parameterSlots, type Slot } from "../bind/slots.ts";
-import { CONSTRUCTOR_PREFIX, isGreedy } from "../bind/words.ts";
-import type { Module, Parameter, Signature, Target } from "../model/catalog.ts";
-import { isAsked, membersOf, type Shape } from "../model/shape.ts";
-import { safeLine } from "../output/text.ts";
+import { typeText } from "../../bind/describe.ts";
+import { isRequired } from "../../bind/draft.ts";
+import { isSwitch } from "../../bind/flags.ts";
+import { fieldSlots, findSlots, flagOf, isNodeFlag, parameterSlots, type Slot } from "../../bind/slots.ts";
+import { CONSTRUCTOR_PREFIX, isGreedy } from "../../bind/words.ts";
+import type { Module, Parameter, Signature, Target } from "../../model/catalog.ts";
+import { isAsked, membersOf, type Shape } from "../../model/shape.ts";
+import { safeLine } from "../../output/text.ts";
 
 /** An object with more fields than this is shown as one argument. */
 const MOST_FIELDS = 8;

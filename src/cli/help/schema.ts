@@ -1,11 +1,11 @@
-import { readDefault } from "../bind/defaults.ts";
-import { isRequired } from "../bind/draft.ts";
-import { BadJson, parseJson } from "../bind/json.ts";
-import type { SchemaWriter } from "../bind/kind.ts";
-import { kindOf } from "../bind/kinds/table.ts";
-import type { ListedFunction, Listing, Signature } from "../model/catalog.ts";
-import { childrenOf, type Field, isAsked, isFilledIn, type Shape } from "../model/shape.ts";
-import { setOwn } from "../model/values.ts";
+import { readDefault } from "../../bind/defaults.ts";
+import { isRequired } from "../../bind/draft.ts";
+import { BadJson, parseJson } from "../../bind/json.ts";
+import type { SchemaWriter } from "../../bind/kind.ts";
+import { kindOf } from "../../bind/kinds/table.ts";
+import type { ListedFunction, Listing, Signature } from "../../model/catalog.ts";
+import { childrenOf, type Field, isAsked, isFilledIn, type Shape } from "../../model/shape.ts";
+import { setOwn } from "../../model/values.ts";
 
 export function listingAsJson({ functions }: Listing): object {
   const describe = ({ name, signatures }: ListedFunction) => ({

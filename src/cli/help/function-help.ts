@@ -1,14 +1,14 @@
-import { typeText } from "../bind/describe.ts";
-import { isRequired } from "../bind/draft.ts";
-import { isSwitch } from "../bind/flags.ts";
-import { sourceOfSupplied } from "../bind/kinds/supplied.ts";
-import { fieldSlots, flagOf, ownName, parameterSlots, type Slot, suppliedSlots } from "../bind/slots.ts";
-import { CONSTRUCTOR_PREFIX } from "../bind/words.ts";
-import type { Module, Parameter, Signature, Target } from "../model/catalog.ts";
-import { type Field, isCallback, membersOf, type ShapeOf } from "../model/shape.ts";
-import { stylesFor } from "../output/streams/colour.ts";
-import { widthOf } from "../output/streams/streams.ts";
-import { safe, safeLine, shorten } from "../output/text.ts";
+import { typeText } from "../../bind/describe.ts";
+import { isRequired } from "../../bind/draft.ts";
+import { isSwitch } from "../../bind/flags.ts";
+import { sourceOfSupplied } from "../../bind/kinds/supplied.ts";
+import { fieldSlots, flagOf, ownName, parameterSlots, type Slot, suppliedSlots } from "../../bind/slots.ts";
+import { CONSTRUCTOR_PREFIX } from "../../bind/words.ts";
+import type { Module, Parameter, Signature, Target } from "../../model/catalog.ts";
+import { type Field, isCallback, membersOf, type ShapeOf } from "../../model/shape.ts";
+import { stylesFor } from "../../output/streams/colour.ts";
+import { widthOf } from "../../output/streams/streams.ts";
+import { safe, safeLine, shorten } from "../../output/text.ts";
 import { definitions, wrap } from "./layout.ts";
 import { shortestName, usageLines } from "./usage.ts";
 

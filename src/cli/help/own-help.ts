@@ -1,7 +1,7 @@
-import { stylesFor } from "../output/streams/colour.ts";
-import { widthOf } from "../output/streams/streams.ts";
+import { stylesFor } from "../../output/streams/colour.ts";
+import { widthOf } from "../../output/streams/streams.ts";
+import { OPTION_GROUPS } from "../parse/option-table.ts";
 import { definitions, wrap } from "./layout.ts";
-import { OPTION_GROUPS } from "./options.ts";
 
 const EXAMPLES: [string, string][] = [
   ["callfn script.ts analyzeDataSet 1", "call a function"],

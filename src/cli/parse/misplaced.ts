@@ -1,7 +1,7 @@
 import { join } from "shlex";
-import type { Problem } from "../model/problem.ts";
+import type { Problem } from "../../model/problem.ts";
 import { type CommandLine, namesOf } from "./command.ts";
-import { optionFor, takesNextWord } from "./options.ts";
+import { optionFor, takesNextWord } from "./option-table.ts";
 
 /** Replaces each unknown flag that is one of callfn's options with a problem that shows the command put right. */
 export function explainMisplaced(problems: Problem[], line: CommandLine): Problem[] {

@@ -1,12 +1,12 @@
 import { inspect } from "node:util";
-import type { Draft } from "../bind/draft.ts";
-import { Fields, Pieces, Word } from "../bind/given.ts";
-import { type Call, Placeholder } from "../model/call.ts";
-import { mapValue } from "../model/encoding.ts";
-import { isSecretName } from "../model/names.ts";
-import { membersOf, type Shape, shapesWithin } from "../model/shape.ts";
-import { isPlainObject } from "../model/values.ts";
-import { MASK, maskUrls } from "../output/errors/secrets.ts";
+import type { Draft } from "../../bind/draft.ts";
+import { Fields, Pieces, Word } from "../../bind/given.ts";
+import { type Call, Placeholder } from "../../model/call.ts";
+import { mapValue } from "../../model/encoding.ts";
+import { isSecretName } from "../../model/names.ts";
+import { membersOf, type Shape, shapesWithin } from "../../model/shape.ts";
+import { isPlainObject } from "../../model/values.ts";
+import { MASK, maskUrls } from "../../output/errors/secrets.ts";
 
 /* What questions keep off the screen. */
 

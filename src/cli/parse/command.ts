@@ -1,5 +1,5 @@
-import type { Options } from "../model/options.ts";
-import { takesNextWord } from "./options.ts";
+import type { Options } from "../../model/options.ts";
+import { takesNextWord } from "./option-table.ts";
 
 /** `callfn [options] <module> <function> [words…]` */
 export interface CommandLine {

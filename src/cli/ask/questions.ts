@@ -1,22 +1,22 @@
 import { autocomplete, password, S_BAR, select, text } from "@clack/prompts";
 import { join } from "shlex";
-import { createBinder } from "../bind/binder.ts";
-import { expectations, typeText, wordsFor } from "../bind/describe.ts";
-import { type Draft, isGiven, isRequired } from "../bind/draft.ts";
-import { Fields, problemsOf } from "../bind/given.ts";
-import { fieldSlots, flagOf, ownName, parameterSlots, type Slot } from "../bind/slots.ts";
-import { CONSTRUCTOR_PREFIX, draftWords } from "../bind/words.ts";
-import type { ListedFunction, Module, Parameter, Target } from "../model/catalog.ts";
-import { UsageError } from "../model/errors.ts";
-import { type Field, isAsked, wordsCanMake } from "../model/shape.ts";
-import { describeProblem } from "../output/errors/problems.ts";
-import { maskUrls } from "../output/errors/secrets.ts";
-import { writeErr } from "../output/streams/streams.ts";
-import { inWords, safeLine } from "../output/text.ts";
-import { type Command, namesOf } from "./command.ts";
-import { holdsSecret, isChoice, maskWords } from "./secrets.ts";
+import { createBinder } from "../../bind/binder.ts";
+import { expectations, typeText, wordsFor } from "../../bind/describe.ts";
+import { type Draft, isGiven, isRequired } from "../../bind/draft.ts";
+import { Fields, problemsOf } from "../../bind/given.ts";
+import { fieldSlots, flagOf, ownName, parameterSlots, type Slot } from "../../bind/slots.ts";
+import { CONSTRUCTOR_PREFIX, draftWords } from "../../bind/words.ts";
+import type { ListedFunction, Module, Parameter, Target } from "../../model/catalog.ts";
+import { UsageError } from "../../model/errors.ts";
+import { type Field, isAsked, wordsCanMake } from "../../model/shape.ts";
+import { describeProblem } from "../../output/errors/problems.ts";
+import { maskUrls } from "../../output/errors/secrets.ts";
+import { writeErr } from "../../output/streams/streams.ts";
+import { inWords, safeLine } from "../../output/text.ts";
+import { shortestName } from "../help/usage.ts";
+import { type Command, namesOf } from "../parse/command.ts";
+import { holdsSecret, isChoice, maskWords } from "./hidden-answers.ts";
 import { fitted, hasTerminal, question, type Streams } from "./terminal.ts";
-import { shortestName } from "./usage.ts";
 
 /* `--ask`. Each answer becomes a word of the command, and so is converted as any other. */
 

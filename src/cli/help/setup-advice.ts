@@ -1,11 +1,11 @@
 import { relative, resolve } from "node:path";
-import { statOf } from "../cache/stamps.ts";
-import { shapesOfTarget, type Target } from "../model/catalog.ts";
-import type { UsageError } from "../model/errors.ts";
-import type { Options } from "../model/options.ts";
-import type { Problem } from "../model/problem.ts";
-import { type Shape, shapesWithin, withoutNull, wordsCanMake } from "../model/shape.ts";
-import { plainExports } from "../project/setup-text.ts";
+import { statOf } from "../../cache/stamps.ts";
+import { shapesOfTarget, type Target } from "../../model/catalog.ts";
+import type { UsageError } from "../../model/errors.ts";
+import type { Options } from "../../model/options.ts";
+import type { Problem } from "../../model/problem.ts";
+import { type Shape, shapesWithin, withoutNull, wordsCanMake } from "../../model/shape.ts";
+import { plainExports } from "../../project/setup-text.ts";
 
 /** The lines to write, for problems with a parameter that words can't make and nothing supplies. */
 export function setupAdvice({ problems, subject }: UsageError, { setup, root = "." }: Options): Problem[] {

@@ -6,10 +6,10 @@ import { describeProblem } from "../output/errors/problems.ts";
 import { stylesFor } from "../output/streams/colour.ts";
 import { writeErr } from "../output/streams/streams.ts";
 import { safe } from "../output/text.ts";
-import type { Command } from "./command.ts";
-import { explainMisplaced } from "./misplaced.ts";
-import { setupAdvice } from "./setup-advice.ts";
-import { usageLines } from "./usage.ts";
+import { setupAdvice } from "./help/setup-advice.ts";
+import { usageLines } from "./help/usage.ts";
+import type { Command } from "./parse/command.ts";
+import { explainMisplaced } from "./parse/misplaced.ts";
 
 const MOST_PROBLEMS = 50;
 const MOST_OVERLOADS = 12;

@@ -1,9 +1,9 @@
-import { typeText } from "../bind/describe.ts";
-import type { ListedFunction, Listing, Module, Parameter, Signature } from "../model/catalog.ts";
-import { isFilledIn } from "../model/shape.ts";
-import { stylesFor } from "../output/streams/colour.ts";
-import { widthOf } from "../output/streams/streams.ts";
-import { safeLine, shorten } from "../output/text.ts";
+import { typeText } from "../../bind/describe.ts";
+import type { ListedFunction, Listing, Module, Parameter, Signature } from "../../model/catalog.ts";
+import { isFilledIn } from "../../model/shape.ts";
+import { stylesFor } from "../../output/streams/colour.ts";
+import { widthOf } from "../../output/streams/streams.ts";
+import { safeLine, shorten } from "../../output/text.ts";
 import { definitions, wrap } from "./layout.ts";
 
 /** Each callable with its parameters and the first line of its JSDoc, and then the exports that are only values. */

@@ -1,9 +1,9 @@
 import { openSync } from "node:fs";
 import { ReadStream, WriteStream } from "node:tty";
 import { isCancel } from "@clack/prompts";
-import { Interrupted, UsageError } from "../model/errors.ts";
-import { isTerminal, screen, terminalStream } from "../output/streams/streams.ts";
-import { wrap } from "./layout.ts";
+import { Interrupted, UsageError } from "../../model/errors.ts";
+import { isTerminal, screen, terminalStream } from "../../output/streams/streams.ts";
+import { wrap } from "../help/layout.ts";
 
 /** What a question of the prompt library's is given. */
 export interface Streams {

@@ -1,8 +1,8 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
-import { isNodeFlag } from "../bind/slots.ts";
-import { UsageError } from "../model/errors.ts";
-import type { Column, Options } from "../model/options.ts";
-import { OPTIONS, type OptionSpec } from "./options.ts";
+import { isNodeFlag } from "../../bind/slots.ts";
+import { UsageError } from "../../model/errors.ts";
+import type { Column, Options } from "../../model/options.ts";
+import { OPTIONS, type OptionSpec } from "./option-table.ts";
 
 /** The pairs of options that can't go together. */
 const CONFLICTS: Record<string, string[]> = {

@@ -1,5 +1,5 @@
-import { UsageError } from "../model/errors.ts";
-import type { Options } from "../model/options.ts";
+import { UsageError } from "../../model/errors.ts";
+import type { Options } from "../../model/options.ts";
 
 /* The options that can't go together, where that depends on more than the pair. `parser.ts` has the plain pairs. */
 

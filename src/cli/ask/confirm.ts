@@ -1,13 +1,13 @@
 import { confirm } from "@clack/prompts";
-import type { Call } from "../model/call.ts";
-import type { Target } from "../model/catalog.ts";
-import { UsageError } from "../model/errors.ts";
-import type { Options } from "../model/options.ts";
-import type { Source } from "../model/row.ts";
-import { describeCall } from "../output/calls.ts";
-import { maskUrls } from "../output/errors/secrets.ts";
-import { count, safe, safeLine, shorten } from "../output/text.ts";
-import { withoutSecrets } from "./secrets.ts";
+import type { Call } from "../../model/call.ts";
+import type { Target } from "../../model/catalog.ts";
+import { UsageError } from "../../model/errors.ts";
+import type { Options } from "../../model/options.ts";
+import type { Source } from "../../model/row.ts";
+import { describeCall } from "../../output/calls.ts";
+import { maskUrls } from "../../output/errors/secrets.ts";
+import { count, safe, safeLine, shorten } from "../../output/text.ts";
+import { withoutSecrets } from "./hidden-answers.ts";
 import { fitted, question } from "./terminal.ts";
 
 /** What is about to be done: one call, or so many rows if that is known. */

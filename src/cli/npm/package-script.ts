@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { split } from "shlex";
-import { memberOf } from "../model/values.ts";
+import { memberOf } from "../../model/values.ts";
 
 /** The package script that callfn runs in, as the package manager's variables describe it. */
 export interface PackageScript {
