@@ -21,8 +21,8 @@ const ENTRIES = {
   hooks: "src/load/hooks/hooks-thread.ts",
   empty: "src/load/hooks/empty.ts",
   watchdog: "src/process/watchdog.ts",
-  thread: "src/batch/threads/thread.ts",
-  queue: "src/batch/queue/thread.ts",
+  thread: "src/run/threads/thread.ts",
+  queue: "src/record/queue/thread.ts",
   flusher: "src/output/streams/flusher.ts",
 };
 

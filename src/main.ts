@@ -17,7 +17,7 @@ import { safeLine } from "./output/text.ts";
 import { Lifetime } from "./process/lifetime.ts";
 import { unreadEnvHint } from "./project/env-files.ts";
 import { passedOverHint } from "./project/settings.ts";
-import { readCommand } from "./run/command.ts";
+import { readCommand } from "./run/commands/read-command.ts";
 import { runCommand } from "./run/pipeline.ts";
 
 /** Runs one command line. This file is the only place where errors become exit statuses. */
@@ -29,7 +29,7 @@ export async function main(argv: string[], afterCalls?: () => void): Promise<voi
     reportNow: (error) => reportNow(error, command),
   });
   try {
-    if (argv[0] === "--complete") return await (await import("./run/complete.ts")).complete(argv.slice(1));
+    if (argv[0] === "--complete") return await (await import("./run/commands/complete.ts")).complete(argv.slice(1));
     command = await readCommand(argv);
     await run(command, lifetime);
     if (command.name !== undefined && !command.options.help) afterCalls?.();
@@ -47,7 +47,7 @@ async function run(command: Command, lifetime: Lifetime): Promise<void> {
   if (options.completion)
     return writeOut((await import("./cli/help/completion-scripts.ts")).COMPLETION_SCRIPTS[options.completion]);
   if (module !== undefined || (!options.help && (options.ask || options.repl))) return runCommand(command, lifetime);
-  if (options.list) return (await import("./run/task-listing.ts")).printTasks(options);
+  if (options.list) return (await import("./run/tasks/task-listing.ts")).printTasks(options);
 
   const { ownHelp } = await import("./cli/help/own-help.ts");
   if (options.help) return writeOut(ownHelp(1));

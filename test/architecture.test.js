@@ -15,7 +15,7 @@ const LAYERS = [
   "process",
   "load",
   "call",
-  "batch",
+  "record",
   "cli",
   "run",
   "main.ts",

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import type { ValueNode } from "@humanwhocodes/momoa";
-import { NESTING_LIMIT } from "../model/limits.ts";
+import { NESTING_LIMIT } from "../model/size-limits.ts";
 import { messageOf, setOwn } from "../model/values.ts";
 
 /** Why some text is not JSON. */

@@ -2,7 +2,7 @@ import { closeSync, createReadStream, fstatSync, openSync, readSync } from "node
 import { resolve } from "node:path";
 import type { Readable } from "node:stream";
 import { UsageError } from "../model/errors.ts";
-import { inMebibytes, VALUE_LIMIT } from "../model/limits.ts";
+import { inMebibytes, VALUE_LIMIT } from "../model/size-limits.ts";
 import { errorCode, messageOf } from "../model/values.ts";
 import { isTerminal, writeErr } from "../output/streams/streams.ts";
 

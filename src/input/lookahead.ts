@@ -1,5 +1,5 @@
 import { Refusal } from "../bind/given.ts";
-import { LOOKAHEAD_LIMIT } from "../model/limits.ts";
+import { LOOKAHEAD_LIMIT } from "../model/size-limits.ts";
 
 /** Whether later rows may yet turn this result into a value. */
 export const isUndecided = (result: unknown): boolean =>

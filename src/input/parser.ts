@@ -1,9 +1,9 @@
 import { Conventions } from "../bind/conventions.ts";
 import type { Origin } from "../bind/given.ts";
 import type { RawRow } from "../bind/rows.ts";
-import { inMebibytes, ROW_LIMIT } from "../model/limits.ts";
 import type { FileOptions } from "../model/options.ts";
 import type { Problem } from "../model/problem.ts";
+import { inMebibytes, ROW_LIMIT } from "../model/size-limits.ts";
 import { warn } from "../output/errors/warnings.ts";
 import { badFile } from "./file.ts";
 

@@ -1,8 +1,8 @@
 import { extname } from "node:path";
 import { Word } from "../bind/given.ts";
 import { BadJson, JsonScanner, parseJson } from "../bind/json.ts";
-import { ROW_LIMIT } from "../model/limits.ts";
 import type { FileOptions, InputFormat } from "../model/options.ts";
+import { ROW_LIMIT } from "../model/size-limits.ts";
 import { warn } from "../output/errors/warnings.ts";
 import { createDecoder } from "./decode.ts";
 import { badFile } from "./file.ts";

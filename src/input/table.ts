@@ -1,5 +1,5 @@
 import { CsvError, parse } from "csv-parse/sync";
-import { ROW_LIMIT } from "../model/limits.ts";
+import { ROW_LIMIT } from "../model/size-limits.ts";
 import { countLines } from "./decode.ts";
 import { dumpRules } from "./dump.ts";
 import { badFile } from "./file.ts";

@@ -13,12 +13,12 @@ import { type Context, openContext } from "./context.ts";
 import { runCalls } from "./runner.ts";
 import { planSingle } from "./single.ts";
 import { findTarget, refuseEntryCall } from "./target.ts";
-import { mayBeTask } from "./tasks.ts";
+import { mayBeTask } from "./tasks/tasks.ts";
 
 /** locate → reflect → bind → load → call → print */
 export async function runCommand(given: Command, lifetime: Lifetime): Promise<void> {
   const { options } = given;
-  const asking = options.ask && !options.help ? await import("./asking.ts") : undefined;
+  const asking = options.ask && !options.help ? await import("./commands/asking.ts") : undefined;
   const named = (await asking?.withTask(given)) ?? given;
   const { modules, isGlob } = await locateModules(named);
   const warnings = applySettings(modules, options, named.task !== undefined);
@@ -28,7 +28,7 @@ export async function runCommand(given: Command, lifetime: Lifetime): Promise<vo
     if (named.name === undefined || options.each !== undefined) context.considerSetup();
     if (options.repl) {
       await loadEnvironment(options);
-      return await (await import("./repl.ts")).openRepl(context, named);
+      return await (await import("./commands/open-repl.ts")).openRepl(context, named);
     }
     const command = (await asking?.withFunction(named, context)) ?? named;
     const { name } = command;
@@ -50,12 +50,15 @@ export async function runCommand(given: Command, lifetime: Lifetime): Promise<vo
 }
 
 async function locateModules({ module: word, options }: Command): Promise<{ modules: Module[]; isGlob: boolean }> {
-  if (word === undefined) return { modules: [(await import("./repl.ts")).moduleOfProject(options)], isGlob: false };
+  if (word === undefined)
+    return { modules: [(await import("./commands/open-repl.ts")).moduleOfProject(options)], isGlob: false };
   const module = await tryLocate(word, options);
   if (module) return { modules: [module], isGlob: false };
   if (/[*?[{]/.test(word))
     return { modules: (await import("../project/glob.ts")).locateAll(word, options), isGlob: true };
-  const unknown = mayBeTask(word) ? await (await import("./task-listing.ts")).unknownTask(word, options) : undefined;
+  const unknown = mayBeTask(word)
+    ? await (await import("./tasks/task-listing.ts")).unknownTask(word, options)
+    : undefined;
   throw unknown ?? new UsageError(describeMissing(word));
 }
 
@@ -73,8 +76,8 @@ async function call(context: Context, request: Request | undefined): Promise<voi
   if (isSingle) refuseBatchOptions(options);
   const plan = isSingle
     ? await planSingle(context, request)
-    : await (await import("./batch.ts")).planBatch(context, request);
-  if (options.check) return (await import("../batch/check.ts")).printCalls(plan.rows, context.catalog.setup?.word);
+    : await (await import("./batch/plan.ts")).planBatch(context, request);
+  if (options.check) return (await import("./batch/check.ts")).printCalls(plan.rows, context.catalog.setup?.word);
   if (plan.toConfirm && !options.yes)
     await (await import("../cli/ask/confirm.ts")).askToConfirm(plan.toConfirm, options);
   await runCalls(plan, context);
@@ -96,7 +99,7 @@ async function requestOf(context: Context, { module, words, options }: Command, 
 /** With no function and no `--list`, the command is incomplete: an empty `$TASK` must not pass in CI. */
 async function list(context: Context): Promise<void> {
   const isAsked = context.options.list || context.options.help;
-  await (await import("./listing.ts")).printListing(context, isAsked ? 1 : 2);
+  await (await import("./commands/list.ts")).printListing(context, isAsked ? 1 : 2);
   if (!isAsked) throw new UsageError("name the function to call, after the module");
 }
 

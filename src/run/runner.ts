@@ -1,6 +1,3 @@
-import type { Queue } from "../batch/queue/queue.ts";
-import { schedule } from "../batch/scheduler.ts";
-import type { Report, Tally } from "../batch/tally.ts";
 import type { Caller } from "../call/attempt.ts";
 import type { Limits } from "../call/limits.ts";
 import type { Verdict } from "../call/verdict.ts";
@@ -8,7 +5,10 @@ import type { Doing } from "../cli/ask/confirm.ts";
 import { type Call, takesSignal } from "../model/call.ts";
 import { isStopped, LoadError, ScriptExited } from "../model/errors.ts";
 import type { Row, RowName, Rows, Source } from "../model/row.ts";
+import type { Queue } from "../record/queue/queue.ts";
 import type { Context } from "./context.ts";
+import { schedule } from "./scheduler.ts";
+import type { Report, Tally } from "./tally.ts";
 
 /** A run that has been checked as far as it can be, and has changed nothing yet. */
 export interface Plan {
@@ -37,7 +37,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
   const { interrupts } = lifetime;
   const isLimited = options.timeout !== undefined || options.retry !== undefined || hasAround;
   const clock = () => (tally.timings ? performance.now() : 0);
-  const pace = queue?.pace ?? (options.rate && (await import("../batch/pace.ts")).createPace(options.rate));
+  const pace = queue?.pace ?? (options.rate && (await import("./batch/pace.ts")).createPace(options.rate));
   const halted = pace && new AbortController();
   let failuresLeft = options.maxFailures ?? Number.POSITIVE_INFINITY;
   let limits: Limits | undefined;

@@ -1,4 +1,3 @@
-import { emptyTally, type Report, type Tally } from "../batch/tally.ts";
 import { createCaller } from "../call/attempt.ts";
 import { namesModules } from "../call/invoke.ts";
 import { type Call, takesSignal } from "../model/call.ts";
@@ -17,6 +16,7 @@ import { fullTurn } from "../process/turns.ts";
 import { bindCall, type Request } from "./binding.ts";
 import type { Context } from "./context.ts";
 import type { Plan } from "./runner.ts";
+import { emptyTally, type Report, type Tally } from "./tally.ts";
 
 /** A single call prints its result in full, and a generator's items as they come. Its failure is the command's. */
 export async function planSingle(context: Context, request: Request): Promise<Plan> {

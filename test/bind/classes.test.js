@@ -1,10 +1,10 @@
 import { hash } from "node:crypto";
 import { describe, expect, test } from "vitest";
-import { argumentsDigest } from "../../src/batch/journal/identity.ts";
 import { createBinder, placeholdersIn } from "../../src/bind/binder.ts";
 import { Refusal } from "../../src/bind/given.ts";
 import { decodeValue, encodeValue } from "../../src/model/encoding.ts";
 import { describeCall } from "../../src/output/calls.ts";
+import { argumentsDigest } from "../../src/record/identity/digests.ts";
 import { outcomeOf, reflected } from "../support/types.js";
 
 const typed = reflected(`

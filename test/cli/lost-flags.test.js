@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { checkScript } from "../../src/cli/npm/lost-flags.ts";
-import { readCommand } from "../../src/run/command.ts";
+import { readCommand } from "../../src/run/commands/read-command.ts";
 import { makeFolder } from "../support/folder.js";
 import { project } from "../support/shell.js";
 import { reflected } from "../support/types.js";

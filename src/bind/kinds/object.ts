@@ -1,6 +1,6 @@
-import { NESTING_LIMIT } from "../../model/limits.ts";
 import { nearMiss } from "../../model/names.ts";
 import { type Field, isFilledIn, membersOf, type Shape, type ShapeOf, withoutNull } from "../../model/shape.ts";
+import { NESTING_LIMIT } from "../../model/size-limits.ts";
 import { isPlainObject, setOwn } from "../../model/values.ts";
 import { Fields, FileArgument, FromFile, Refusal, refusalAmong, Word } from "../given.ts";
 import { BadJson, parseJson } from "../json.ts";

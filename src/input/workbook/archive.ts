@@ -1,6 +1,6 @@
 import { crc32 } from "node:zlib";
 import { type Entry, fromBufferPromise } from "yauzl";
-import { inMebibytes, ROW_LIMIT, WORKBOOK_LIMIT } from "../../model/limits.ts";
+import { inMebibytes, ROW_LIMIT, WORKBOOK_LIMIT } from "../../model/size-limits.ts";
 import { badFile } from "../file.ts";
 import { type XmlHandler, xmlParser } from "./xml.ts";
 

@@ -1,6 +1,6 @@
 import { UsageError } from "../../model/errors.ts";
-import { WORKBOOK_LIMIT } from "../../model/limits.ts";
 import type { FileOptions } from "../../model/options.ts";
+import { WORKBOOK_LIMIT } from "../../model/size-limits.ts";
 import { messageOf } from "../../model/values.ts";
 import { warn } from "../../output/errors/warnings.ts";
 import { badFile, gather } from "../file.ts";

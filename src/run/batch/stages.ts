@@ -1,10 +1,10 @@
 import { hash } from "node:crypto";
-import type { Call } from "../model/call.ts";
-import type { Options } from "../model/options.ts";
-import type { Row, Rows } from "../model/row.ts";
-import { warn } from "../output/errors/warnings.ts";
-import { DigestCounts } from "./journal/digest-counts.ts";
-import type { Journal } from "./journal/journal.ts";
+import type { Call } from "../../model/call.ts";
+import type { Options } from "../../model/options.ts";
+import type { Row, Rows } from "../../model/row.ts";
+import { warn } from "../../output/errors/warnings.ts";
+import { DigestCounts } from "../../record/identity/digest-counts.ts";
+import type { Journal } from "../../record/journal/journal.ts";
 
 /* The stages between a source and the runner, in their order. None takes a row before the next stage asks for one. */
 

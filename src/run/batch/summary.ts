@@ -1,7 +1,7 @@
-import { Interrupted } from "../model/errors.ts";
-import type { Options } from "../model/options.ts";
-import { count, safe } from "../output/text.ts";
-import type { Tally } from "./tally.ts";
+import { Interrupted } from "../../model/errors.ts";
+import type { Options } from "../../model/options.ts";
+import { count, safe } from "../../output/text.ts";
+import type { Tally } from "../tally.ts";
 
 /** The numbers of the first rows with each of these verdicts. */
 export type NamedRows = Record<"failed" | "unknown", number[]>;

@@ -2,11 +2,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import type { Job, Queue, Worker } from "bullmq";
 import { messageOf } from "../../model/values.ts";
-import { DigestCounts } from "../journal/digest-counts.ts";
+import { DigestCounts } from "../identity/digest-counts.ts";
 import type { Address } from "./address.ts";
 import { CONNECT_MS, connect, OUTAGE_MS, patiently } from "./connection.ts";
 import { type About, type JobData, partsOfId } from "./format.ts";
-import { turnTaker } from "./turns.ts";
+import { turnTaker } from "./rate.ts";
 
 /* The entry point of the thread that talks to BullMQ. Here a lease is renewed however busy a call keeps the main one. */
 

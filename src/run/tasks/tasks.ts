@@ -1,7 +1,7 @@
-import { storeFor } from "../cache/store.ts";
-import type { Options } from "../model/options.ts";
-import { EXTENSIONS } from "../project/module.ts";
-import { readSettings } from "../project/settings.ts";
+import { storeFor } from "../../cache/store.ts";
+import type { Options } from "../../model/options.ts";
+import { EXTENSIONS } from "../../project/module.ts";
+import { readSettings } from "../../project/settings.ts";
 
 /** A function that the project's settings let a command name by itself. */
 export interface Task {

@@ -1,15 +1,15 @@
 import { join } from "shlex";
-import { type Stamps, stampOf } from "../cache/stamps.ts";
-import type { Stamped, Store } from "../cache/store.ts";
-import type { Module } from "../model/catalog.ts";
-import { LoadError, UsageError } from "../model/errors.ts";
-import type { Options } from "../model/options.ts";
-import { wordFor } from "../project/files.ts";
-import { moduleAt } from "../project/module.ts";
-import type { Settings } from "../project/settings.ts";
-import { mayHaveTask, seemsToHaveTask, stemOf } from "../project/task-text.ts";
-import { taskFiles } from "../project/tasks.ts";
-import { type Catalog, openCatalog } from "../reflect/catalog.ts";
+import { type Stamps, stampOf } from "../../cache/stamps.ts";
+import type { Stamped, Store } from "../../cache/store.ts";
+import type { Module } from "../../model/catalog.ts";
+import { LoadError, UsageError } from "../../model/errors.ts";
+import type { Options } from "../../model/options.ts";
+import { wordFor } from "../../project/files.ts";
+import { moduleAt } from "../../project/module.ts";
+import type { Settings } from "../../project/settings.ts";
+import { mayHaveTask, seemsToHaveTask, stemOf } from "../../project/task-text.ts";
+import { taskFiles } from "../../project/tasks.ts";
+import { type Catalog, openCatalog } from "../../reflect/catalog.ts";
 import type { Task } from "./tasks.ts";
 
 const MOST_SHOWN = 10;

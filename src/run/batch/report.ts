@@ -1,5 +1,5 @@
-import { whereIs } from "../bind/given.ts";
-import type { Verdict } from "../call/verdict.ts";
+import { whereIs } from "../../bind/given.ts";
+import type { Verdict } from "../../call/verdict.ts";
 import {
   BatchFailed,
   Interrupted,
@@ -8,19 +8,19 @@ import {
   OutputClosed,
   ScriptExited,
   UsageError,
-} from "../model/errors.ts";
-import type { Options } from "../model/options.ts";
-import type { Row } from "../model/row.ts";
-import { describeFailure, summarise } from "../output/errors/failures.ts";
-import type { RowOutput } from "../output/results/row-results.ts";
-import { reportTimings } from "../output/results/timing.ts";
-import { stylesFor } from "../output/streams/colour.ts";
-import { createOutbox } from "../output/streams/outbox.ts";
-import { writeErr } from "../output/streams/streams.ts";
-import { safeLine } from "../output/text.ts";
+} from "../../model/errors.ts";
+import type { Options } from "../../model/options.ts";
+import type { Row } from "../../model/row.ts";
+import { describeFailure, summarise } from "../../output/errors/failures.ts";
+import type { RowOutput } from "../../output/results/row-results.ts";
+import { reportTimings } from "../../output/results/timing.ts";
+import { stylesFor } from "../../output/streams/colour.ts";
+import { createOutbox } from "../../output/streams/outbox.ts";
+import { writeErr } from "../../output/streams/streams.ts";
+import { safeLine } from "../../output/text.ts";
+import type { Report, Tally } from "../tally.ts";
 import { showProgress } from "./progress.ts";
 import { type NamedRows, summaryOf } from "./summary.ts";
-import type { Report, Tally } from "./tally.ts";
 
 /** After this many, failures get one line each: they tend to share their stack. */
 const FAILURES_IN_FULL = 3;
@@ -33,7 +33,7 @@ export async function createBatchReport(options: Options, tally: Tally): Promise
   const { json, format, journal } = options;
   // With a journal, a result is out before the next call starts: a rerun would never print it.
   const outbox = createOutbox((journal ?? options.queue) === undefined);
-  const table = format && (await import("../output/results/record-writer.ts")).createRowWriter(format, outbox.write);
+  const table = format && (await import("../../output/results/record-writer.ts")).createRowWriter(format, outbox.write);
   const progress = showProgress(tally);
   const named: NamedRows = { failed: [], unknown: [] };
   let errorsShown = 0;

@@ -4,9 +4,9 @@ import { UsageError } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
 import type { Row } from "../../model/row.ts";
 import { nearestFile } from "../../project/files.ts";
-import { DigestCounts } from "../journal/digest-counts.ts";
-import { argumentsDigest, namingFrom } from "../journal/identity.ts";
-import { otherSpellings, spellingOf } from "../journal/spellings.ts";
+import { DigestCounts } from "../identity/digest-counts.ts";
+import { argumentsDigest, namingFrom } from "../identity/digests.ts";
+import { otherSpellings, spellingOf } from "../identity/spellings.ts";
 import { type About, aboutOf, checkVersion, jobIdOf } from "./format.ts";
 
 /** How a queue knows its calls: as a journal does, but from the module's package.json, so checkouts may lie anywhere. */

@@ -1,15 +1,15 @@
 import { relative } from "node:path";
-import { runRepl } from "../cli/ask/repl.ts";
-import type { Command } from "../cli/parse/command.ts";
-import { isHook, type Module } from "../model/catalog.ts";
-import { RunError, UsageError } from "../model/errors.ts";
-import type { Options } from "../model/options.ts";
-import { memberOf } from "../model/values.ts";
-import { unlessStalled } from "../process/stalls.ts";
-import { findFile, moduleAt } from "../project/module.ts";
-import { readSettings } from "../project/settings.ts";
-import type { Context } from "./context.ts";
-import { refuseEntryCall } from "./target.ts";
+import { runRepl } from "../../cli/ask/repl.ts";
+import type { Command } from "../../cli/parse/command.ts";
+import { isHook, type Module } from "../../model/catalog.ts";
+import { RunError, UsageError } from "../../model/errors.ts";
+import type { Options } from "../../model/options.ts";
+import { memberOf } from "../../model/values.ts";
+import { unlessStalled } from "../../process/stalls.ts";
+import { findFile, moduleAt } from "../../project/module.ts";
+import { readSettings } from "../../project/settings.ts";
+import type { Context } from "../context.ts";
+import { refuseEntryCall } from "../target.ts";
 
 /** `--repl`: the providers' values and the module's exports, by name. With no module, the context's is the setup file. */
 export async function openRepl(context: Context, command: Command): Promise<void> {

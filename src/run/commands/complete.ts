@@ -1,26 +1,26 @@
 import { readdirSync } from "node:fs";
 import { homedir } from "node:os";
-import { wordsFor } from "../bind/describe.ts";
-import { isGiven } from "../bind/draft.ts";
-import { isFlag, isSwitch, readFlag } from "../bind/flags.ts";
-import { fieldSlots, flagOf, parameterSlots } from "../bind/slots.ts";
-import { draftWords, isGreedy, scopesOf } from "../bind/words.ts";
-import { statOf } from "../cache/stamps.ts";
-import { storeFor } from "../cache/store.ts";
-import { shortestName } from "../cli/help/usage.ts";
-import { type CommandLine, splitCommand } from "../cli/parse/command.ts";
-import { OPTIONS, optionFor, takesNextWord } from "../cli/parse/option-table.ts";
-import { splitLine } from "../input/typed-line.ts";
-import type { Parameter, Signature, Target } from "../model/catalog.ts";
-import type { Options } from "../model/options.ts";
-import { writeOut } from "../output/streams/streams.ts";
-import { safeLine } from "../output/text.ts";
-import { modesIn } from "../project/env-files.ts";
-import { isSource, locate, setupModuleAt } from "../project/module.ts";
-import { applySettings, readSettings } from "../project/settings.ts";
-import { openCatalog } from "../reflect/catalog.ts";
-import { readCommand } from "./command.ts";
-import { listTasks, namesOfTasks } from "./task-listing.ts";
+import { wordsFor } from "../../bind/describe.ts";
+import { isGiven } from "../../bind/draft.ts";
+import { isFlag, isSwitch, readFlag } from "../../bind/flags.ts";
+import { fieldSlots, flagOf, parameterSlots } from "../../bind/slots.ts";
+import { draftWords, isGreedy, scopesOf } from "../../bind/words.ts";
+import { statOf } from "../../cache/stamps.ts";
+import { storeFor } from "../../cache/store.ts";
+import { shortestName } from "../../cli/help/usage.ts";
+import { type CommandLine, splitCommand } from "../../cli/parse/command.ts";
+import { OPTIONS, optionFor, takesNextWord } from "../../cli/parse/option-table.ts";
+import { splitLine } from "../../input/typed-line.ts";
+import type { Parameter, Signature, Target } from "../../model/catalog.ts";
+import type { Options } from "../../model/options.ts";
+import { writeOut } from "../../output/streams/streams.ts";
+import { safeLine } from "../../output/text.ts";
+import { modesIn } from "../../project/env-files.ts";
+import { isSource, locate, setupModuleAt } from "../../project/module.ts";
+import { applySettings, readSettings } from "../../project/settings.ts";
+import { openCatalog } from "../../reflect/catalog.ts";
+import { listTasks, namesOfTasks } from "../tasks/task-listing.ts";
+import { readCommand } from "./read-command.ts";
 
 /** Answers a completion script. `line` runs up to the cursor; bash also says how much of its end it will replace. */
 export async function complete([shell, line = "", replaced = ""]: string[]): Promise<void> {

@@ -9,11 +9,11 @@ import type { Row } from "../../model/row.ts";
 import { errorCode, messageOf } from "../../model/values.ts";
 import { writeFully } from "../../output/streams/streams.ts";
 import type { Lifetime } from "../../process/lifetime.ts";
-import { DigestCounts } from "./digest-counts.ts";
+import { DigestCounts } from "../identity/digest-counts.ts";
+import { namingFrom, pathsAsGiven } from "../identity/digests.ts";
+import { createMatcher, type Namings } from "../identity/matching.ts";
 import { lineWriter, readJournal } from "./format.ts";
-import { namingFrom, pathsAsGiven } from "./identity.ts";
 import { type Lock, lockJournal } from "./lock.ts";
-import { createMatcher, type Namings } from "./matching.ts";
 
 export interface Journal {
   isEmpty: boolean;

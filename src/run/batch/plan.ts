@@ -1,21 +1,21 @@
-import { checkAll } from "../batch/check.ts";
-import type { Queue } from "../batch/queue/queue.ts";
-import { createBatchReport } from "../batch/report.ts";
-import { chunked, limited, repeated, selected } from "../batch/stages.ts";
-import { emptyTally, type Tally } from "../batch/tally.ts";
-import { sendCall } from "../batch/threads/messages.ts";
-import { type Caller, createCaller } from "../call/attempt.ts";
-import type { Verdict } from "../call/verdict.ts";
-import type { Call } from "../model/call.ts";
-import { wantsYes } from "../model/catalog.ts";
-import type { Options } from "../model/options.ts";
-import type { Row, Rows, Source, Storing } from "../model/row.ts";
-import { warn } from "../output/errors/warnings.ts";
-import { rowRenderer } from "../output/results/row-results.ts";
-import { moduleOf, type Request, refuseRereading } from "./binding.ts";
-import type { Context } from "./context.ts";
-import type { Plan } from "./runner.ts";
-import { sourceOf } from "./sources/choice.ts";
+import { type Caller, createCaller } from "../../call/attempt.ts";
+import type { Verdict } from "../../call/verdict.ts";
+import type { Call } from "../../model/call.ts";
+import { wantsYes } from "../../model/catalog.ts";
+import type { Options } from "../../model/options.ts";
+import type { Row, Rows, Source, Storing } from "../../model/row.ts";
+import { warn } from "../../output/errors/warnings.ts";
+import { rowRenderer } from "../../output/results/row-results.ts";
+import type { Queue } from "../../record/queue/queue.ts";
+import { moduleOf, type Request, refuseRereading } from "../binding.ts";
+import type { Context } from "../context.ts";
+import type { Plan } from "../runner.ts";
+import { sourceOf } from "../sources/choose-source.ts";
+import { emptyTally, type Tally } from "../tally.ts";
+import { sendCall } from "../threads/messages.ts";
+import { checkAll } from "./check.ts";
+import { createBatchReport } from "./report.ts";
+import { chunked, limited, repeated, selected } from "./stages.ts";
 
 /** A batch checks all that it can, goes by its journal, and prints a line for each row. */
 export async function planBatch(context: Context, request: Request | undefined): Promise<Plan> {
@@ -28,10 +28,10 @@ export async function planBatch(context: Context, request: Request | undefined):
   const journal =
     options.journal === undefined || isSample
       ? undefined
-      : await (await import("../batch/journal/journal.ts")).openJournal(options.journal, check, lifetime);
+      : await (await import("../../record/journal/journal.ts")).openJournal(options.journal, check, lifetime);
   let queue: Queue | undefined;
   if (options.queue !== undefined && !check) {
-    const { createQueue } = await import("../batch/queue/queue.ts");
+    const { createQueue } = await import("../../record/queue/queue.ts");
     const module = moduleOf(context, request as Request);
     queue = createQueue({ module, storing: source.storing as Storing, options, lifetime, tally });
   }
@@ -99,7 +99,7 @@ async function* confirmedOnArrival(rows: Rows, options: Options): Rows {
       .map((row) => row.call)
       .find((one): one is Call => !(one instanceof Error) && wantsYes(one.target));
     if (call && !isConfirmed)
-      await (await import("../cli/ask/confirm.ts")).askToConfirm({ target: call.target, call }, options);
+      await (await import("../../cli/ask/confirm.ts")).askToConfirm({ target: call.target, call }, options);
     isConfirmed ||= call !== undefined;
     yield some;
   }
@@ -123,8 +123,8 @@ async function* warnIfUnmatched(rows: Rows, tally: Tally, journal: string | unde
 async function callerFor(source: Source, context: Context): Promise<Caller> {
   const { options, lifetime } = context;
   if (options.threads !== undefined) {
-    const { createPool } = await import("../batch/threads/pool.ts");
-    const { chooseVite } = await import("../load/vite/project.ts");
+    const { createPool } = await import("../threads/pool.ts");
+    const { chooseVite } = await import("../../load/vite/project.ts");
     const { modules, preloads } = context.loading();
     const vite = chooseVite(modules, context.catalogOf(modules).ask("plan").value, options);
     context.close();

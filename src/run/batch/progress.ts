@@ -1,6 +1,6 @@
-import { beforeWrite, isTerminal, screen, widthOf, writeFully } from "../output/streams/streams.ts";
-import { count, duration } from "../output/text.ts";
-import type { Tally } from "./tally.ts";
+import { beforeWrite, isTerminal, screen, widthOf, writeFully } from "../../output/streams/streams.ts";
+import { count, duration } from "../../output/text.ts";
+import type { Tally } from "../tally.ts";
 
 const REDRAW_MS = 100;
 

@@ -1,6 +1,6 @@
-import { type Command, type CommandLine, parseOptionsOf, splitCommand } from "../cli/parse/command.ts";
-import { wordFor } from "../project/files.ts";
-import { findTask, mayBeTask } from "./tasks.ts";
+import { type Command, type CommandLine, parseOptionsOf, splitCommand } from "../../cli/parse/command.ts";
+import { wordFor } from "../../project/files.ts";
+import { findTask, mayBeTask } from "../tasks/tasks.ts";
 
 /** What a command line names: a task, after which every word is the task's, or a module and a function. */
 export async function readCommand(argv: string[]): Promise<Command> {

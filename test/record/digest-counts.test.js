@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { DigestCounts } from "../../src/batch/journal/digest-counts.ts";
+import { DigestCounts } from "../../src/record/identity/digest-counts.ts";
 
 /** Few different words, so that many digests share all but one, and a slot of the index. */
 const word = fc.oneof(fc.constantFrom(0, 1, 1024, 0xffffffff), fc.integer({ min: 0, max: 0xffffffff }));

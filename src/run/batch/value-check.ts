@@ -1,9 +1,9 @@
-import { badRows, MOST_REPORTED } from "../batch/check.ts";
-import type { Invoker } from "../call/invoke.ts";
-import type { Call } from "../model/call.ts";
-import { UsageError } from "../model/errors.ts";
-import type { Problem } from "../model/problem.ts";
-import type { Rows } from "../model/row.ts";
+import type { Invoker } from "../../call/invoke.ts";
+import type { Call } from "../../model/call.ts";
+import { UsageError } from "../../model/errors.ts";
+import type { Problem } from "../../model/problem.ts";
+import type { Rows } from "../../model/row.ts";
+import { badRows, MOST_REPORTED } from "./check.ts";
 
 /** Has each value class try its words, in all rows, before any row is called. */
 export async function checkValues(rows: Rows, invoker: Invoker): Promise<void> {

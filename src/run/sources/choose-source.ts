@@ -9,7 +9,7 @@ import { safeLine } from "../../output/text.ts";
 import { bindCall, type Request } from "../binding.ts";
 import type { Context } from "../context.ts";
 import { findTarget, refuseEntryCall } from "../target.ts";
-import { fileSource } from "./file.ts";
+import { fileSource } from "./file-rows.ts";
 import { typedSource } from "./typed-calls.ts";
 
 /** Where a batch's calls come from. With no request, each line of the file names its own function. */

@@ -1,8 +1,8 @@
-import { askArguments, askFunction, printEqualCommand, requireTerminal } from "../cli/ask/questions.ts";
-import type { Command } from "../cli/parse/command.ts";
-import { moduleOf, type Request } from "./binding.ts";
-import type { Context } from "./context.ts";
-import { listTasks, noTasks } from "./task-listing.ts";
+import { askArguments, askFunction, printEqualCommand, requireTerminal } from "../../cli/ask/questions.ts";
+import type { Command } from "../../cli/parse/command.ts";
+import { moduleOf, type Request } from "../binding.ts";
+import type { Context } from "../context.ts";
+import { listTasks, noTasks } from "../tasks/task-listing.ts";
 
 /* `--ask` fills in a command in three steps, each once the pipeline knows enough for it. */
 

@@ -1,13 +1,13 @@
-import type { Call } from "../model/call.ts";
-import { wantsYes } from "../model/catalog.ts";
-import { UsageError } from "../model/errors.ts";
-import type { Options } from "../model/options.ts";
-import type { Problem } from "../model/problem.ts";
-import type { Rows, Source } from "../model/row.ts";
-import { describeCall } from "../output/calls.ts";
-import { writeOut } from "../output/streams/streams.ts";
-import { count, safeLine } from "../output/text.ts";
-import type { Journal } from "./journal/journal.ts";
+import type { Call } from "../../model/call.ts";
+import { wantsYes } from "../../model/catalog.ts";
+import { UsageError } from "../../model/errors.ts";
+import type { Options } from "../../model/options.ts";
+import type { Problem } from "../../model/problem.ts";
+import type { Rows, Source } from "../../model/row.ts";
+import { describeCall } from "../../output/calls.ts";
+import { writeOut } from "../../output/streams/streams.ts";
+import { count, safeLine } from "../../output/text.ts";
+import type { Journal } from "../../record/journal/journal.ts";
 import { createSelector } from "./stages.ts";
 
 export const MOST_REPORTED = 20;

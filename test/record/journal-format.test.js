@@ -2,8 +2,8 @@ import { closeSync, openSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { HEADER, readJournal } from "../../src/batch/journal/format.ts";
 import { UsageError } from "../../src/model/errors.ts";
+import { HEADER, readJournal } from "../../src/record/journal/format.ts";
 import { seeded } from "../support/arbitraries.js";
 import { makeFolder, writeFiles } from "../support/folder.js";
 

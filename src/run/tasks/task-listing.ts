@@ -1,15 +1,15 @@
-import { storeFor } from "../cache/store.ts";
-import { describeListing } from "../cli/help/module-help.ts";
-import type { ListedFunction, Module } from "../model/catalog.ts";
-import { UsageError } from "../model/errors.ts";
-import type { Options } from "../model/options.ts";
-import { didYouMean } from "../output/errors/problems.ts";
-import { warn } from "../output/errors/warnings.ts";
-import { writeOut } from "../output/streams/streams.ts";
-import { findFile, setupModuleAt } from "../project/module.ts";
-import { readSettings } from "../project/settings.ts";
-import { stemOf } from "../project/task-text.ts";
-import { taskFiles } from "../project/tasks.ts";
+import { storeFor } from "../../cache/store.ts";
+import { describeListing } from "../../cli/help/module-help.ts";
+import type { ListedFunction, Module } from "../../model/catalog.ts";
+import { UsageError } from "../../model/errors.ts";
+import type { Options } from "../../model/options.ts";
+import { didYouMean } from "../../output/errors/problems.ts";
+import { warn } from "../../output/errors/warnings.ts";
+import { writeOut } from "../../output/streams/streams.ts";
+import { findFile, setupModuleAt } from "../../project/module.ts";
+import { readSettings } from "../../project/settings.ts";
+import { stemOf } from "../../project/task-text.ts";
+import { taskFiles } from "../../project/tasks.ts";
 import { askEach, taskModule } from "./task-search.ts";
 
 export interface TaskModule {
@@ -71,7 +71,7 @@ export async function printTasks(options: Options): Promise<void> {
   }));
   if (!options.json)
     return writeOut(listings.map(({ module, listing }) => describeListing(module, listing, 1, "Tasks")).join("\n"));
-  const { listingAsJson } = await import("../cli/help/schema.ts");
+  const { listingAsJson } = await import("../../cli/help/schema.ts");
   for (const { module, listing } of listings)
     writeOut(`${JSON.stringify({ module: module.word, ...listingAsJson(listing) })}\n`);
 }

@@ -3,7 +3,7 @@ import type { Module } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { Row } from "../../model/row.ts";
 import { DigestCounts } from "./digest-counts.ts";
-import { callDigest, type Naming } from "./identity.ts";
+import { callDigest, type Naming } from "./digests.ts";
 import { otherSpellings, type Spelling, spellingOf } from "./spellings.ts";
 
 /** The names that a module may have in records: `real` through no link, and `given` as the command reached it. */

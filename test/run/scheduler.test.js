@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { progressLine } from "../../src/batch/progress.ts";
-import { schedule } from "../../src/batch/scheduler.ts";
+import { progressLine } from "../../src/run/batch/progress.ts";
+import { schedule } from "../../src/run/scheduler.ts";
 import { seeded } from "../support/arbitraries.js";
 
 async function* inOneLot(items) {
