@@ -77,7 +77,7 @@ export function createLimits({ caller, lifetime, options, mayRetry, hasAround, p
     async call(call: Call, row: RowName): Promise<Verdict> {
       for (let number = 1; ; number++) {
         const verdict = await attempt(call, row);
-        if (verdict.kind === "done" || verdict.sequel !== "retry") return verdict;
+        if (verdict.kind === "done" || verdict.next !== "retry") return verdict;
         if (number > retry || interrupted.signal.aborted) return verdict;
         if (!mayRetry()) {
           writeErr(`note: ${labelOf(row)} is not retried, since part of its result has been printed\n`);
@@ -91,7 +91,7 @@ export function createLimits({ caller, lifetime, options, mayRetry, hasAround, p
         const { signal } = interrupted;
         await sleep(wait, undefined, { signal }).catch(() => {});
         await pace?.(signal);
-        if (signal.aborted) return { kind: "unknown", error: signal.reason, sequel: "stop" };
+        if (signal.aborted) return { kind: "unknown", error: signal.reason, next: "stop" };
       }
     },
 

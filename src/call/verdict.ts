@@ -24,7 +24,7 @@ export interface Facts {
 }
 
 /** What follows a failure. */
-export type Sequel =
+export type AfterFailure =
   /** `--retry` applies, and then the run stops unless it keeps going. */
   | "retry"
   /** The run stops unless it keeps going. */
@@ -37,7 +37,7 @@ export type Sequel =
 /** Only a call that is done is journalled. `status` is the `process.exitCode` that the call set. */
 export type Verdict =
   | { kind: "done"; output?: unknown; printError?: Error }
-  | { kind: "failed" | "unknown"; error: unknown; sequel: Sequel; output?: unknown; status?: number };
+  | { kind: "failed" | "unknown"; error: unknown; next: AfterFailure; output?: unknown; status?: number };
 
 /** The one place where it is decided whether a call succeeded. */
 export function judge(facts: Facts): Verdict {
@@ -53,14 +53,14 @@ export function judge(facts: Facts): Verdict {
     if (hidden) return failure(hidden, facts);
   }
   if (uncaught) return failure(uncaught.error, facts, output, uncaught.isHandled);
-  if (outcome.kind === "cut off") return { kind: "unknown", error: outcome.error, sequel: "quit", status };
+  if (outcome.kind === "cut off") return { kind: "unknown", error: outcome.error, next: "quit", status };
 
   const falsehood = facts.wantsTruth ? falsehoodOf(outcome.value) : undefined;
   if (falsehood) return failure(new FalseResult(falsehood), facts, output);
   if (status !== 0) return failure(new FalseResult(`it set process.exitCode to ${status}`), facts, output, true);
   if (doubt) {
     const what = doubt.kind === "status" ? "set process.exitCode" : "left an error that nothing caught";
-    return { kind: "unknown", error: new RunError(`code that may be this call's ${what}`), sequel: "go on", output };
+    return { kind: "unknown", error: new RunError(`code that may be this call's ${what}`), next: "go on", output };
   }
   return { kind: "done", output, printError: outcome.printError };
 }
@@ -68,8 +68,8 @@ export function judge(facts: Facts): Verdict {
 function failure(error: unknown, { outcome, trace: { status } }: Facts, output?: unknown, goesOn = false): Verdict {
   const isLasting = [UsageError, BadInput, LoadError].some((type) => error instanceof type);
   const isFinal = isStopped(error) || status !== 0 || (isLasting && !(error instanceof AttemptNotBegun));
-  const sequel = outcome.kind === "cut off" ? "quit" : goesOn ? "go on" : isFinal ? "stop" : "retry";
-  return { kind: isStopped(error) ? "unknown" : "failed", error, sequel, output, status };
+  const next = outcome.kind === "cut off" ? "quit" : goesOn ? "go on" : isFinal ? "stop" : "retry";
+  return { kind: isStopped(error) ? "unknown" : "failed", error, next, output, status };
 }
 
 /** A call that returned has failed all the same if it caught bad input from a stream, or gave back an Error. */

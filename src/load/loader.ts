@@ -83,7 +83,7 @@ function hookedLoad(
 ): Load {
   const mayRemember = store !== NO_STORE && !hasOwnLoading();
   const nameOf = (part: string, key = catalog.key) => [key, NODE_SETTINGS, part];
-  const lendersOf = (part: string) => catalog.lenders((key) => nameOf(part, key));
+  const siblingsOf = (part: string) => catalog.siblings((key) => nameOf(part, key));
   const { tsconfig } = catalog.modules[0] as Module;
   const hasThread = !nodeHas("inThreadHooks");
   const { asModules, isModule } = formatsOf(catalog.setup, plan);
@@ -94,7 +94,7 @@ function hookedLoad(
   const shortcut = mayCutShort ? store.get<Shortcut | null>(nameOf("shortcut")) : undefined;
   if (shortcut?.value) return async () => runShortcut(shortcut.value as Shortcut, tsconfig);
 
-  const memo = mayRemember ? openMemo(store, nameOf("memo"), lendersOf("memo")) : noMemo();
+  const memo = mayRemember ? openMemo(store, nameOf("memo"), siblingsOf("memo")) : noMemo();
   const threadMemo = nameOf("thread's memo");
   let thread: ThreadLink | undefined;
   // Import hooks need a thread, or else slow every `require`, so they wait for a file that can import.
@@ -106,12 +106,12 @@ function hookedLoad(
     thread = startHooksThread({
       ...data,
       memoName: memo.isOn ? threadMemo : undefined,
-      lenders: lendersOf("thread's memo"),
+      siblings: siblingsOf("thread's memo"),
     });
   });
   const hooking: Hooking = { memo, configs: createConfigs(catalog), getReady };
   // Two entries, so that an edit writes only the project's again. Under --no-cache too, so that files run the same way.
-  const openCode = (part: string) => openCodeCache(store, nameOf(part), () => lendersOf(part));
+  const openCode = (part: string) => openCodeCache(store, nameOf(part), () => siblingsOf(part));
   const [packageCode, projectCode] = [openCode("packages' code"), openCode("project's code")];
   const codeCacheOf = (path: string) => (isInstalled(path) ? packageCode : projectCode);
   const startTsx = hookRequire(hooking, hasOwnLoading() || IS_OBSERVED ? undefined : codeCacheOf);

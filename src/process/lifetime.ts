@@ -59,7 +59,7 @@ export class Lifetime {
   readonly atExit = new Set<() => void>();
   run: Run | undefined;
   /** While somebody is at the REPL, hears the errors that would have ended or failed the process. */
-  onSlip: ((error: unknown) => void) | undefined;
+  onReplError: ((error: unknown) => void) | undefined;
 
   readonly #policy: Policy;
   #state: State = { name: "running" };
@@ -68,7 +68,7 @@ export class Lifetime {
   /** The status of a failure. Nothing that runs later can turn it back to 0. */
   #failure = 0;
   /** A failure that doesn't stop the run, but must keep it from ending with 0. */
-  #blemish: unknown;
+  #quietFailure: unknown;
   readonly #steps: (() => Promise<unknown>)[] = [];
   readonly #firstSteps: (() => Promise<unknown>)[] = [];
   #teardown = Promise.resolve();
@@ -80,7 +80,7 @@ export class Lifetime {
     process.on("exit", this.#onExit);
     captureScriptOutput((error) => {
       if (error instanceof OutputClosed) this.quit(error);
-      this.#blemish ??= error;
+      this.#quietFailure ??= error;
     });
   }
 
@@ -118,9 +118,9 @@ export class Lifetime {
     else if (fault.kind === "status") {
       this.keepStatus(fault.status);
       if (row?.origin) void this.#policy.report(new LateError(row, `process.exitCode = ${fault.status}`));
-    } else if (this.onSlip) this.onSlip(fault.error);
+    } else if (this.onReplError) this.onReplError(fault.error);
     else if (fault.isHandled) {
-      this.#blemish ??= new RunError(`nothing caught an error: ${safe(messageOf(fault.error))}`);
+      this.#quietFailure ??= new RunError(`nothing caught an error: ${safe(messageOf(fault.error))}`);
       if (row?.origin) void this.#policy.report(new LateError(row, fault.error));
     } else if (this.run && this.#state.name === "running") this.run.stop(this.#explain(fault.error, row));
     else this.cutShort(this.#explain(fault.error, row));
@@ -224,7 +224,7 @@ export class Lifetime {
     const reason = early ? new LoadError(early) : undefined;
     if (reason) this.#failNow(reason);
     this.#abandonRun(reason, this.#failure || status);
-    if (this.#blemish && !this.#failure && status === 0) this.#failNow(this.#blemish);
+    if (this.#quietFailure && !this.#failure && status === 0) this.#failNow(this.#quietFailure);
     for (const action of this.atExit) action();
     process.exitCode = Number(process.exitCode ?? 0) || this.#failure || this.#ownStatus;
   };

@@ -61,7 +61,7 @@ export interface Catalog {
   /** What tells these modules, in these surroundings, from any others in the cache. */
   key: unknown;
   /** The names of the siblings' entries to borrow from. None once these modules have such an entry of their own. */
-  lenders(nameFor: (key: unknown) => unknown): unknown[];
+  siblings(nameFor: (key: unknown) => unknown): unknown[];
 }
 
 /** The compiler must not outlive its use: a backfill may run for days. */
@@ -75,28 +75,28 @@ export function openCatalog(modules: Module[], store: Store, setup?: Module): Ca
   ];
   const all = setup ? [...modules, setup] : modules;
   const key = [modules.map(identify), setup && identify(setup), nodeConditions()];
-  let siblings: unknown[] | undefined;
+  let siblingKeys: unknown[] | undefined;
 
-  function lenders(nameFor: (key: unknown) => unknown): unknown[] {
+  function siblings(nameFor: (key: unknown) => unknown): unknown[] {
     if (store.has(nameFor(key))) return [];
-    siblings ??= joinSiblings(store, key, modules, setup);
+    siblingKeys ??= joinSiblings(store, key, modules, setup);
     // Under references, two modules of one tsconfig may have different options.
     const tsconfig = modules[0]?.tsconfig;
     const isUniform = !tsconfig || store.get<ProjectConfig>(["config", [tsconfig]])?.value.referenced.length === 0;
-    return isUniform ? siblings.map(nameFor) : [];
+    return isUniform ? siblingKeys.map(nameFor) : [];
   }
 
   function* lent<Value>(...name: unknown[]): Iterable<Stamped<Value>> {
-    for (const lender of lenders((key) => [key, ...name])) {
-      const entry = store.get<Value>(lender);
+    for (const sibling of siblings((key) => [key, ...name])) {
+      const entry = store.get<Value>(sibling);
       if (entry) yield entry;
     }
   }
 
   const earlier: Earlier = {
-    survey: () => store.get([key, "survey"]),
-    keepSurvey: (survey) => store.set([key, "survey"], survey, true),
-    lentSurveys: () => (setup ? lent("survey") : []),
+    knownPaths: () => store.get([key, "known paths"]),
+    keepKnownPaths: (paths) => store.set([key, "known paths"], paths, true),
+    siblingsKnownPaths: () => (setup ? lent("known paths") : []),
     lentCode: (args) => lent("emit", args),
   };
   let checker: OpenChecker | undefined;
@@ -112,7 +112,7 @@ export function openCatalog(modules: Module[], store: Store, setup?: Module): Ca
     modules,
     setup,
     key,
-    lenders,
+    siblings,
     ask(name, ...args) {
       const question = name === "config" ? [name, args] : [key, name, args];
       const cached = store.get<never>(question);

@@ -3,7 +3,7 @@ import type { Stamped } from "../cache/store.ts";
 import type { Module } from "../model/catalog.ts";
 import type { Questions } from "./catalog.ts";
 import { type Surroundings, startCompiler } from "./compiler/compiler.ts";
-import { borrowSurvey, type Survey, stampsFrom, takeSurvey } from "./compiler/known-paths.ts";
+import { borrowKnownPaths, type KnownPaths, noteKnownPaths, stampsFrom } from "./compiler/known-paths.ts";
 import { openSession, type Session, sharingProgram } from "./compiler/session.ts";
 import { describeProject } from "./compiler/tsconfig.ts";
 import { checkFit } from "./exports/fit.ts";
@@ -17,11 +17,11 @@ import { planLoad, projectFiles } from "./loading/plan.ts";
 
 export type OpenChecker = ReturnType<typeof openChecker>;
 
-/** What earlier runs have left that still holds: the modules' own survey, and what their siblings lend. */
+/** What earlier runs have left that still holds: the modules' own known paths, and their siblings'. */
 export interface Earlier {
-  survey(): Stamped<Survey> | undefined;
-  keepSurvey(survey: Stamped<Survey>): void;
-  lentSurveys(): Iterable<Stamped<Survey>>;
+  knownPaths(): Stamped<KnownPaths> | undefined;
+  keepKnownPaths(known: Stamped<KnownPaths>): void;
+  siblingsKnownPaths(): Iterable<Stamped<KnownPaths>>;
   lentCode(question: Parameters<Questions["emit"]>): Iterable<Stamped<Record<string, string>>>;
 }
 
@@ -33,7 +33,7 @@ export function openChecker(
 ) {
   const entry = modules[0] as Module;
   let server: ReturnType<typeof openServer> | undefined;
-  let isSurveyed = false;
+  let arePathsKept = false;
 
   /** Whether a question leads the compiler to no file but those of the modules' own program. */
   const staysInProgram = (name: keyof Questions, [tsconfig, format, scope]: unknown[]) =>
@@ -43,12 +43,13 @@ export function openChecker(
 
   function serverFor(name: keyof Questions, args: unknown[]) {
     const stays = staysInProgram(name, args);
-    if (server && (stays || !server.isForeseen)) return server;
+    if (server && (stays || !server.hasKnownPaths)) return server;
     server?.close();
-    const own = stays ? earlier?.survey() : undefined;
-    const survey = own ?? (stays && earlier ? borrowSurvey(earlier.lentSurveys(), modules, surroundings) : undefined);
-    server = openServer(modules, surroundings, survey && stampsFrom(survey, surroundings), earlier);
-    isSurveyed ||= own !== undefined && server.isForeseen;
+    const own = stays ? earlier?.knownPaths() : undefined;
+    const known =
+      own ?? (stays && earlier ? borrowKnownPaths(earlier.siblingsKnownPaths(), modules, surroundings) : undefined);
+    server = openServer(modules, surroundings, known && stampsFrom(known, surroundings), earlier);
+    arePathsKept ||= own !== undefined && server.hasKnownPaths;
     return server;
   }
 
@@ -57,10 +58,10 @@ export function openChecker(
       const { answer, session } = serverFor(name, args);
       const answered = answer(name, args);
       const opened = session();
-      if (earlier && !isSurveyed && name !== "config" && opened) {
-        isSurveyed = true;
-        const survey = takeSurvey(answered.stamps, surroundings, sharingProgram(opened));
-        if (survey) earlier.keepSurvey(survey);
+      if (earlier && !arePathsKept && name !== "config" && opened) {
+        arePathsKept = true;
+        const known = noteKnownPaths(answered.stamps, surroundings, sharingProgram(opened));
+        if (known) earlier.keepKnownPaths(known);
       }
       return answered;
     },
@@ -68,8 +69,8 @@ export function openChecker(
   };
 }
 
-function openServer(modules: Module[], surroundings: Surroundings, foreseen: Stamps | undefined, earlier?: Earlier) {
-  const compiler = startCompiler(surroundings, foreseen);
+function openServer(modules: Module[], surroundings: Surroundings, knownPaths: Stamps | undefined, earlier?: Earlier) {
+  const compiler = startCompiler(surroundings, knownPaths);
   let opened: Session | undefined;
   const session = () => {
     opened ??= openSession(compiler, modules, false);
@@ -110,7 +111,7 @@ function openServer(modules: Module[], surroundings: Surroundings, foreseen: Sta
       const { stamps } = name === "config" ? describeProject(compiler, args[0] as string) : compiler;
       return { value, stamps: { ...stamps } };
     },
-    isForeseen: foreseen !== undefined,
+    hasKnownPaths: knownPaths !== undefined,
     session: () => opened,
     close: () => compiler.api.close(),
   };

@@ -91,7 +91,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
     const { call } = row;
     tally.started += sizeOf(row);
     queue?.begin(row);
-    if (call instanceof Error) return count(row, { kind: "failed", error: call, sequel: "stop" });
+    if (call instanceof Error) return count(row, { kind: "failed", error: call, next: "stop" });
     if (takesSignal(call)) for (const signal of ["SIGINT", "SIGTERM"] as const) interrupts.watch(signal);
     const start = clock();
     const verdict = limits && needsLimits(call) ? limits.call(call, row) : caller.attempt(call, row, undefined);
@@ -100,7 +100,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
 
   /** Acts on a verdict as soon as it is given, which may be long before its turn to be printed. */
   function count(row: Row, verdict: Verdict, start?: number): Verdict | Promise<Verdict> {
-    if (verdict.kind !== "done" && (verdict.sequel === "quit" || lifetime.isExiting)) return quitOver(row, verdict);
+    if (verdict.kind !== "done" && (verdict.next === "quit" || lifetime.isExiting)) return quitOver(row, verdict);
     if (start !== undefined) tally.timings?.calls.push(clock() - start);
     try {
       keep?.(row, verdict);
@@ -112,12 +112,12 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
       if (verdict.printError) fail(verdict.printError, true);
       return verdict;
     }
-    const { kind, error, sequel, status } = verdict;
+    const { kind, error, next, status } = verdict;
     if (status) lifetime.keepStatus(status);
     if (isStopped(error)) stop(error);
     else {
       tally[kind] += sizeOf(row);
-      fail(error, sequel !== "go on");
+      fail(error, next !== "go on");
     }
     return verdict;
   }
@@ -158,7 +158,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
     stop,
     abort(reason) {
       limits?.interrupt(reason, true);
-      if (overran) keep?.(overran as Row, { kind: "failed", error: reason, sequel: "quit" });
+      if (overran) keep?.(overran as Row, { kind: "failed", error: reason, next: "quit" });
     },
     abandon(reason, status) {
       tally.stoppedBy = { error: reason ?? new ScriptExited(status), isShown: reason !== undefined };
@@ -167,7 +167,7 @@ export async function runCalls({ source, rows, tally, begin }: Plan, context: Co
       scheduler.abandon((row) => {
         if (row !== overran) return;
         tally.failed += sizeOf(row);
-        deliver(row, { kind: "failed", error: reason, sequel: "quit" }, true);
+        deliver(row, { kind: "failed", error: reason, next: "quit" }, true);
       });
       return report.end()?.error;
     },

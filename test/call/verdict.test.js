@@ -10,13 +10,13 @@ const stray = (isHandled) => ({ kind: "rejection", error: new Error("stray"), is
 const badStream = { placeholders: [{ need: { kind: "stream", failure: new BadInput("line 2") } }] };
 
 function verdictOn({ trace, call, ...facts }) {
-  const { kind, sequel, output } = judge({
+  const { kind, next, output } = judge({
     call: { placeholders: [], target: { kind: "function" }, ...call },
     trace: { status: 0, ...trace },
     ...returned(1),
     ...facts,
   });
-  return [kind, sequel, output && "prints"].filter(Boolean).join(", ");
+  return [kind, next, output && "prints"].filter(Boolean).join(", ");
 }
 
 test.each([

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { checkStamps, stampOf } from "../../src/cache/stamps.ts";
 import { moduleAt } from "../../src/project/module.ts";
 import { openChecker } from "../../src/reflect/checker.ts";
-import { stampsFrom, takeSurvey } from "../../src/reflect/compiler/known-paths.ts";
+import { noteKnownPaths, stampsFrom } from "../../src/reflect/compiler/known-paths.ts";
 import { makeFolder, writeFiles } from "../support/folder.js";
 
 const surroundings = { stampOf, conditions: [] };
@@ -19,15 +19,15 @@ test.each([
   ["let x;", 'let x; export * from"./a"', false],
   ["let x;", 'let x; declare module "a" {}', false],
   ["let x;", '/// <reference path="a.d.ts" />\nlet x;', false],
-])("a survey of %j outlasts the edit to %j: %s", (before, after, outlasts) => {
+])("the known paths of %j outlast the edit to %j: %s", (before, after, outlasts) => {
   const folder = makeFolder({ "m.ts": before });
   const path = join(folder, "m.ts");
-  const survey = takeSurvey({ [path]: stampOf(path) }, surroundings);
+  const known = noteKnownPaths({ [path]: stampOf(path) }, surroundings);
   writeFiles(folder, { "m.ts": after });
-  expect(stampsFrom(survey, surroundings)).toEqual(outlasts ? { [path]: stampOf(path) } : undefined);
+  expect(stampsFrom(known, surroundings)).toEqual(outlasts ? { [path]: stampOf(path) } : undefined);
 });
 
-test("an answer made from a survey is as new as any other, and rests on the same files", () => {
+test("an answer made from known paths is as new as any other, and rests on the same files", () => {
   const folder = makeFolder({
     "base.json": { compilerOptions: { paths: { "@/*": ["./first/*", "./second/*"] } } },
     "tsconfig.json": { extends: "./base.json" },
@@ -36,14 +36,14 @@ test("an answer made from a survey is as new as any other, and rests on the same
   });
   const taken = [];
   const holds = ({ stamps }) => checkStamps(stamps, new Map()) !== "void";
-  const surveys = {
-    survey: () => taken.findLast(holds),
-    keepSurvey: (survey) => taken.push(survey),
-    lentSurveys: () => [],
+  const earlier = {
+    knownPaths: () => taken.findLast(holds),
+    keepKnownPaths: (known) => taken.push(known),
+    siblingsKnownPaths: () => [],
   };
   function after(changes) {
     writeFiles(folder, changes);
-    const checker = openChecker([moduleAt(join(folder, "m.ts"), "m.ts", "file", {})], surroundings, surveys);
+    const checker = openChecker([moduleAt(join(folder, "m.ts"), "m.ts", "file", {})], surroundings, earlier);
     const { value, stamps } = checker.answer("lookup", [0, "f", {}]);
     const config = checker.answer("config", [join(folder, "tsconfig.json")]);
     checker.close();

@@ -25,7 +25,7 @@ export async function runRepl(values: Record<string, unknown>, lifetime: Lifetim
 
 async function interactive(define: () => void, lifetime: Lifetime): Promise<void> {
   // Node's REPL catches only some errors, and not the same ones in each version.
-  lifetime.onSlip = (error) => {
+  lifetime.onReplError = (error) => {
     writeErr(`Uncaught ${describeFailure(error)}\n`);
     server.displayPrompt(true);
   };
@@ -34,7 +34,7 @@ async function interactive(define: () => void, lifetime: Lifetime): Promise<void
   const ended = new Promise((resolve) => server.on("exit", resolve));
   server.setupHistory(process.env.NODE_REPL_HISTORY ?? historyFile(), () => {});
   await ended;
-  lifetime.onSlip = undefined;
+  lifetime.onReplError = undefined;
 }
 
 /** With an empty name, Node keeps history for the session only. */

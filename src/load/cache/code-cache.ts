@@ -26,8 +26,8 @@ const TAIL = "\n})";
 
 export const sourceDigest = (source: string): string => digestBytes(Buffer.from(source));
 
-/** `lenders` name other entries of this kind, to take code from. */
-export function openCodeCache(store: Store, name: unknown, lenders: () => unknown[]): CodeCache {
+/** `siblings` name other entries of this kind, to take code from. */
+export function openCodeCache(store: Store, name: unknown, siblings: () => unknown[]): CodeCache {
   const { wrap, prototype } = commonJs;
   const { _compile } = prototype;
   const wrapper = wrap("");
@@ -42,7 +42,7 @@ export function openCodeCache(store: Store, name: unknown, lenders: () => unknow
     if (earlier?.digest === digest) return earlier;
     const holds = (pack: Pack) => pack.files.get(path)?.digest === digest;
     if (holds(kept)) return kept.read(path);
-    lent ??= lenders().map((lender) => openPack(store.open(lender)));
+    lent ??= siblings().map((sibling) => openPack(store.open(sibling)));
     const borrowed = lent.find(holds)?.read(path);
     if (borrowed) added.set(path, { ...borrowed, code: Buffer.from(borrowed.code) });
     return borrowed;

@@ -39,8 +39,8 @@ export const noMemo = (): Memo => ({
   save() {},
 });
 
-/** `lenders` name other memos, to ask where this one has no answer. `onChange` hears that there is something to save. */
-export function openMemo(store: Store, name: unknown, lenders: unknown[] = [], onChange?: () => void): Memo {
+/** `siblings` name other memos, to ask where this one has no answer. `onChange` hears that there is something to save. */
+export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], onChange?: () => void): Memo {
   const { groups, answers } = store.get<Kept>(name)?.value ?? { groups: [], answers: {} };
   /** Stamps are taken once for an import and all that it leads to. A later import may follow a write, and looks afresh. */
   const taken = new Map<string, string>();
@@ -69,9 +69,9 @@ export function openMemo(store: Store, name: unknown, lenders: unknown[] = [], o
   }
 
   function borrow(key: string): unknown {
-    for (const lender of lenders) {
-      if (!lent.has(lender)) lent.set(lender, store.get<Kept>(lender)?.value);
-      const theirs = lent.get(lender);
+    for (const sibling of siblings) {
+      if (!lent.has(sibling)) lent.set(sibling, store.get<Kept>(sibling)?.value);
+      const theirs = lent.get(sibling);
       const [value, ...needed] = theirs?.answers[key] ?? [];
       if (!theirs || value === undefined || (value as Lendable | null)?.isOwn) continue;
       const stamps = needed.map((id) => theirs.groups[id] as Stamps);

@@ -14,9 +14,9 @@ const OWN_FOLDER = new URL(".", import.meta.url).href;
 
 let hooks: ImportHooks;
 
-export function initialize({ modules, asModules, usesCache, memoName, lenders, port, flags }: HookData): void {
+export function initialize({ modules, asModules, usesCache, memoName, siblings, port, flags }: HookData): void {
   const store = usesCache ? openStore() : NO_STORE;
-  const memo = memoName ? openMemo(store, memoName, lenders, () => Atomics.store(flags, IS_UNSAVED, 1)) : noMemo();
+  const memo = memoName ? openMemo(store, memoName, siblings, () => Atomics.store(flags, IS_UNSAVED, 1)) : noMemo();
   const configs = createConfigs(openCatalog(modules, store));
   const { resolve, load } = importHooks({ memo, configs, getReady() {} }, tsxInHooksThread(), asModules);
 

@@ -10,7 +10,7 @@ export interface HookData {
   usesCache: boolean;
   /** None if nothing is to be remembered. */
   memoName: unknown;
-  lenders: unknown[];
+  siblings: unknown[];
   /** A message here asks for the memo to be saved. */
   port: MessagePort;
   flags: Int32Array;

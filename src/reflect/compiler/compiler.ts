@@ -51,8 +51,8 @@ export const isFixedFile = (path: string): boolean =>
   isPlatformFile(path) && (!path.includes("/@types/node/") || path.startsWith(OWN_NODE_TYPES));
 
 /** Given the stamps of all that it will look at, the server goes to the disk itself, which takes a third off its time. */
-export function startCompiler({ stampOf, conditions }: Surroundings, foreseen?: Stamps): Compiler {
-  const stamps: Stamps = { ...foreseen };
+export function startCompiler({ stampOf, conditions }: Surroundings, knownPaths?: Stamps): Compiler {
+  const stamps: Stamps = { ...knownPaths };
   let current = stamps;
   let listings: Stamps | undefined;
   const stamp = (path: string) => {
@@ -78,7 +78,7 @@ export function startCompiler({ stampOf, conditions }: Surroundings, foreseen?: 
     tsserverPath: compilerPath(),
     cwd: process.cwd(),
     fs: {
-      ...(foreseen ? { fileExists: serverFS.useOS, directoryExists: serverFS.useOS } : asked),
+      ...(knownPaths ? { fileExists: serverFS.useOS, directoryExists: serverFS.useOS } : asked),
       readFile: serverFS.useOS,
       realpath: serverFS.useOS,
       getAccessibleEntries(folder) {

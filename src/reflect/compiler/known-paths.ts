@@ -9,16 +9,20 @@ import { typeRootsAbove } from "./siblings.ts";
 
 /**
  * All that the compiler looked at for a program. An edit that leaves a file's imports alone can't make it look anywhere
- * else, so source files stand here, each with a digest of its imports, and only the rest are the survey's stamps.
+ * else, so source files stand here, each with a digest of its imports, and only the rest are this answer's stamps.
  */
-export type Survey = Record<string, { stamp: string; imports: string; sharesProgram?: true }>;
+export type KnownPaths = Record<string, { stamp: string; imports: string; sharesProgram?: true }>;
 
 const isSource = (path: string, stamp: string) =>
   /\.[cm]?[jt]sx?$/.test(path) && !path.includes("*") && !isInstalled(path) && stamp !== ABSENT && stamp !== FOLDER;
 
 /** None if a file has changed since the compiler read it. */
-export function takeSurvey(all: Stamps, { stampOf }: Surroundings, sharing?: Set<string>): Stamped<Survey> | undefined {
-  const value: Survey = {};
+export function noteKnownPaths(
+  all: Stamps,
+  { stampOf }: Surroundings,
+  sharing?: Set<string>,
+): Stamped<KnownPaths> | undefined {
+  const value: KnownPaths = {};
   const stamps: Stamps = {};
   for (const [path, stamp] of Object.entries(all)) {
     if (isSource(path, stamp)) {
@@ -30,12 +34,12 @@ export function takeSurvey(all: Stamps, { stampOf }: Surroundings, sharing?: Set
   return { value, stamps };
 }
 
-/** A sibling's survey of the very program that these modules have. */
-export function borrowSurvey(
-  lent: Iterable<Stamped<Survey>>,
+/** A sibling's known paths for the very program that these modules have. */
+export function borrowKnownPaths(
+  lent: Iterable<Stamped<KnownPaths>>,
   modules: Module[],
   { stampOf }: Surroundings,
-): Stamped<Survey> | undefined {
+): Stamped<KnownPaths> | undefined {
   // For JavaScript, a `.d.ts` beside it may be the program's root.
   if (!modules.every(({ path }) => /\.[cm]?tsx?$/.test(path))) return undefined;
   for (const { value, stamps } of lent) {
@@ -47,7 +51,7 @@ export function borrowSurvey(
 }
 
 /** Today's stamps of all that the compiler is going to look at, unless some file's imports have changed. */
-export function stampsFrom({ value, stamps }: Stamped<Survey>, { stampOf }: Surroundings): Stamps | undefined {
+export function stampsFrom({ value, stamps }: Stamped<KnownPaths>, { stampOf }: Surroundings): Stamps | undefined {
   const all = { ...stamps };
   for (const [path, { stamp, imports }] of Object.entries(value)) {
     const now = stampOf(path, stamp);

@@ -105,7 +105,7 @@ export function receiveError(sent: unknown): Error {
 
 /** A function that can't be stopped takes only its own thread with it, unless it has timed out, which ends the run. */
 export const endsThread = (verdict: Verdict): verdict is Exclude<Verdict, { kind: "done" }> =>
-  verdict.kind !== "done" && verdict.sequel === "quit" && !(verdict.error instanceof TimeoutError);
+  verdict.kind !== "done" && verdict.next === "quit" && !(verdict.error instanceof TimeoutError);
 
 /** A verdict or a fault, with its errors on their way in or out. */
 export function withErrors<Holder extends Verdict | Fault>(

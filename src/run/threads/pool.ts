@@ -78,7 +78,7 @@ export function createPool(settings: ThreadSettings, lifetime: Lifetime, viteRoo
   function answer(thread: Thread, id: number, verdict: Verdict): void {
     const quits = endsThread(verdict);
     if (quits) threads.delete(thread);
-    thread.waiting.get(id)?.(quits ? { ...verdict, sequel: "stop" } : verdict);
+    thread.waiting.get(id)?.(quits ? { ...verdict, next: "stop" } : verdict);
     thread.waiting.delete(id);
     if (thread.waiting.size === 0 && !hasEnded && !quits) thread.worker.unref();
   }
@@ -89,7 +89,7 @@ export function createPool(settings: ThreadSettings, lifetime: Lifetime, viteRoo
     const isPlain = cause instanceof LoadError || cause instanceof OutputClosed;
     const error = isPlain ? cause : new RunError(`the worker thread died: ${why}`);
     const kind = wasInUse && thread.waiting.size === 1 && !(cause instanceof OutputClosed) ? "failed" : "unknown";
-    for (const resolve of thread.waiting.values()) resolve({ kind, error, sequel: "stop" });
+    for (const resolve of thread.waiting.values()) resolve({ kind, error, next: "stop" });
     if (!wasInUse || thread.waiting.size > 0) return;
     if (cause) lifetime.onStray({ kind: "exception", error: cause, isHandled: false }, undefined);
     else if (status !== 0) lifetime.keepStatus(status);
@@ -129,7 +129,7 @@ export function createPool(settings: ThreadSettings, lifetime: Lifetime, viteRoo
       try {
         return await send(leastBusy(), call, row, signal);
       } catch (error) {
-        return { kind: "failed", error, sequel: "stop" };
+        return { kind: "failed", error, next: "stop" };
       }
     },
   };

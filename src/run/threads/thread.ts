@@ -75,7 +75,7 @@ async function answer(message: ToThread & { kind: "call" }): Promise<void> {
   // While a call runs, the port lets go of the thread. Node can then tell when nothing is left to wait for.
   if (inFlight++ === 0) port.unref();
   if (hasSignal) controllers.set(id, new AbortController());
-  const verdict = await attempt(message).catch((error): Verdict => ({ kind: "failed", error, sequel: "stop" }));
+  const verdict = await attempt(message).catch((error): Verdict => ({ kind: "failed", error, next: "stop" }));
   controllers.delete(id);
   post({ kind: "verdict", id, verdict: withErrors(verdict, sendError) });
   if (endsThread(verdict)) lifetime.cutShort(verdict.error);
