@@ -7,7 +7,7 @@ import { applySettings, readSettings } from "../../src/project/settings.ts";
 import { makeFolder } from "../support/folder.js";
 import { lines, printed, project } from "../support/shell.js";
 
-vi.mock("../../src/output/warnings.ts", () => ({ warn: vi.fn() }));
+vi.mock("../../src/output/errors/warnings.ts", () => ({ warn: vi.fn() }));
 afterEach(() => {
   vi.restoreAllMocks();
   warn.mockClear();

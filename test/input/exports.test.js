@@ -13,7 +13,7 @@ import { outcomeOf, reflected } from "../support/types.js";
 import { styled, workbook, workbookParts, zip } from "../support/workbook.js";
 
 const warnings = vi.hoisted(() => new Set());
-vi.mock("../../src/output/warnings.ts", () => ({ warn: (message) => warnings.add(message), warnSkipped() {} }));
+vi.mock("../../src/output/errors/warnings.ts", () => ({ warn: (message) => warnings.add(message), warnSkipped() {} }));
 const warned = () => [...warnings].join("\n");
 
 const { binder } = reflected(`
