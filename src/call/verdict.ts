@@ -1,8 +1,8 @@
 import type { Call } from "../model/call.ts";
 import { AttemptNotBegun, BadInput, FalseResult, isStopped, LoadError, RunError, UsageError } from "../model/errors.ts";
-import { memberOf } from "../model/values.ts";
 import { isError } from "../output/results/to-json.ts";
 import type { Trace } from "../process/faults.ts";
+import { failureIn } from "./failure-values.ts";
 
 /** How the function itself ended. */
 export type Outcome =
@@ -36,7 +36,8 @@ export type AfterFailure =
 
 /** Only a call that is done is journalled. `status` is the `process.exitCode` that the call set. */
 export type Verdict =
-  | { kind: "done"; output?: unknown; printError?: Error }
+  /** `meansFailure` says why `-e` would have failed it, unless that is only for `false`, `null` or `undefined`. */
+  | { kind: "done"; output?: unknown; printError?: Error; meansFailure?: string }
   | { kind: "failed" | "unknown"; error: unknown; next: AfterFailure; output?: unknown; status?: number };
 
 /** The one place where it is decided whether a call succeeded. */
@@ -62,7 +63,7 @@ export function judge(facts: Facts): Verdict {
     const what = doubt.kind === "status" ? "set process.exitCode" : "left an error that nothing caught";
     return { kind: "unknown", error: new RunError(`code that may be this call's ${what}`), next: "go on", output };
   }
-  return { kind: "done", output, printError: outcome.printError };
+  return { kind: "done", output, printError: outcome.printError, meansFailure: doubtAbout(outcome.value) };
 }
 
 function failure(error: unknown, { outcome, trace: { status } }: Facts, output?: unknown, goesOn = false): Verdict {
@@ -79,8 +80,14 @@ function hiddenError({ placeholders, target }: Call, value: unknown): unknown {
   return isResult && isError(value) ? value : undefined;
 }
 
-function falsehoodOf(value: unknown): string | undefined {
-  const field = ["ok", "success"].find((key) => memberOf(value, key) === false);
-  if (field) return `the result has ${field}: false`;
-  return value === false || value === null || value === undefined ? `the result was ${value}` : undefined;
+const falsehoodOf = (value: unknown) =>
+  value === false || value === null || value === undefined ? `the result was ${value}` : failureIn(value);
+
+/** Nobody asked for this reading, so a getter that throws at it must not fail the call. */
+function doubtAbout(value: unknown): string | undefined {
+  try {
+    return failureIn(value);
+  } catch {
+    return undefined;
+  }
 }
