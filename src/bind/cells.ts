@@ -78,6 +78,9 @@ function doubtDigits(cell: string, heading: string, slot: Slot, origin: Origin):
   const wayOut = "Export the column again, as text";
   if (isId(heading) || isId(slot.path.at(-1) ?? slot.name))
     return refusal(`${slot.name} is ${cell}, an id that a spreadsheet has rounded. ${wayOut}`, origin);
-  origin.conventions.warn(`${origin.file}: a spreadsheet may have rounded the long numbers in "${heading}". ${wayOut}`);
+  origin.conventions.warn(
+    `${origin.file}: a spreadsheet may have rounded the long numbers in "${heading}". ${wayOut}`,
+    "columns have long numbers that a spreadsheet may have rounded",
+  );
   return undefined;
 }

@@ -22,11 +22,11 @@ export class Conventions {
   /** The columns that `--column` gives other names. */
   readonly columns: Column[];
   /** Hears of a value that is passed on, but in doubt. */
-  readonly warn: (message: string) => void;
+  readonly warn: (message: string, kind: string) => void;
   readonly #orders = new Map<string, Evidence<DateOrder>>();
   readonly #marks = new Map<string, Evidence<DecimalMark>>();
 
-  constructor(isReadOnce = false, columns: Column[] = [], warn: (message: string) => void = () => {}) {
+  constructor(isReadOnce = false, columns: Column[] = [], warn: Conventions["warn"] = () => {}) {
     this.isReadOnce = isReadOnce;
     this.columns = columns;
     this.warn = warn;
