@@ -20,7 +20,7 @@ export interface Invoker {
   prepare(call: Call): Promise<void>;
   /** Starts a call's providers, by default the run's. */
   provide(call: Call, scope?: Scope): Promise<void>;
-  /** What the function returns, as it returns it. */
+  /** What the function returns, as it returns it, or what the setup file's `unwrap` makes of that. */
   invoke(call: Call, signal: AbortSignal | undefined, scope?: Scope): unknown;
   /** A module's exports, loaded after the setup file's `setup` has run. */
   load: Load;
@@ -146,29 +146,37 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
       if (scope && toClass >= 0)
         await scope.prepareInstance(walk(loaded.get(call.module.path), steps.slice(0, toClass)).value, call);
       await scope?.fill(call.args);
+      if (scope && call.target.unwraps) await invoker.setup?.unwrap?.provide(scope);
     },
 
     invoke(call, signal, scope = invoker.setup?.scope) {
-      const { kind, name } = call.target;
-      const { owner, value } = reached.get(call.target) ?? reach(call, signal, scope);
-      if (typeof value !== "function" || kind === "value") {
-        if (kind === "value" || (kind === "unknown" && call.args.length === 0)) return value;
+      const { kind, name, unwraps } = call.target;
+      const found = reached.get(call.target) ?? reach(call, signal, scope);
+      const isValue = typeof found.value !== "function" || kind === "value";
+      if (isValue && kind !== "value" && (kind !== "unknown" || call.args.length > 0))
         throw new UsageError(`${name} is not a function once loaded, so it can't be called with arguments`);
-      }
-      const args = argumentsOf(call, call.args, signal, scope);
-      const last = call.args.at(-1);
-      if (last instanceof Placeholder && last.need.kind === "callback")
-        return withCallback(
-          kind === "class" ? (...all) => new (value as Constructor)(...all) : (value as () => unknown),
-          owner,
-          args,
-        );
-      const isClass =
-        kind === "class" || (kind === "unknown" && /^class\b/.test(Function.prototype.toString.call(value)));
-      return isClass ? new (value as Constructor)(...args) : Reflect.apply(value, owner, args);
+      // Made beforehand, so that `unwrap` can't take a bad argument for the function's own error.
+      const args = isValue ? undefined : argumentsOf(call, call.args, signal, scope);
+      const unwrap = unwraps && invoker.setup?.unwrap;
+      return unwrap && scope ? unwrap.apply(() => apply(call, found, args), scope) : apply(call, found, args);
     },
   };
   return invoker;
+}
+
+/** With no `args`, it is a value and not called. */
+function apply(call: Call, { owner, value }: Reached, args: unknown[] | undefined): unknown {
+  if (!args) return value;
+  const { kind } = call.target;
+  const last = call.args.at(-1);
+  if (last instanceof Placeholder && last.need.kind === "callback")
+    return withCallback(
+      kind === "class" ? (...all) => new (value as Constructor)(...all) : (value as () => unknown),
+      owner,
+      args,
+    );
+  const isClass = kind === "class" || (kind === "unknown" && /^class\b/.test(Function.prototype.toString.call(value)));
+  return isClass ? new (value as Constructor)(...args) : Reflect.apply(value as () => unknown, owner, args);
 }
 
 const firstStates = new WeakMap<Need, unknown>();

@@ -69,6 +69,8 @@ export interface Target {
   constructors?: Signature[];
   /** Whether the setup file has a `construct` to ask for the instance first. */
   asksConstruct?: true;
+  /** Whether what it gives goes through the setup file's `unwrap`. */
+  unwraps?: true;
   /** Where loading the module would run the script's entry point, or this function. */
   entryCall?: EntryCall;
   /** The JSDoc types that could not be resolved, and so count as no type. */
@@ -162,6 +164,8 @@ export interface Provider {
 export interface SetupFile {
   module: Module;
   providers: Provider[];
+  /** The parameters of `unwrap` after the outcome, if the file has one that can take an outcome. */
+  unwrap?: Parameter[];
 }
 
 /** The exports of a setup file that are no values to supply. */

@@ -16,7 +16,7 @@ export function plainExports(path: string): string[] {
  */
 export function mayMatter(path: string, target?: Target): boolean {
   const text = codeOf(path);
-  if (/\b(setup|around)\b|\bexport\s*\*|\bexports\s*=\s*[^{\s]|\.\.\.\s*require\b/.test(text)) return true;
+  if (/\b(setup|around|unwrap)\b|\bexport\s*\*|\bexports\s*=\s*[^{\s]|\.\.\.\s*require\b/.test(text)) return true;
   if (!target) return false;
   const names = new Set(text.match(/[\p{L}\p{N}_$]+/gu));
   const isNamed = ({ name, shape }: Field) => names.has(name) && !isScalar(shape);

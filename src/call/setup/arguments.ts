@@ -24,6 +24,9 @@ export function argumentsOf({ module, providers }: SetupFile, name: string): unk
   return suppliedArguments(parameters, `${name} in ${module.word}`);
 }
 
+export const argumentsOfUnwrap = ({ module, unwrap = [] }: SetupFile): unknown[] =>
+  suppliedArguments(unwrap, `unwrap in ${module.word}`);
+
 /** These providers and all that they are built on. Throws for a cycle, or a parameter that nothing supplies. */
 export function withDependencies(file: SetupFile, names: string[]): Set<string> {
   const all = new Set<string>();
@@ -41,10 +44,12 @@ export function withDependencies(file: SetupFile, names: string[]): Set<string> 
 }
 
 /** Finds what is wrong with the providers that a function needs, without running any. */
-export function checkProviders(file: SetupFile, { signatures, constructors = [], asksConstruct }: Target): void {
+export function checkProviders(file: SetupFile, target: Target): void {
+  const { signatures, constructors = [], asksConstruct, unwraps } = target;
   const parameters = [...signatures, ...(asksConstruct ? [] : constructors)].flatMap((one) => one.parameters);
   const names = suppliedSlots(parameters).flatMap(({ shape }) =>
     shape.kind !== "supplied" ? [] : shape.built ? "construct" : shape.providers,
   );
+  if (unwraps) names.push(...providersIn(argumentsOfUnwrap(file)));
   withDependencies(file, ["setup", "around", ...(asksConstruct ? ["construct"] : []), ...names]);
 }

@@ -70,6 +70,11 @@ export class Scope {
     return this.#slots.get(keyOf(need))?.value;
   }
 
+  /** Arguments that `fill` has started, with their values. */
+  filled(args: unknown[]): unknown[] {
+    return mapValue(args, (value) => (value instanceof Placeholder ? this.valueFor(value.need) : value)) as unknown[];
+  }
+
   provide(name: string): Promise<Slot> {
     const { file, exportOf, starting } = this.#providing;
     return this.#once(name, [name], async (home) => {
@@ -130,7 +135,7 @@ export class Scope {
 
   async #values(args: unknown[]): Promise<unknown[]> {
     await this.fill(args);
-    return mapValue(args, (value) => (value instanceof Placeholder ? this.valueFor(value.need) : value)) as unknown[];
+    return this.filled(args);
   }
 
   /** Starts something once, in the scope that it belongs to: the run's, unless it is built on what was replaced. */

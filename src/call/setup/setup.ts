@@ -6,6 +6,7 @@ import { didYouMean } from "../../output/errors/problems.ts";
 import type { Lifetime } from "../../process/lifetime.ts";
 import { walk } from "../walk.ts";
 import { type Providing, Scope } from "./scope.ts";
+import { createUnwrap, type Unwrap } from "./unwrap.ts";
 
 /** A setup file that has been loaded, and whose `setup` has run. */
 export interface Setup {
@@ -13,6 +14,7 @@ export interface Setup {
   /** The run's providers. */
   scope: Scope;
   around: ((call: unknown) => unknown) | undefined;
+  unwrap: Unwrap | undefined;
   /** The scope of one attempt, in which `around` has replaced some providers. */
   scopeWith(given: unknown): { scope: Scope; tearDown(): Promise<void> };
 }
@@ -71,5 +73,6 @@ export async function startSetup(file: SetupFile, load: Load, lifetime: Lifetime
     return { scope: new Scope(own, scope, replaced), tearDown };
   }
 
-  return { file, scope, around: around && ((call) => around(call, ...aroundArgs)), scopeWith };
+  const unwrap = file.unwrap && createUnwrap(file, providing.exportOf("unwrap"));
+  return { file, scope, unwrap, around: around && ((call) => around(call, ...aroundArgs)), scopeWith };
 }

@@ -1,8 +1,8 @@
 import { isVariableStatement, type Node, SyntaxKind } from "typescript/ast";
 import { SymbolFlags, type Type } from "typescript/sync";
-import type { Lookup, Module, Signature, Target } from "../../model/catalog.ts";
+import { type Lookup, type Module, type Signature, shapesOfTarget, type Target } from "../../model/catalog.ts";
 import { isForbidden, loosely } from "../../model/names.ts";
-import type { Shape } from "../../model/shape.ts";
+import { type Shape, shapesWithin } from "../../model/shape.ts";
 import type { Reach } from "../catalog.ts";
 import { moduleSymbol, type Session, sourceOf } from "../compiler/session.ts";
 import { confirmOf } from "../types/docs.ts";
@@ -13,7 +13,7 @@ import { findEntryCall } from "./entry-call.ts";
 import { declarationOf, hasModifier, isHidden, type Member, ownName } from "./members.ts";
 import { findOtherNames } from "./other-names.ts";
 import { type Failure, isUntyped, topOf, walkFromTop } from "./paths.ts";
-import { providersOf } from "./providers.ts";
+import { providersOf, setupExportsOf } from "./providers.ts";
 
 /** Finds a dotted name among a module's exports, and reads the types of what it names. */
 export function lookup(
@@ -43,7 +43,11 @@ export function lookup(
   if (reader.unresolvedInJsDoc.size > 0) target.unresolvedInJsDoc = [...reader.unresolvedInJsDoc];
   const constructed = path.filter((_, position) => path[position + 1]?.steps[0]?.kind === "new");
   const [owner, another] = constructed;
-  if (!owner) return { reader, lookup: { kind: "found", target }, type: last.type() };
+  function found() {
+    if (setupExportsOf(session).unwrap && !takesUnwrap(target)) target.unwraps = true;
+    return { reader, lookup: { kind: "found", target } as const, type: last.type() };
+  }
+  if (!owner) return found();
 
   const overloads = owner.type()?.getConstructSignatures() ?? [];
   if (providersOf(session).some(({ name }) => name === "construct")) target.asksConstruct = true;
@@ -56,8 +60,14 @@ export function lookup(
   if (isPrivate && !target.asksConstruct) return { reader, lookup: { kind: "private" } };
   if (!isAbstract && !isPrivate)
     target.constructors = readSignatures(reader, overloads, undefined, expand, { depth: 1 });
-  return { reader, lookup: { kind: "found", target }, type: last.type() };
+  return found();
 }
+
+/** To such a function, `unwrap` is a provider like any other. */
+const takesUnwrap = (target: Target) =>
+  [...shapesWithin(shapesOfTarget(target))].some(
+    (shape) => shape.kind === "supplied" && shape.providers.includes("unwrap"),
+  );
 
 /** What kind of thing a member is, and how it is called. */
 export function readCallable(

@@ -5,6 +5,7 @@ import {
   isFunctionExpression,
   isIdentifier,
   isMethodDeclaration,
+  isParameterDeclaration,
   type Node,
   SyntaxKind,
 } from "typescript/ast";
@@ -13,7 +14,7 @@ import { isHook } from "../../model/catalog.ts";
 import type { Session } from "../compiler/session.ts";
 import { platformName } from "../types/platform-types.ts";
 import { declarationOf, type Member } from "./members.ts";
-import { topOf } from "./paths.ts";
+import { isUntyped, topOf } from "./paths.ts";
 
 /** An export of the setup file, as the checker sees it. */
 export interface DeclaredProvider {
@@ -24,20 +25,49 @@ export interface DeclaredProvider {
   type: Type | undefined;
 }
 
-const found = new WeakMap<Session, DeclaredProvider[]>();
+interface SetupExports {
+  providers: DeclaredProvider[];
+  /** Present if `unwrap` can take an outcome. It has no signature if it has no type. */
+  unwrap?: Pick<DeclaredProvider, "signature">;
+}
+
+const found = new WeakMap<Session, SetupExports>();
 
 /** None without a setup file. */
-export function providersOf(session: Session): DeclaredProvider[] {
+export const providersOf = (session: Session): DeclaredProvider[] => setupExportsOf(session).providers;
+
+export function setupExportsOf(session: Session): SetupExports {
   const index = session.modules.findIndex(({ isSetup }) => isSetup);
-  if (index < 0) return [];
-  if (!found.has(session)) {
-    const members = topOf(session, index).members.filter(({ name }) => name !== "default");
-    found.set(
-      session,
-      members.map((member) => readProvider(session, member, session.roots[index] as string)),
-    );
-  }
-  return found.get(session) as DeclaredProvider[];
+  if (index < 0) return { providers: [] };
+  if (!found.has(session)) found.set(session, readExports(session, index));
+  return found.get(session) as SetupExports;
+}
+
+function readExports(session: Session, index: number): SetupExports {
+  const members = topOf(session, index).members.filter(({ name }) => name !== "default");
+  const providers = members.map((member) => readProvider(session, member, session.roots[index] as string));
+  const unwrap = providers.find(({ name }) => name === "unwrap");
+  if (!unwrap) return { providers };
+  const others = providers.filter((one) => one !== unwrap);
+  if (unwrap.signature)
+    return couldProvide(session, unwrap.signature, others) ? { providers } : { providers: others, unwrap };
+  // A function from elsewhere is a value to supply as well.
+  const type = members[providers.indexOf(unwrap)]?.type();
+  const signature = type?.getCallSignatures()[0];
+  return signature || !type || isUntyped(type) ? { providers, unwrap: { signature } } : { providers };
+}
+
+/** An `unwrap` whose first parameter is missing, or is one for the setup file to supply, has no use for an outcome. */
+function couldProvide({ checker }: Session, signature: TsSignature, others: DeclaredProvider[]): boolean {
+  const [first] = signature.getParameters();
+  if (!first) return true;
+  const node = first.valueDeclaration?.resolve();
+  if (node && isParameterDeclaration(node) && (node.initializer || !isIdentifier(node.name))) return true;
+  const wanted = checker.getTypeOfSymbol(first);
+  return others.some(
+    ({ name, type }) =>
+      name === first.name || (type && wanted && !isUntyped(wanted) && checker.isTypeAssignableTo(type, wanted)),
+  );
 }
 
 function readProvider(session: Session, member: Member, file: string): DeclaredProvider {

@@ -33,21 +33,21 @@ export type FromThread =
   | { kind: "dying"; error: SentError };
 
 interface SentCall extends Pick<Call, "module" | "construct"> {
-  target: Pick<Call["target"], "name" | "kind" | "steps">;
+  target: Pick<Call["target"], "name" | "kind" | "steps" | "unwraps">;
   returnsNothing: boolean;
   lists: unknown;
 }
 
 export function sendCall({
   module,
-  target: { name, kind, steps },
+  target: { name, kind, steps, unwraps },
   signature,
   args,
   newArgs,
   construct,
 }: Call): SentCall {
   const lists = encodeValue([args, newArgs], sendNeed);
-  return { module, construct, target: { name, kind, steps }, returnsNothing: signature.returnsNothing, lists };
+  return { module, construct, target: { name, kind, steps, unwraps }, returnsNothing: signature.returnsNothing, lists };
 }
 
 function sendNeed(need: Need): Need {
