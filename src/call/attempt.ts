@@ -3,16 +3,20 @@ import { RunError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { RowName } from "../model/row.ts";
 import { isThenable } from "../model/values.ts";
-import { isUnread } from "../output/results/bare-text.ts";
+import { warn } from "../output/errors/warnings.ts";
 import { type Renderer, written } from "../output/results/printer.ts";
 import { divertStdout, divertsStdout } from "../output/streams/script-output.ts";
 import type { Fault, Trace } from "../process/faults.ts";
 import { GRACE_MS } from "../process/interrupts.ts";
 import type { Lifetime } from "../process/lifetime.ts";
 import { atNextTurn } from "../process/turns.ts";
+import { drain, needsDraining } from "./drain.ts";
 import type { Invoker } from "./invoke.ts";
+import type { Subscription } from "./observable.ts";
+import { kindOf, type ResultKind } from "./result-kind.ts";
 import type { Around } from "./setup/around.ts";
 import type { Scope } from "./setup/scope.ts";
+import { adviceOnUnrun, UnrunWork } from "./unrun.ts";
 import { judge, type Outcome, type Verdict } from "./verdict.ts";
 
 /** Makes attempts at calls, in this thread or in others. */
@@ -21,7 +25,16 @@ export interface Caller {
   /** Loads what a call needs. */
   prepare(call: Call): Promise<void>;
   /** Never throws or rejects. A function that sets no work going gets its verdict at once. */
-  attempt(call: Call, row: RowName, signal: AbortSignal | undefined): Verdict | Promise<Verdict>;
+  attempt(call: Call, row: RowName, limit: Limit | undefined): Verdict | Promise<Verdict>;
+  /** Unsubscribes from the Observables in flight, which might never end by themselves. */
+  interrupt(reason: unknown): void;
+}
+
+/** What can stop an attempt. */
+export interface Limit {
+  signal: AbortSignal;
+  /** Hears that the result is being read item by item, so that the signal will close it. */
+  onClosable(): void;
 }
 
 export interface Calling {
@@ -31,20 +44,29 @@ export interface Calling {
   options: Options;
   /** Hears that a function is in flight beyond this turn of the event loop. */
   onAsync?(): void;
+  /** For a thread, whose warnings the main thread gives, once for all. */
+  onWarning?(message: string): void;
 }
 
 const NEVER_SETTLES = "the function returned a promise that can never settle: nothing is left that could resolve it";
+const RETURNED_FUNCTION =
+  "the result is a function, which callfn doesn't call, and the call counts as done. If the work is in that function, let unwrap in callfn.setup.ts call it";
 
 /** The one way in which a function is called: for a single call or a row, in the main thread or a worker. */
-export function createCaller({ invoker, renderer, lifetime, options, onAsync }: Calling): Caller {
-  const { faults, stalls } = lifetime;
+export function createCaller(calling: Calling): Caller {
+  const { invoker, renderer, lifetime, options, onAsync, onWarning = warn } = calling;
+  const { faults, stalls, interrupts } = lifetime;
+  const subscriptions = new Set<Subscription>();
+  let interrupted: { reason: unknown } | undefined;
+  let hasWarned = false;
   const wantsTruth = options.exitStatus === true;
 
-  function attempt(call: Call, row: RowName, signal: AbortSignal | undefined): Verdict | Promise<Verdict> {
+  function attempt(call: Call, row: RowName, limit: Limit | undefined): Verdict | Promise<Verdict> {
+    const signal = limit?.signal;
     divertStdout(divertsStdout(call, options));
     const trace = faults.begin(row);
     const outcome = faults.run(trace, () =>
-      invoker.around ? wrapped(invoker.around, call, trace, signal) : start(call, trace, signal),
+      invoker.around ? wrapped(invoker.around, call, trace, limit) : start(call, trace, limit),
     );
     if (!(outcome instanceof Promise) && !trace.mayHaveWork && !signal) {
       faults.end(trace);
@@ -79,40 +101,71 @@ export function createCaller({ invoker, renderer, lifetime, options, onAsync }: 
     }
   }
 
-  function wrapped(around: Around, call: Call, trace: Trace, signal: AbortSignal | undefined): Promise<Outcome> {
+  function wrapped(around: Around, call: Call, trace: Trace, limit: Limit | undefined): Promise<Outcome> {
+    const signal = limit?.signal;
     onAsync?.();
     async function run(scope: Scope): Promise<Outcome> {
       await invoker.provide(call, scope);
       signal?.throwIfAborted();
-      return start(call, trace, signal, scope);
+      return start(call, trace, limit, scope);
     }
     const judgeLater = (outcome: Outcome) =>
       new Promise<Verdict>((resolve) => onceSurfaced(signal, () => resolve(judgeNow(call, outcome, trace, signal))));
     return around({ call, row: trace.row, run, judge: judgeLater });
   }
 
-  function start(call: Call, trace: Trace, signal: AbortSignal | undefined, scope?: Scope): Outcome | Promise<Outcome> {
+  function start(call: Call, trace: Trace, limit: Limit | undefined, scope?: Scope): Outcome | Promise<Outcome> {
     try {
-      const result = invoker.invoke(call, signal, scope);
-      if (!isThenable(result) && !isUnread(result)) return returned(result, result);
+      const result = invoker.invoke(call, limit?.signal, scope);
+      const kind = isThenable(result) ? undefined : kindOf(result);
+      if (kind && !needsDraining(kind)) return returned(result, kind, result);
       onAsync?.();
-      return unlessCutOff(awaited(result, signal), trace, scope && signal, takesSignal(call) ? GRACE_MS : 0);
+      return inFlight(call, result, trace, limit, scope);
     } catch (error) {
       return { kind: "threw", error };
     }
   }
 
-  async function awaited(result: unknown, signal: AbortSignal | undefined): Promise<Outcome> {
+  function inFlight(call: Call, result: unknown, trace: Trace, limit: Limit | undefined, scope?: Scope) {
+    const signal = limit?.signal;
+    let isClosable = false;
+    function onClosable(): void {
+      isClosable = true;
+      limit?.onClosable();
+    }
+    const grace = () => (isClosable || takesSignal(call) ? GRACE_MS : 0);
+    return unlessCutOff(awaited(result, signal, onClosable), trace, scope && signal, grace);
+  }
+
+  async function awaited(result: unknown, signal: AbortSignal | undefined, onClosable: () => void): Promise<Outcome> {
     try {
-      const value = await result;
-      return returned(value, isUnread(value) ? await renderer.drain(value, signal) : value);
+      // An Observable may emit within a turn of being returned, so it isn't awaited for nothing.
+      const given = isThenable(result) ? await result : result;
+      const kind = kindOf(given);
+      if (!needsDraining(kind)) return returned(given, kind, given);
+      const { value, shown } = await drain(given, kind, { renderer, signal, onClosable, hold });
+      return returned(value, kindOf(value), shown);
     } catch (error) {
       return { kind: "threw", error };
     }
+  }
+
+  function hold(subscription: Subscription): () => void {
+    interrupts.watch("SIGINT");
+    interrupts.watch("SIGTERM");
+    subscriptions.add(subscription);
+    if (interrupted) subscription.cancel(interrupted.reason);
+    return () => subscriptions.delete(subscription);
   }
 
   /** Rendered at once, since a result may wait its turn while later calls change the value. */
-  function returned(value: unknown, shown: unknown): Outcome {
+  function returned(value: unknown, kind: ResultKind, shown: unknown): Outcome {
+    const advice = kind === "value" ? undefined : adviceOnUnrun(value, kind);
+    if (advice) return { kind: "threw", error: new UnrunWork(`the result is ${advice}`) };
+    if (kind === "function" && !hasWarned) {
+      hasWarned = true;
+      onWarning(RETURNED_FUNCTION);
+    }
     try {
       return { kind: "returned", value, output: written(() => renderer.render(shown)) };
     } catch (error) {
@@ -126,7 +179,7 @@ export function createCaller({ invoker, renderer, lifetime, options, onAsync }: 
     outcome: Promise<Outcome>,
     trace: Trace,
     signal: AbortSignal | undefined,
-    grace: number,
+    grace: () => number,
   ): Promise<Outcome> {
     return new Promise((resolve) => {
       let timer: NodeJS.Timeout | undefined;
@@ -145,7 +198,7 @@ export function createCaller({ invoker, renderer, lifetime, options, onAsync }: 
       // V8 puts a function that is assigned with `=` among the long-lived objects, and the whole row would stay with it.
       Object.assign(trace, { onUncaught });
       signal?.addEventListener("abort", () => {
-        if (stalls.has(giveUp)) timer ??= setTimeout(end, grace, { kind: "cut off", error: signal.reason } as const);
+        if (stalls.has(giveUp)) timer ??= setTimeout(end, grace(), { kind: "cut off", error: signal.reason } as const);
       });
       void outcome.then(end);
     });
@@ -158,5 +211,9 @@ export function createCaller({ invoker, renderer, lifetime, options, onAsync }: 
       return invoker.prepare(call);
     },
     attempt,
+    interrupt(reason) {
+      interrupted = { reason };
+      for (const subscription of subscriptions) subscription.cancel(reason);
+    },
   };
 }

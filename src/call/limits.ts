@@ -55,19 +55,23 @@ export function createLimits({ caller, lifetime, options, mayRetry, hasAround, p
   async function attempt(call: Call, row: RowName): Promise<Verdict> {
     const controller = new AbortController();
     const listens = takesSignal(call);
+    let isClosable = false;
+    const onClosable = () => {
+      isClosable = true;
+    };
     const giveUp = (isBlocked: boolean) => {
       onOverrun(row);
       overrun(labelOf(row), isBlocked);
     };
     let cancel = deadlines?.set(timeout ?? 0, (isBlocked) => {
       controller.abort(new TimeoutError(`timed out after ${duration(timeout ?? 0)}`));
-      // A function that can't hear the signal has nothing to clean up.
-      const grace = (Number(listens) + Number(hasAround)) * GRACE_MS;
+      // A function that can't hear the signal has nothing to clean up, unless its result is being closed.
+      const grace = (Number(listens || isClosable) + Number(hasAround)) * GRACE_MS;
       if (grace > 0) cancel = deadlines.set(grace, giveUp);
       else giveUp(isBlocked);
     });
     inFlight.set(controller, listens);
-    const verdict = await caller.attempt(call, row, controller.signal);
+    const verdict = await caller.attempt(call, row, { signal: controller.signal, onClosable });
     cancel?.();
     inFlight.delete(controller);
     return verdict;
@@ -98,6 +102,7 @@ export function createLimits({ caller, lifetime, options, mayRetry, hasAround, p
     /** Unless it is for `all`, a function that can't hear its signal is left to end as it will. */
     interrupt(reason: unknown, all = false): void {
       interrupted.abort(reason);
+      caller.interrupt(reason);
       for (const [controller, listens] of inFlight) if (listens || all) controller.abort(reason);
     },
 

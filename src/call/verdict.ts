@@ -3,6 +3,7 @@ import { AttemptNotBegun, BadInput, FalseResult, isStopped, LoadError, RunError,
 import { isError } from "../output/results/to-json.ts";
 import type { Trace } from "../process/faults.ts";
 import { failureIn } from "./failure-values.ts";
+import { UnrunWork } from "./unrun.ts";
 
 /** How the function itself ended. */
 export type Outcome =
@@ -67,7 +68,7 @@ export function judge(facts: Facts): Verdict {
 }
 
 function failure(error: unknown, { outcome, trace: { status } }: Facts, output?: unknown, goesOn = false): Verdict {
-  const isLasting = [UsageError, BadInput, LoadError].some((type) => error instanceof type);
+  const isLasting = [UsageError, BadInput, LoadError, UnrunWork].some((type) => error instanceof type);
   const isFinal = isStopped(error) || status !== 0 || (isLasting && !(error instanceof AttemptNotBegun));
   const next = outcome.kind === "cut off" ? "quit" : goesOn ? "go on" : isFinal ? "stop" : "retry";
   return { kind: isStopped(error) ? "unknown" : "failed", error, next, output, status };

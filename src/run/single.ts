@@ -5,14 +5,11 @@ import { wantsYes } from "../model/catalog.ts";
 import { ScriptExited } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { Row, Source } from "../model/row.ts";
-import type { Sequence, Unread } from "../output/results/bare-text.ts";
 import { createPrinter, type Printer, type Renderer } from "../output/results/printer.ts";
 import { reportTimings } from "../output/results/timing.ts";
-import { isBlob, isResponse, type WebResponse } from "../output/results/web.ts";
 import { writeErr } from "../output/streams/streams.ts";
 import { safeLine } from "../output/text.ts";
 import { GRACE_MS } from "../process/interrupts.ts";
-import { fullTurn } from "../process/turns.ts";
 import { bindCall, type Request } from "./binding.ts";
 import type { Context } from "./context.ts";
 import type { Plan } from "./runner.ts";
@@ -57,8 +54,6 @@ function singleSource(call: Call, times = 1): Source {
   return { kind: "single", isRepeatable: true, read, close };
 }
 
-/** Between a generator's items, signals and timers are heard this often. */
-const TURN_MS = 20;
 const ALREADY_PRINTED = Symbol();
 
 function singleOutput(
@@ -71,37 +66,28 @@ function singleOutput(
 
   const isPlain = !options.json && !options.format;
 
-  async function drain(result: Unread, signal: AbortSignal | undefined): Promise<unknown> {
-    if (isResponse(result)) return drainResponse(result, signal);
-    if (!isBlob(result)) return printItems(result, signal);
-    return isPlain ? printItems(result.stream(), signal) : Buffer.from(await result.arrayBuffer());
-  }
-
-  async function drainResponse(response: WebResponse, signal: AbortSignal | undefined): Promise<unknown> {
-    const { joined, printedChunks, readResponse, statusLine } = await import("../output/results/response.ts");
-    if (!options.json) writeErr(`${safeLine(statusLine(response))}\n`);
-    if (!isPlain) {
-      const read = await readResponse(response);
-      return options.json ? read : (read.body ?? undefined);
-    }
-    // An attempt that has printed can't be retried.
-    if (options.exitStatus && options.retry && !response.ok) return joined(printedChunks(response));
-    return printItems(printedChunks(response), signal);
-  }
-
-  async function printItems(sequence: Sequence, signal: AbortSignal | undefined) {
-    let lastTurn = Date.now();
-    for await (const item of sequence) {
-      hasPrinted = true;
-      printer.item(item, sequence);
-      if (signal && Math.abs(Date.now() - lastTurn) > TURN_MS) {
-        await fullTurn();
-        lastTurn = Date.now();
+  const renderer: Renderer = {
+    items: (sequence) => ({
+      add(item) {
+        hasPrinted = true;
+        printer.item(item, sequence);
+      },
+      end: () => ALREADY_PRINTED,
+    }),
+    async response(response, read) {
+      const { joined, printedChunks, readResponse, statusLine } = await import("../output/results/response.ts");
+      if (!options.json) writeErr(`${safeLine(statusLine(response))}\n`);
+      if (!isPlain) {
+        const whole = await readResponse(response);
+        return options.json ? whole : (whole.body ?? undefined);
       }
-      signal?.throwIfAborted();
-    }
-    return ALREADY_PRINTED;
-  }
+      // An attempt that has printed can't be retried.
+      if (options.exitStatus && options.retry && !response.ok) return joined(printedChunks(response));
+      return read(printedChunks(response));
+    },
+    blob: async (blob, read) => (isPlain ? read(blob.stream()) : Buffer.from(await blob.arrayBuffer())),
+    render: (value) => (value === ALREADY_PRINTED ? undefined : { value }),
+  };
 
   const report: Report = {
     row(_row, { output }) {
@@ -118,5 +104,5 @@ function singleOutput(
       return stoppedBy ?? firstFailure;
     },
   };
-  return { renderer: { drain, render: (value) => (value === ALREADY_PRINTED ? undefined : { value }) }, report };
+  return { renderer, report };
 }

@@ -5,6 +5,7 @@ import { mapValue } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { Built } from "../../model/shape.ts";
 import { isThenable, memberOf } from "../../model/values.ts";
+import { kindOf } from "../result-kind.ts";
 import type { Constructor } from "../walk.ts";
 import { argumentsOf, providersIn, suppliedArguments, withDependencies } from "./arguments.ts";
 
@@ -149,7 +150,7 @@ export class Scope {
 
   async #valueOf(name: string, result: unknown, isResult: boolean): Promise<Slot> {
     const { onTeardown } = this.#providing;
-    if (isResult && /Generator\]$/.test(Object.prototype.toString.call(result))) {
+    if (isResult && kindOf(result) === "generator") {
       const generator = result as AsyncGenerator;
       const { value, done } = await generator.next();
       if (done && name !== "setup") throw new Error("it ended without yielding a value");

@@ -1,6 +1,4 @@
-import { memberOf } from "../../model/values.ts";
 import { bytesOf, instanceText, toJson } from "./to-json.ts";
-import { isBlob, isResponse, type WebResponse } from "./web.ts";
 
 /** The text of a value that is printed bare; undefined for any other. */
 export function bareText(value: unknown): string | undefined {
@@ -13,19 +11,6 @@ export function bareText(value: unknown): string | undefined {
 }
 
 export const asLine = (text: string): string => (text.endsWith("\n") ? text : `${text}\n`);
-
-/** Produced item by item: a generator, an iterator, an async iterable or a stream. */
-export type Sequence = Iterable<unknown> | AsyncIterable<unknown>;
-
-/** A result that has yet to be read. */
-export type Unread = Sequence | WebResponse | Blob;
-
-export function isUnread(value: unknown): value is Unread {
-  if (typeof value !== "object" || value === null) return false;
-  if (isResponse(value) || isBlob(value)) return true;
-  if (typeof memberOf(value, Symbol.asyncIterator) === "function") return true;
-  return typeof memberOf(value, "next") === "function" && typeof memberOf(value, Symbol.iterator) === "function";
-}
 
 /** The single line that stands for a batch row's result. Text that would take several is written as JSON. */
 export function rowLine(value: unknown): string | undefined {

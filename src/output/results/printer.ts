@@ -2,13 +2,22 @@ import { RunError } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
 import { memberOf, messageOf } from "../../model/values.ts";
 import { wantsColour, writeOut } from "../streams/streams.ts";
-import { asLine, bareText, type Unread } from "./bare-text.ts";
+import { asLine, bareText } from "./bare-text.ts";
 import { bytesOf, toJson } from "./to-json.ts";
+import type { WebResponse } from "./web.ts";
+
+/** Produced item by item: a generator, an iterator, an async iterable or a stream. */
+export type Sequence = Iterable<unknown> | AsyncIterable<unknown>;
+
+/** Reads a sequence into the renderer's `items`, and gives what that ends with. */
+type Read = (sequence: Sequence) => Promise<unknown>;
 
 /** What becomes of a result between the function and the verdict, in the thread that made it. */
 export interface Renderer {
-  /** Reads a generator, a stream or a body to its end, which is part of the call. Gives what is left to print. */
-  drain(result: Unread, signal: AbortSignal | undefined): Promise<unknown>;
+  /** These three take a result as it is read, and give what is left to print. */
+  items(sequence: Sequence): { add(item: unknown): void; end(): unknown };
+  response(response: WebResponse, read: Read): Promise<unknown>;
+  blob(blob: Blob, read: Read): Promise<unknown>;
   /** The output for a value. It may throw. */
   render(value: unknown): unknown;
 }

@@ -1,10 +1,9 @@
 import type { Options } from "../../model/options.ts";
 import { memberOf } from "../../model/values.ts";
-import { rowLine, type Sequence, type Unread } from "./bare-text.ts";
-import type { Renderer } from "./printer.ts";
+import { rowLine } from "./bare-text.ts";
+import type { Renderer, Sequence } from "./printer.ts";
 import { type Cell, recordsOf } from "./records.ts";
 import { bytesOf, toJson } from "./to-json.ts";
-import { isBlob, isResponse } from "./web.ts";
 
 /** A row's result as it will be printed. */
 export type RowOutput = string | Cell[][] | undefined | WithStatus;
@@ -26,21 +25,24 @@ class WithStatus {
 export function rowRenderer({ json, format }: Options): Renderer {
   const render = format ? recordsOf : json ? toJson : rowLine;
 
-  async function drain(result: Unread): Promise<unknown> {
-    if (isBlob(result)) return Buffer.from(await result.arrayBuffer());
-    if (!isResponse(result)) return collect(result);
-    const { readResponse, statusLine } = await import("./response.ts");
-    const status = statusLine(result);
-    const read = await readResponse(result);
-    return json ? read : new WithStatus(status, render(read.body ?? undefined));
-  }
-  return { drain, render: (value) => (value instanceof WithStatus ? value : render(value)) };
+  return {
+    items(sequence) {
+      const items: unknown[] = [];
+      return { add: (item) => items.push(item), end: () => asOne(items, sequence) };
+    },
+    async response(response) {
+      const { readResponse, statusLine } = await import("./response.ts");
+      const status = statusLine(response);
+      const read = await readResponse(response);
+      return json ? read : new WithStatus(status, render(read.body ?? undefined));
+    },
+    blob: async (blob) => Buffer.from(await blob.arrayBuffer()),
+    render: (value) => (value instanceof WithStatus ? value : render(value)),
+  };
 }
 
 /** A row has one line, so a generator's items make a list, and a stream's chunks are joined. */
-async function collect(sequence: Sequence): Promise<unknown> {
-  const items: unknown[] = [];
-  for await (const item of sequence) items.push(item);
+function asOne(items: unknown[], sequence: Sequence): unknown {
   const chunks = items.map(bytesOf);
   if (items.length > 0 && chunks.every((chunk) => chunk !== undefined)) return Buffer.concat(chunks);
   return memberOf(sequence, "readableObjectMode") === false ? items.join("") : items;

@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import { memberOf, setOwn } from "../../model/values.ts";
 import { ownText, publicGetters } from "./instance-text.ts";
 import { headersOf, isBlob, isResponse } from "./web.ts";
@@ -24,7 +25,8 @@ export function toPlain(value: unknown, above: object[] = []): unknown {
     case "number":
       return Number.isFinite(value) ? value : String(value);
     case "function":
-      return `[Function ${value.name || "(anonymous)"}]`;
+      // To a client's proxy, even `name` is the path of a remote call.
+      return `[Function ${(!types.isProxy(value) && value.name) || "(anonymous)"}]`;
     case "object": {
       if (value === null) return null;
       if (above.includes(value)) return "[Circular]";

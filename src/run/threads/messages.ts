@@ -22,11 +22,14 @@ export type ToThread =
   /** With no row, the thread only prepares for the call. */
   | { kind: "call"; id: number; call: SentCall; row?: RowName; hasSignal?: boolean }
   | { kind: "abort"; id: number; reason: SentError }
+  | { kind: "interrupt"; reason: SentError }
   | { kind: "end" };
 
 /** The errors within these are SentErrors. */
 export type FromThread =
   | { kind: "verdict"; id: number; verdict: Verdict }
+  | { kind: "closable"; id: number }
+  | { kind: "warning"; text: string }
   | { kind: "stray"; fault: Fault; row: RowName | undefined }
   /** Its teardown has run. */
   | { kind: "ended" }

@@ -1,5 +1,5 @@
 import { Worker } from "node:worker_threads";
-import type { Caller } from "../../call/attempt.ts";
+import type { Caller, Limit } from "../../call/attempt.ts";
 import { modulesOf, needsOnly } from "../../call/invoke.ts";
 import type { Verdict } from "../../call/verdict.ts";
 import { startWorkersIn } from "../../load/vite/folder.ts";
@@ -7,6 +7,7 @@ import type { Call } from "../../model/call.ts";
 import { LoadError, OutputClosed, RunError } from "../../model/errors.ts";
 import type { RowName } from "../../model/row.ts";
 import { summarise } from "../../output/errors/failures.ts";
+import { warn } from "../../output/errors/warnings.ts";
 import type { Lifetime } from "../../process/lifetime.ts";
 import {
   endsThread,
@@ -22,7 +23,7 @@ import type { ThreadSettings } from "./thread.ts";
 interface Thread {
   worker: Worker;
   /** Who waits for each of its verdicts. */
-  waiting: Map<number, (verdict: Verdict) => void>;
+  waiting: Map<number, { resolve(verdict: Verdict): void; limit: Limit | undefined }>;
   /** Once its teardown has run, with the failure if there was one. */
   ended: Promise<unknown>;
 }
@@ -57,6 +58,8 @@ export function createPool(settings: ThreadSettings, lifetime: Lifetime, viteRoo
     const thread: Thread = { worker, waiting: new Map(), ended };
     worker.on("message", (message: FromThread) => {
       if (message.kind === "verdict") answer(thread, message.id, withErrors(message.verdict, receiveError));
+      else if (message.kind === "closable") thread.waiting.get(message.id)?.limit?.onClosable();
+      else if (message.kind === "warning") warn(message.text);
       else if (message.kind === "stray") lifetime.onStray(withErrors(message.fault, receiveError), message.row);
       else if (message.kind === "dying") cause ??= receiveError(message.error);
       else if (settings.setupFile) {
@@ -78,7 +81,7 @@ export function createPool(settings: ThreadSettings, lifetime: Lifetime, viteRoo
   function answer(thread: Thread, id: number, verdict: Verdict): void {
     const quits = endsThread(verdict);
     if (quits) threads.delete(thread);
-    thread.waiting.get(id)?.(quits ? { ...verdict, next: "stop" } : verdict);
+    thread.waiting.get(id)?.resolve(quits ? { ...verdict, next: "stop" } : verdict);
     thread.waiting.delete(id);
     if (thread.waiting.size === 0 && !hasEnded && !quits) thread.worker.unref();
   }
@@ -89,19 +92,20 @@ export function createPool(settings: ThreadSettings, lifetime: Lifetime, viteRoo
     const isPlain = cause instanceof LoadError || cause instanceof OutputClosed;
     const error = isPlain ? cause : new RunError(`the worker thread died: ${why}`);
     const kind = wasInUse && thread.waiting.size === 1 && !(cause instanceof OutputClosed) ? "failed" : "unknown";
-    for (const resolve of thread.waiting.values()) resolve({ kind, error, next: "stop" });
+    for (const { resolve } of thread.waiting.values()) resolve({ kind, error, next: "stop" });
     if (!wasInUse || thread.waiting.size > 0) return;
     if (cause) lifetime.onStray({ kind: "exception", error: cause, isHandled: false }, undefined);
     else if (status !== 0) lifetime.keepStatus(status);
   }
 
-  function send(thread: Thread, call: Call, row?: RowName, signal?: AbortSignal): Promise<Verdict> {
+  function send(thread: Thread, call: Call, row?: RowName, limit?: Limit): Promise<Verdict> {
+    const signal = limit?.signal;
     const id = ++lastId;
     const post = (message: ToThread) => thread.worker.postMessage(message);
     post({ kind: "call", id, call: sendCall(call), row, hasSignal: signal !== undefined });
     signal?.addEventListener("abort", () => post({ kind: "abort", id, reason: sendError(signal.reason) }));
     thread.worker.ref();
-    return new Promise((resolve) => thread.waiting.set(id, resolve));
+    return new Promise((resolve) => thread.waiting.set(id, { resolve, limit }));
   }
 
   function leastBusy(): Thread {
@@ -124,13 +128,18 @@ export function createPool(settings: ThreadSettings, lifetime: Lifetime, viteRoo
       for (const verdict of verdicts) if (verdict.kind !== "done") throw verdict.error;
     },
 
-    async attempt(call, { number, origin, record }, signal) {
+    async attempt(call, { number, origin, record }, limit) {
       const row = { number, origin: origin && { file: origin.file, line: origin.line }, record };
       try {
-        return await send(leastBusy(), call, row, signal);
+        return await send(leastBusy(), call, row, limit);
       } catch (error) {
         return { kind: "failed", error, next: "stop" };
       }
+    },
+
+    interrupt(reason) {
+      for (const { worker } of threads)
+        worker.postMessage({ kind: "interrupt", reason: sendError(reason) } satisfies ToThread);
     },
   };
 }

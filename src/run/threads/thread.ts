@@ -50,7 +50,8 @@ const load = createLoader({
   mayNameModules: true,
 });
 const invoker = createInvoker({ load, setupFile: () => setupFile, lifetime, options });
-const caller = createCaller({ invoker, renderer: rowRenderer(options), lifetime, options });
+const onWarning = (text: string) => post({ kind: "warning", text });
+const caller = createCaller({ invoker, renderer: rowRenderer(options), lifetime, options, onWarning });
 
 const controllers = new Map<number, AbortController>();
 let inFlight = 0;
@@ -58,6 +59,7 @@ let loading: Promise<unknown> = Promise.resolve();
 
 port.on("message", (message: ToThread) => {
   if (message.kind === "abort") controllers.get(message.id)?.abort(receiveError(message.reason));
+  else if (message.kind === "interrupt") caller.interrupt(receiveError(message.reason));
   else if (message.kind === "call") void answer(message);
   else void end();
 });
@@ -89,5 +91,7 @@ async function attempt({ id, call: sent, row }: ToThread & { kind: "call" }): Pr
     loading = loading.catch(() => {}).then(() => caller.prepare(call));
     await loading;
   }
-  return row ? caller.attempt(call, row, controllers.get(id)?.signal) : { kind: "done" };
+  const signal = controllers.get(id)?.signal;
+  const limit = signal && { signal, onClosable: () => post({ kind: "closable", id }) };
+  return row ? caller.attempt(call, row, limit) : { kind: "done" };
 }
