@@ -5,6 +5,7 @@ import type { Session } from "../compiler/session.ts";
 import { isAssignable } from "../types/assignable.ts";
 import { lookup } from "./lookup.ts";
 import { isUntyped } from "./paths.ts";
+import { setupExportsOf } from "./providers.ts";
 
 /** Where items go: a parameter of one overload, or with `isList` the elements of one. */
 export interface Receiver {
@@ -18,12 +19,15 @@ export interface Receiver {
 export function checkItems(session: Session, receiver: Receiver, from: number, name: string, reach: Reach): ItemsFit {
   const { checker } = session;
   const { reader, lookup: owner } = lookup(session, 0, receiver.name, reach);
-  const { type } = lookup(session, from, name, reach);
-  const result = type?.getCallSignatures()[0]?.getReturnType() ?? type;
-  const whole = result && (checker.getAwaitedType(result) ?? result);
+  const { type, lookup: source } = lookup(session, from, name, reach);
+  const whole = awaited(checker, type?.getCallSignatures()[0]?.getReturnType() ?? type);
   if (!whole || isUntyped(whole)) return { kind: "fits" };
-  const item = itemTypeOf(checker, whole);
-  if (!item) return { kind: "not iterable", typeName: reader.nameOf(whole) };
+  const unwraps = source.kind === "found" && source.target.unwraps;
+  // With no `unwrap`, such a value is refused once it is seen, with advice.
+  if (!unwraps && isWrapped(whole)) return { kind: "fits" };
+  const item = unwraps ? unwrappedItemOf(session, whole) : itemTypeOf(checker, whole);
+  if (!item)
+    return unwraps || isObservable(whole) ? { kind: "fits" } : { kind: "not iterable", typeName: reader.nameOf(whole) };
 
   const signature = owner.kind === "found" ? owner.target.signatures[receiver.overload] : undefined;
   const parameter = signature?.parameters[receiver.parameter];
@@ -35,24 +39,76 @@ export function checkItems(session: Session, receiver: Receiver, from: number, n
   return { kind: "mistyped", typeName: reader.nameOf(item), wanted: reader.nameOf(wanted) };
 }
 
-/** What `for await` would give. Text is iterable too, but is never meant as its characters. */
+const awaited = (checker: Checker, type: Type | undefined) => type && (checker.getAwaitedType(type) ?? type);
+
+const membersOf = (type: Type | undefined) => (type?.isUnionType() ? type.getTypes() : type ? [type] : []);
+
+const propertyLike = (owner: Type | undefined, test: RegExp) =>
+  owner?.getProperties().find(({ escapedName }) => test.test(String(escapedName)));
+
+function typeOf(checker: Checker, owner: Type | undefined, test: RegExp): Type | undefined {
+  const property = propertyLike(owner, test);
+  return property && checker.getTypeOfSymbol(property);
+}
+
+const resultOf = (checker: Checker, owner: Type | undefined, test: RegExp) =>
+  typeOf(checker, owner, test)?.getCallSignatures()[0]?.getReturnType();
+
+/* Types are known by the same marks as values are, in call/result-kind.ts. */
+
+const isObservable = (type: Type) => type.getProperty("subscribe") !== undefined;
+
+const isQuery = (type: Type) => type.getProperty("execute") && propertyLike(type, /^(compile|getQuery)$/);
+
+const isWrapped = (type: Type) =>
+  isQuery(type) || propertyLike(type, /@EffectTypeId\b|^~effect\/(Effect|Result|Option)$|^isErr$/);
+
+/** The items that `unwrap` will give, as far as its own type or the usual recipes tell. */
+function unwrappedItemOf(session: Session, whole: Type): Type | undefined {
+  const { checker } = session;
+  const declared = awaited(checker, setupExportsOf(session).unwrap?.signature?.getReturnType());
+  const own = declared && !declared.isUnionType() && itemTypeOf(checker, declared);
+  if (own) return own.flags & (TypeFlags.Instantiable | TypeFlags.Unknown) ? undefined : own;
+  // An Effect or a Result ends its iteration with what it holds.
+  const inner = isQuery(whole)
+    ? awaited(checker, resultOf(checker, whole, /^execute$/))
+    : isWrapped(whole)
+      ? stepOf(checker, whole, true)
+      : whole;
+  const item = inner && !checker.isTupleType(inner) ? itemTypeOf(checker, inner) : undefined;
+  const isFinal = item && !isWrapped(item) && !item.getProperty("_tag") && item.getCallSignatures().length === 0;
+  return isFinal ? item : undefined;
+}
+
+/** What `for await` would give, or an Observable emit. Text is iterable too, but is never meant as its characters. */
 function itemTypeOf(checker: Checker, type: Type): Type | undefined {
   if (type.flags & TypeFlags.Primitive) return undefined;
-  const resultOf = (owner: Type | undefined, test: RegExp) => {
-    const method = owner?.getProperties().find(({ escapedName }) => test.test(String(escapedName)));
-    return method && checker.getTypeOfSymbol(method).getCallSignatures()[0]?.getReturnType();
-  };
-  const next = resultOf(resultOf(type, /@asyncIterator\b/) ?? resultOf(type, /@iterator\b/), /^next$/);
-  const step = next && (checker.getAwaitedType(next) ?? next);
+  return stepOf(checker, type, false) ?? emittedBy(checker, type);
+}
+
+/** The value of an iterator's steps: of the last one, or of the others. */
+function stepOf(checker: Checker, type: Type, isLast: boolean): Type | undefined {
+  const iterator = resultOf(checker, type, /@asyncIterator\b/) ?? resultOf(checker, type, /@iterator\b/);
+  const step = awaited(checker, resultOf(checker, iterator, /^next$/));
   if (!step || isUntyped(step)) return step;
-  const typeOf = (owner: Type, key: string) => {
-    const property = owner.getProperty(key);
-    return property && checker.getTypeOfSymbol(property);
+  const isDone = (one: Type) => {
+    const done = typeOf(checker, one, /^done$/);
+    return Boolean(done?.isLiteralType() && done.value === true);
   };
-  const isLast = (one: Type) => {
-    const done = typeOf(one, "done");
-    return done?.isLiteralType() && done.value === true;
-  };
-  const yielded = (step.isUnionType() ? step.getTypes() : [step]).find((one) => !isLast(one));
-  return yielded && typeOf(yielded, "value");
+  return typeOf(
+    checker,
+    membersOf(step).find((one) => isDone(one) === isLast),
+    /^value$/,
+  );
+}
+
+/** What `subscribe` hands to the `next` of its observer. */
+function emittedBy(checker: Checker, type: Type): Type | undefined {
+  const firstParameters = (fn: Type | undefined) =>
+    (fn?.getNonNullableType().getCallSignatures() ?? []).flatMap((signature) => {
+      const [first] = signature.getParameters();
+      return (first && checker.getTypeOfSymbol(first)) ?? [];
+    });
+  const observers = firstParameters(typeOf(checker, type, /^subscribe$/)).flatMap(membersOf);
+  return observers.flatMap((observer) => firstParameters(typeOf(checker, observer, /^next$/)))[0];
 }
