@@ -2,12 +2,13 @@ import { placeholdersIn } from "../bind/binder.ts";
 import type { Load } from "../load/loader.ts";
 import { type Call, classesOf, type Need, Placeholder } from "../model/call.ts";
 import type { Module, SetupFile, Target } from "../model/catalog.ts";
-import { mapValue, plainItem } from "../model/encoding.ts";
+import { plainItem } from "../model/encoding.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { Lifetime } from "../process/lifetime.ts";
 import { withCallback } from "./callback.ts";
 import type { Instances } from "./instances.ts";
+import { createCopier } from "./own-arguments.ts";
 import type { Around } from "./setup/around.ts";
 import type { Scope, Slot } from "./setup/scope.ts";
 import type { Setup } from "./setup/setup.ts";
@@ -40,8 +41,11 @@ export interface Invoking {
 }
 
 export function createInvoker({ load, setupFile, lifetime, options }: Invoking): Invoker {
-  /** Each call then gets a copy of its arguments, so that one attempt can't spoil the next one's. */
+  /** Whether one row's function may be called again, so that even what the row alone gave must stay unspoiled. */
   const reusesArguments = () => options.retry !== undefined || options.repeat !== undefined || invoker.around;
+  /** Whether one row's arguments may be the next one's too. A thread gets each row's afresh. */
+  const sharesArguments = (options.batch ?? options.each) !== undefined && options.threads === undefined;
+  const copy = createCopier();
   const loaded = new Map<string, unknown>();
   const reached = new Map<Target, Reached>();
   /** A class is constructed once, and all calls share the instance. */
@@ -60,32 +64,35 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
     if (setup.around) invoker.around = (await import("./setup/around.ts")).createAround(setup, lifetime);
   }
 
-  function valueFor(need: Need, signal: AbortSignal | undefined, scope: Scope | undefined): unknown {
+  function valueFor(need: Need, call: Call, signal: AbortSignal | undefined, scope: Scope | undefined): unknown {
     if (need.kind === "provided" || need.kind === "built") return scope?.valueFor(need);
     if (need.kind === "item") return reusesArguments() ? unspoiled(need) : need.value;
     if (need.kind === "signal") return signal;
     if (need.kind === "callback") return undefined;
     if (need.kind === "stream") return need.classes ? making?.streamed(need) : need.open();
-    if (need.kind === "made") return making?.make(need, filledCopy(need.from, signal, scope));
+    if (need.kind === "made") return making?.make(need, filledCopy(need.from, call, signal, scope));
     const { module, steps } = need.source as NonNullable<typeof need.source>;
     const { owner, value } = walk(loaded.get(module.path), steps);
     const isMethod = typeof value === "function" && steps.length > 1 && !Object.hasOwn(value, "prototype");
     return isMethod ? value.bind(owner) : value;
   }
 
+  /** Arguments of the call's own, so that nothing that it does to them reaches another. */
   function argumentsOf(call: Call, args: unknown[], signal: AbortSignal | undefined, scope: Scope | undefined) {
-    if (call.placeholders.length === 0 && !reusesArguments()) return args;
-    const filled = args.slice();
+    if (call.placeholders.length === 0 && !sharesArguments && !reusesArguments()) return args;
+    let own = args;
     for (let index = 0; index < args.length; index++) {
       const arg = args[index];
       if (typeof arg !== "object") continue;
-      filled[index] = arg instanceof Placeholder ? valueFor(arg.need, signal, scope) : filledCopy(arg, signal, scope);
+      if (own === args) own = args.slice();
+      own[index] =
+        arg instanceof Placeholder ? valueFor(arg.need, call, signal, scope) : filledCopy(arg, call, signal, scope);
     }
-    return filled;
+    return own;
   }
 
-  const filledCopy = (value: unknown, signal: AbortSignal | undefined, scope: Scope | undefined): unknown =>
-    mapValue(value, (inner) => (inner instanceof Placeholder ? valueFor(inner.need, signal, scope) : inner));
+  const filledCopy = (value: unknown, call: Call, signal: AbortSignal | undefined, scope: Scope | undefined): unknown =>
+    copy(value, call, ({ need }) => valueFor(need, call, signal, scope));
 
   function reach(call: Call, signal: AbortSignal | undefined, scope: Scope | undefined): Reached {
     const found = walk(loaded.get(call.module.path), call.target.steps, (Class) => {
