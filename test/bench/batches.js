@@ -88,6 +88,15 @@ export async function threads() {
   const [one, two] = Object.values(results);
   printResults("160 CPU-bound rows", results);
   printRatio("two threads / one", ratio(two, one), 0.65);
+
+  const trivial = (count) => piped(callfn("--threads", "2", "--batch", `rows-${count}.jsonl`, "tasks.ts", "add"));
+  const sizes = await race(
+    { "100,000 rows": trivial(100_000), "1,000,000 rows": trivial(1_000_000) },
+    { ...place, rounds: 1, sameOutput: false },
+  );
+  const [tenth, million] = Object.values(sizes);
+  printResults("Rows of a trivial function under --threads 2", sizes);
+  printRatio("memory, 1,000,000 / 100,000", million.mib / tenth.mib, 1.5);
 }
 
 export async function againstXargs() {

@@ -1,7 +1,7 @@
 import { placeholdersIn } from "../../bind/binder.ts";
 import type { Verdict } from "../../call/verdict.ts";
 import type { Call, Need } from "../../model/call.ts";
-import { signatureOf } from "../../model/catalog.ts";
+import { type Signature, signatureOf, type Target } from "../../model/catalog.ts";
 import { decodeValue, encodeValue, plainItem } from "../../model/encoding.ts";
 import {
   FalseResult,
@@ -75,11 +75,22 @@ function receiveNeed(sent: unknown): Need {
   return need.kind === "item" ? { ...need, value: decodeValue(need.value, receiveNeed) } : need;
 }
 
-export function receiveCall({ module, target, construct, returnsNothing, lists }: SentCall): Call {
+/** The invoker remembers each target that it has reached, so the rows of one function must share theirs. */
+const targets = new Map<string, Target>();
+
+function receiveTarget({ module, target, returnsNothing }: SentCall): Target {
+  const key = `${module.path}\0${target.name}\0${returnsNothing}`;
+  if (!targets.has(key)) targets.set(key, { ...target, signatures: [signatureOf([], returnsNothing)] });
+  return targets.get(key) as Target;
+}
+
+export function receiveCall(sent: SentCall): Call {
+  const { module, construct, lists } = sent;
   const [args, newArgs] = decodeValue(lists, receiveNeed) as [unknown[], unknown[] | undefined];
-  const signature = signatureOf([], returnsNothing);
+  const target = receiveTarget(sent);
+  const signature = target.signatures[0] as Signature;
   const placeholders = placeholdersIn([args, newArgs]);
-  return { module, target: { ...target, signatures: [signature] }, signature, args, newArgs, construct, placeholders };
+  return { module, target, signature, args, newArgs, construct, placeholders };
 }
 
 /** The errors whose class decides what happens next. */
