@@ -3,9 +3,9 @@ import { RunError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { RowName } from "../model/row.ts";
 import { isThenable } from "../model/values.ts";
-import { warn } from "../output/errors/warnings.ts";
 import { type Renderer, written } from "../output/results/printer.ts";
 import { divertStdout, divertsStdout } from "../output/streams/script-output.ts";
+import { writeErr } from "../output/streams/streams.ts";
 import type { Fault, Trace } from "../process/faults.ts";
 import { GRACE_MS } from "../process/interrupts.ts";
 import type { Lifetime } from "../process/lifetime.ts";
@@ -54,7 +54,7 @@ const RETURNED_FUNCTION =
 
 /** The one way in which a function is called: for a single call or a row, in the main thread or a worker. */
 export function createCaller(calling: Calling): Caller {
-  const { invoker, renderer, lifetime, options, onAsync, onWarning = warn } = calling;
+  const { invoker, renderer, lifetime, options, onAsync, onWarning } = calling;
   const { faults, stalls, interrupts } = lifetime;
   const subscriptions = new Set<Subscription>();
   let interrupted: { reason: unknown } | undefined;
@@ -164,7 +164,8 @@ export function createCaller(calling: Calling): Caller {
     if (advice) return { kind: "threw", error: new UnrunWork(`the result is ${advice}`) };
     if (kind === "function" && !hasWarned) {
       hasWarned = true;
-      onWarning(RETURNED_FUNCTION);
+      if (onWarning) onWarning(RETURNED_FUNCTION);
+      else writeErr(`warning: ${RETURNED_FUNCTION}\n`);
     }
     try {
       return { kind: "returned", value, output: written(() => renderer.render(shown)) };
