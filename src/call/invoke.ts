@@ -69,7 +69,10 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
     if (need.kind === "item") return reusesArguments() ? unspoiled(need) : need.value;
     if (need.kind === "signal") return signal;
     if (need.kind === "callback") return undefined;
-    if (need.kind === "stream") return need.classes ? making?.streamed(need) : need.open();
+    if (need.kind === "stream") {
+      if (need.classes) return making?.streamed(need);
+      return need.elements ? oneByOne(filledCopy(need.elements, call, signal, scope) as unknown[]) : need.open();
+    }
     if (need.kind === "made") return making?.make(need, filledCopy(need.from, call, signal, scope));
     const { module, steps } = need.source as NonNullable<typeof need.source>;
     const { owner, value } = walk(loaded.get(module.path), steps);
@@ -184,6 +187,10 @@ function apply(call: Call, { owner, value }: Reached, args: unknown[] | undefine
     );
   const isClass = kind === "class" || (kind === "unknown" && /^class\b/.test(Function.prototype.toString.call(value)));
   return isClass ? new (value as Constructor)(...args) : Reflect.apply(value as () => unknown, owner, args);
+}
+
+async function* oneByOne(elements: unknown[]): AsyncGenerator<unknown> {
+  yield* elements;
 }
 
 const firstStates = new WeakMap<Need, unknown>();
