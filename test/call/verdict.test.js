@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { UnrunWork } from "../../src/call/unrun.ts";
 import { judge } from "../../src/call/verdict.ts";
 import { BadInput, Interrupted, OutputClosed, TimeoutError, UsageError } from "../../src/model/errors.ts";
 
@@ -24,6 +25,8 @@ test.each([
   ["returns false", returned(false), "done, prints"],
   ["returns false under -e", { ...returned(false), wantsTruth: true }, "failed, retry, prints"],
   ["returns {ok: false} under -e", { ...returned({ ok: false }), wantsTruth: true }, "failed, retry, prints"],
+  ["returns a Left under -e", { ...returned({ _tag: "Left" }), wantsTruth: true }, "failed, retry, prints"],
+  ["gives unrun work", threw(new UnrunWork()), "failed, stop"],
   ["returns what can't be rendered", returned(1, { output: undefined, printError: new Error() }), "done"],
   ["returns an Error", returned(new Error()), "failed, retry"],
   ["is a class of Error", { ...returned(new Error()), call: { target: { kind: "class" } } }, "done, prints"],
@@ -43,4 +46,21 @@ test.each([
   ["returns after an interrupt", stopped(new Interrupted("SIGINT")), "unknown, stop"],
 ])("a call that %s", (_name, facts, verdict) => {
   expect(verdictOn(facts)).toBe(verdict);
+});
+
+test("a call that is done says if its result means failure", () => {
+  const call = { placeholders: [], target: { kind: "function" } };
+  const closed = {
+    get ok() {
+      throw new Error("closed");
+    },
+  };
+  const verdicts = [{ ok: false }, false, closed].map((value) =>
+    judge({ call, trace: { status: 0 }, ...returned(value) }),
+  );
+  expect(verdicts.map(({ kind, meansFailure }) => [kind, meansFailure])).toEqual([
+    ["done", "the result has ok: false"],
+    ["done", undefined],
+    ["done", undefined],
+  ]);
 });
