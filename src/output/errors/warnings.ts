@@ -1,4 +1,5 @@
 import type { RawRow } from "../../bind/rows.ts";
+import { digest } from "../../cache/digest.ts";
 import { writeErr } from "../streams/streams.ts";
 import { safeLine, shorten } from "../text.ts";
 
@@ -43,7 +44,7 @@ function countAndShow(message: string, kind: string): boolean {
   if (!counts.has(kind)) counts.set(kind, { remembered: new Set(), others: 0, total: 0, told: MOST_SHOWN });
   const count = counts.get(kind) as Count;
   const { remembered } = count;
-  const key = message.length > LONGEST_REMEMBERED ? digestOf(message) : message;
+  const key = message.length > LONGEST_REMEMBERED ? digest(message) : message;
   if (remembered.has(key)) {
     // The input is being read again, so those that weren't remembered are about to come again too.
     count.others = 0;
@@ -54,8 +55,6 @@ function countAndShow(message: string, kind: string): boolean {
   count.total = Math.max(count.total, remembered.size + count.others);
   return count.total <= MOST_SHOWN;
 }
-
-const digestOf = (text: string) => process.getBuiltinModule("node:crypto").hash("sha256", text);
 
 export function warnSkipped(name: string, row: RawRow): void {
   const noun = row.kind === "cells" ? "column" : "key";
