@@ -55,7 +55,7 @@ async function run(command: Command, lifetime: Lifetime): Promise<void> {
   throw new UsageError("name a module and a function");
 }
 
-const SIGNAL_STATUSES = { SIGINT: 130, SIGPIPE: 141, SIGTERM: 143 };
+const SIGNAL_STATUSES = { SIGHUP: 129, SIGINT: 130, SIGPIPE: 141, SIGTERM: 143 };
 
 function statusOf(error: unknown, own: number): number {
   if (error instanceof BatchFailed && error.cause instanceof OutputClosed) return SIGNAL_STATUSES.SIGPIPE;

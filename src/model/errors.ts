@@ -39,7 +39,7 @@ export class TimeoutError extends RunError {
 
 export class Interrupted extends RunError {
   override readonly name = "AbortError";
-  readonly signal: "SIGINT" | "SIGTERM";
+  readonly signal: "SIGINT" | "SIGTERM" | "SIGHUP";
 
   constructor(signal: Interrupted["signal"]) {
     super(`interrupted by ${signal}`);
