@@ -1,84 +1,59 @@
 import { storeFor } from "../cache/store.ts";
 import { createInvoker, type Invoker } from "../call/invoke.ts";
+import type { Command } from "../cli/parse/command.ts";
 import { createLoader } from "../load/loader.ts";
-import type { Module, SetupFile, Target } from "../model/catalog.ts";
-import type { Options } from "../model/options.ts";
+import type { Module, SetupFile } from "../model/catalog.ts";
 import type { Lifetime } from "../process/lifetime.ts";
-import { locate, locateFrom, setupModuleAt } from "../project/module.ts";
-import { mayMatter } from "../project/setup-text.ts";
+import { locate, locateFrom } from "../project/module.ts";
 import { type Catalog, openCatalog } from "../reflect/catalog.ts";
+import { chooseCatalog } from "./choose-catalog.ts";
 
 export type Context = Awaited<ReturnType<typeof openContext>>;
 
 /** The modules that a command names, with their catalog, and the others that its run has to load. */
-export async function openContext(modules: Module[], isGlob: boolean, options: Options, lifetime: Lifetime) {
+export async function openContext(command: Command, modules: Module[], isGlob: boolean, lifetime: Lifetime) {
+  const { options } = command;
   const store = storeFor(options);
   const preloads = await Promise.all([
     ...(options.project?.import ?? []).map((word) => locateFrom(options.root ?? "", word, options)),
     ...(options.import ?? []).map((word) => locate(word, options)),
   ]);
-  const catalogs = new Map<string, Catalog>();
+  const catalog = chooseCatalog(command, modules, isGlob, store);
+  const { setup } = catalog;
+  const keyOf = (some: Module[]) => some.map(({ path }) => path).join("\0");
+  const catalogs = new Map([[keyOf(modules), catalog]]);
   /** The command's modules, and then those that arguments refer to. */
   const loadable = [...modules];
-
-  const setupModule = setupModuleAt(options.setup, options);
-  /** The setup file, once it is known to matter. */
-  let setup = setupModule && (isGlob || mayMatter(setupModule.path)) ? setupModule : undefined;
-  let setupFile: SetupFile | undefined;
-  let invoker: Invoker | undefined;
+  let knownSetupFile: SetupFile | undefined;
+  let knownInvoker: Invoker | undefined;
 
   function catalogOf(some: Module[]): Catalog {
-    const key = [...some, setup].map((module) => module?.path).join("\0");
-    const catalog = catalogs.get(key) ?? openCatalog(some, store, setup);
-    catalogs.set(key, catalog);
-    return catalog;
+    const found = catalogs.get(keyOf(some)) ?? openCatalog(some, store, setup);
+    catalogs.set(keyOf(some), found);
+    return found;
   }
 
-  /** Brings the setup file into the catalog: for any function, or if the one that `find` gives might have a use for it. */
-  function considerSetup(about?: { name: string; find(): Target | undefined }): void {
-    if (!setupModule || setup) return;
-    // Remembered with no stamps: it is never wrong to say yes, and after an edit that spares a second run of the checker.
-    const key = ["uses setup", modules[0]?.path, about?.name];
-    const target = about && !store.get(key) ? about.find() : undefined;
-    if (target && !mayMatter(setupModule.path, target)) return;
-    if (target) store.set(key, { value: true, stamps: {} });
-    close();
-    setup = setupModule;
-  }
-
-  function readSetupFile(): SetupFile | undefined {
+  function setupFile(): SetupFile | undefined {
     // Messages name it from where this command runs, which the cached answer can't know.
-    setupFile ??= setup && { ...catalogOf(modules).ask("setup").value, module: setup };
-    return setupFile;
+    knownSetupFile ??= setup && { ...catalog.ask("setup").value, module: setup };
+    return knownSetupFile;
   }
 
   function close(): void {
-    for (const catalog of catalogs.values()) catalog.close();
+    for (const one of catalogs.values()) one.close();
   }
 
   /** What loading needs to know. Arguments may add to the modules until the first load. */
   const loading = () => ({ modules: [...loadable, ...preloads.filter(({ kind }) => kind === "file")], preloads });
 
-  return {
-    options,
-    lifetime,
-    isGlob,
-    loadable,
-    get catalog() {
-      return catalogOf(modules);
-    },
-    catalogOf,
-    considerSetup,
-    setupFile: readSetupFile,
-    close,
-    loading,
-    /** The one that loads in this thread. */
-    invoker(mayNameModules = false): Invoker {
-      if (invoker) return invoker;
-      const catalog = () => catalogOf(loading().modules);
-      const load = createLoader({ catalog, preloads, options, store, lifetime, mayNameModules });
-      invoker = createInvoker({ load, setupFile: readSetupFile, lifetime, options });
-      return invoker;
-    },
-  };
+  /** The one that loads in this thread. */
+  function invoker(mayNameModules = false): Invoker {
+    if (knownInvoker) return knownInvoker;
+    const ofAll = () => catalogOf(loading().modules);
+    const load = createLoader({ catalog: ofAll, preloads, options, store, lifetime, mayNameModules });
+    knownInvoker = createInvoker({ load, setupFile, lifetime, options });
+    return knownInvoker;
+  }
+
+  return { options, lifetime, isGlob, loadable, catalog, catalogOf, setupFile, close, loading, invoker };
 }

@@ -23,9 +23,8 @@ export async function runCommand(given: Command, lifetime: Lifetime): Promise<vo
   const { modules, isGlob } = await locateModules(named);
   const warnings = applySettings(modules, options, named.task !== undefined);
   for (const warning of warnings) (await import("../output/errors/warnings.ts")).warn(warning);
-  const context = await openContext(modules, isGlob, options, lifetime);
+  const context = await openContext(named, modules, isGlob, lifetime);
   try {
-    if (named.name === undefined || options.each !== undefined) context.considerSetup();
     if (options.repl) {
       await loadEnvironment(options);
       return await (await import("./commands/open-repl.ts")).openRepl(context, named);
@@ -87,11 +86,6 @@ async function requestOf(context: Context, { module, words, options }: Command, 
   if (options.list)
     throw new UsageError(`--list takes a module alone. For one function, write: callfn ${module} ${name} --help`);
   const index = context.isGlob ? await firstMatch(context, name) : 0;
-  const find = () => {
-    const { value } = context.catalog.ask("lookup", index, name, { private: options.private });
-    return value.kind === "found" ? value.target : undefined;
-  };
-  context.considerSetup({ name, find });
   const target = await findTarget(context, index, name);
   return { index, name, target, words: takeTrailingOptions(words, target, options) };
 }
