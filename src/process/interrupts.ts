@@ -1,5 +1,7 @@
+import { closeSync, fstatSync } from "node:fs";
 import { Interrupted } from "../model/errors.ts";
 import { memberOf } from "../model/values.ts";
+import { isTerminal } from "../output/streams/streams.ts";
 
 /** How long a function that was told to stop has to clean up. */
 export const GRACE_MS = 2000;
@@ -24,6 +26,7 @@ export function createInterrupts(listener: Interrupts["listener"], quit: (reason
   let first: { signal: Interrupted["signal"]; at: number } | undefined;
 
   function handle(signal: Interrupted["signal"]): void {
+    if (signal === "SIGHUP") process.off("exit", closeLostTerminal).on("exit", closeLostTerminal);
     if (signal === "SIGHUP" && scriptHearsHangUp()) return;
     const at = performance.now();
     if (signal !== "SIGTERM" && signal === first?.signal && at - first.at < ECHO_MS) return;
@@ -49,6 +52,17 @@ export function createInterrupts(listener: Interrupts["listener"], quit: (reason
     },
   };
   return interrupts;
+}
+
+/** On its way out Node resets the terminal, and aborts if that has hung up. It passes over a closed descriptor. */
+function closeLostTerminal(): void {
+  for (const fd of [0, 1, 2] as const) {
+    try {
+      if (fstatSync(fd).isCharacterDevice() && !isTerminal(fd)) closeSync(fd);
+    } catch {
+      // It is closed already.
+    }
+  }
 }
 
 /** signal-exit, which many packages bring, listens too. It leaves the signal to any other listener, so it doesn't count. */

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { printed, project, until } from "../support/shell.js";
 
-const { sh, spawn, read } = project({
+const { sh, spawn, start, read, write } = project({
   "m.ts": `import { appendFileSync, readFileSync } from "node:fs";
     import type { Readable } from "node:stream";
     import { setTimeout as sleep } from "node:timers/promises";
@@ -140,12 +140,24 @@ describe("--timeout", () => {
 test.each([
   ["polite", "SIGINT", 130, "cleaned up"],
   ["polite", "SIGTERM", 143, "cleaned up"],
+  ["polite", "SIGHUP", 129, "cleaned up"],
   ["spin", "SIGTERM", "SIGTERM", "started"],
 ])("%s ends on %s", async (name, signal, status, message) => {
   const { child, seen, ended } = spawn("m.ts", name);
   await until(() => seen.stderr.includes("started"));
   child.kill(signal);
   expect(await ended).toEqual({ stdout: "", stderr: expect.stringContaining(message), status });
+});
+
+test("a terminal that is closed ends a call as SIGTERM would, with 129", async () => {
+  // The shell outlives the terminal to note the status, and passes the hang-up on as an interactive one does.
+  const line = "trap 'kill -HUP $!' HUP; callfn m.ts polite & wait $!; wait $!; echo $? > hung-up";
+  write({ "hung-up": "", "terminal.sh": line });
+  const { child, seen } = start("script", ["-qec", "exec bash terminal.sh", "/dev/null"]);
+  await until(() => seen.stdout.includes("started"));
+  child.kill("SIGKILL");
+  await until(() => read("hung-up") !== "");
+  expect(read("hung-up")).toBe("129\n");
 });
 
 describe("--retry and --repeat", () => {
