@@ -20,7 +20,7 @@ import { unpack } from "./unpack.ts";
 const pipes = new Map<string, { source: InputFile; bytes?: Promise<Buffer> }>();
 
 function sourceAt(path: string) {
-  const entry = pipes.get(path) ?? { source: openFile(path) };
+  const entry = pipes.get(path) ?? { source: openFile(path, "a value") };
   if (entry.source.size === undefined) pipes.set(path, entry);
   const { source } = entry;
   const bytes = () => (entry.bytes ??= readBytes(source));

@@ -82,7 +82,7 @@ const OPENING = /^\s*(?:export\s+)?([\w.-]+)\s*[=:][ \t]*(')?/gm;
 async function readAll(files: string[], references: Definition["references"]): Promise<Definition[]> {
   const definitions: Definition[] = [];
   for (const file of files) {
-    const text = decodeAll(await readBytes(openFile(file)), file);
+    const text = decodeAll(await readBytes(openFile(file, "a value")), file);
     const quotes = new Map([...text.matchAll(OPENING)].map(([, name, quote]) => [name, quote]));
     for (const [name, value] of Object.entries(parse(text)))
       definitions.push({ name, value, file, references: quotes.get(name) ? "literal" : references });

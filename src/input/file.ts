@@ -5,6 +5,8 @@ import { UsageError } from "../model/errors.ts";
 import { inMebibytes, VALUE_LIMIT } from "../model/size-limits.ts";
 import { errorCode, messageOf } from "../model/values.ts";
 import { isTerminal, writeErr } from "../output/streams/streams.ts";
+import { holdFile } from "./held-file.ts";
+import { takeStdin } from "./stdin-rows.ts";
 
 /** A file or stdin. */
 export interface InputFile {
@@ -24,9 +26,9 @@ export function badFile(file: string, line: number | undefined, message: string)
   return new UsageError([{ kind: "other", message, where: line === undefined ? file : `${file}, line ${line}` }]);
 }
 
-/** `-` is stdin. */
-export function openFile(word: string): InputFile {
-  if (word === "-" || word === "/dev/stdin") return pipeFile("stdin", openStdin);
+/** `-` is stdin. Rows are read while calls run, so they are kept from what those do to stdin or to the file. */
+export function openFile(word: string, holds: "rows" | "a value" = "rows"): InputFile {
+  if (word === "-" || word === "/dev/stdin") return stdinFile(holds === "rows");
   let fd: number;
   try {
     fd = openSync(word, "r");
@@ -38,7 +40,7 @@ export function openFile(word: string): InputFile {
   // Files under /proc claim to be empty, so they too are read as a pipe is.
   const isPipe = stats.isFile() ? word.startsWith("/proc/") : !stats.isDirectory();
   if (isPipe) return pipeFile(word, () => createReadStream("", { fd }));
-  closeSync(fd);
+  if (holds !== "rows" || stats.isDirectory()) closeSync(fd);
   if (stats.isDirectory()) throw new UsageError(`cannot read ${word}: it is a folder`);
 
   // The script may change the working directory.
@@ -47,16 +49,20 @@ export function openFile(word: string): InputFile {
   return {
     name: word,
     size: stats.size,
-    chunks: () => chunksOf(path, word, stats.size),
+    chunks: holds === "rows" ? holdFile(fd, word, stats) : () => chunksOf(path, word, stats.size),
     stream: () => createReadStream(path),
     digest: () => (digest ??= digestOf(path)),
     close() {},
   };
 }
 
-function openStdin(): Readable {
-  if (isTerminal(0)) writeErr("callfn: reading stdin; end it with Ctrl-D\n");
-  return process.stdin;
+function stdinFile(holdsRows: boolean): InputFile {
+  const isTyped = isTerminal(0);
+  const open = holdsRows ? takeStdin() : () => process.stdin;
+  return pipeFile("stdin", () => {
+    if (isTyped) writeErr("callfn: reading stdin; end it with Ctrl-D\n");
+    return open();
+  });
 }
 
 function pipeFile(name: string, open: () => Readable): InputFile {
@@ -65,7 +71,7 @@ function pipeFile(name: string, open: () => Readable): InputFile {
   return { name, size: undefined, chunks: stream, stream, close: () => opened?.destroy() };
 }
 
-/** Only as far as the file went when it was opened: rows that a call appends to it were never checked. */
+/** Only as far as the file went when it was opened: what a call appends to it was never checked. */
 async function* chunksOf(path: string, name: string, size: number): AsyncGenerator<Buffer> {
   if (size === 0) return;
   const stream = createReadStream(path, { end: size - 1 });

@@ -7,6 +7,7 @@ import { warn } from "../output/errors/warnings.ts";
 import { createDecoder } from "./decode.ts";
 import { badFile } from "./file.ts";
 import type { HeaderJudge } from "./header.ts";
+import type { HeldChunks } from "./held-file.ts";
 import { jsonListParser, jsonRow } from "./json-rows.ts";
 import { atLine, type Entry, type FileOrigin, lineParser, type Parser } from "./parser.ts";
 import { type Chunks, unpack } from "./unpack.ts";
@@ -44,7 +45,15 @@ export interface Reading {
 }
 
 /** The one reader of rows: bytes in any encoding and format, to rows, a few at a time. */
-export async function* readRows(raw: Chunks, reading: Reading): AsyncGenerator<Entry[]> {
+export async function* readRows(raw: Chunks | HeldChunks, reading: Reading): AsyncGenerator<Entry[]> {
+  for await (const entries of entriesOf(raw, reading)) {
+    // A small file, or a workbook, has been read whole long before its last row's turn.
+    if ("check" in raw) raw.check();
+    yield entries;
+  }
+}
+
+async function* entriesOf(raw: Chunks, reading: Reading): AsyncGenerator<Entry[]> {
   const { format, origin, judge, options = {} } = reading;
   const decoder = createDecoder(origin.file, options.encoding);
   const { chunks, isZip } = await unpack(raw, origin.file);
