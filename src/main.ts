@@ -33,11 +33,11 @@ export async function main(argv: string[], afterCalls?: () => void): Promise<voi
     command = await readCommand(argv);
     await run(command, lifetime);
     if (command.name !== undefined && !command.options.help) afterCalls?.();
-    await lifetime.end(undefined, command.options.exit);
+    await lifetime.end(undefined, command.options);
   } catch (error) {
     // Rows that succeeded beside a failed one are owed their pending work.
     const isOrderly = error instanceof FalseResult || (error instanceof BatchFailed && !("cause" in error));
-    await lifetime.end({ error, isOrderly }, command?.options.exit);
+    await lifetime.end({ error, isOrderly }, command?.options);
   }
 }
 

@@ -1,3 +1,4 @@
+import type { AsyncResource } from "node:async_hooks";
 import type { RowName } from "../model/row.ts";
 
 /** What code can do wrong beside its own result: set `process.exitCode`, or leave an error that nothing catches. */
@@ -28,16 +29,36 @@ export type OnStray = (fault: Fault, row: RowName | undefined) => void;
 const OWNER = Symbol("callfn.trace");
 type Resource = { [OWNER]?: Trace };
 
+export type Faults = ReturnType<typeof watchForFaults>;
+
 /** Ties each fault to the attempt that caused it. Until `traceWork` is called, that is the one attempt in flight. */
 export function watchForFaults(onStray: OnStray) {
   /** In no order. A Set would take longer to add to and delete from than a small function takes to run. */
   const inFlight: Trace[] = [];
   /** The attempt whose first, synchronous stretch is running. */
   let starting: Trace | undefined;
+  /** These two are there once work is marked. */
   let runningResource: (() => object) | undefined;
+  let noAttempt: AsyncResource | undefined;
+  let isTracing = false;
+  let beforeNext: (() => void) | undefined;
 
-  function ownerOf(resource = runningResource?.()): Trace | undefined {
-    return runningResource ? (resource as Resource | undefined)?.[OWNER] : inFlight[0];
+  const markOn = (resource = runningResource?.()) => (resource as Resource | undefined)?.[OWNER];
+  const ownerOf = (resource?: object) => (isTracing ? markOn(resource) : inFlight[0]);
+
+  /** From now on, each promise, timer and socket carries the attempt that made it. */
+  function markWork(): void {
+    if (runningResource) return;
+    const { AsyncResource, createHook, executionAsyncResource } = process.getBuiltinModule("node:async_hooks");
+    runningResource = executionAsyncResource;
+    noAttempt = new AsyncResource("callfn");
+    createHook({
+      init(_id, _type, _trigger, resource) {
+        if (starting) starting.mayHaveWork = true;
+        (resource as Resource)[OWNER] = starting ?? markOn();
+      },
+      after: () => isTracing && takeStatus(),
+    }).enable();
   }
 
   function blame(fault: Fault, owner: Trace | undefined): void {
@@ -75,20 +96,21 @@ export function watchForFaults(onStray: OnStray) {
   });
 
   return {
-    /** From now on, each promise, timer and socket carries the attempt that made it. A run of one attempt needn't. */
+    markWork,
+
+    /** From now on, a fault is that of the attempt whose work it came from. A run of one attempt needn't ask. */
     traceWork(): void {
-      const { createHook, executionAsyncResource } = process.getBuiltinModule("node:async_hooks");
-      runningResource = executionAsyncResource;
-      createHook({
-        init(_id, _type, _trigger, resource) {
-          if (starting) starting.mayHaveWork = true;
-          (resource as Resource)[OWNER] = starting ?? ownerOf();
-        },
-        after: takeStatus,
-      }).enable();
+      markWork();
+      isTracing = true;
+    },
+
+    beforeNextAttempt(action: () => void): void {
+      beforeNext = action;
     },
 
     begin(row: RowName): Trace {
+      beforeNext?.();
+      beforeNext = undefined;
       if (inFlight.length === 0 && process.exitCode !== undefined) {
         // Set while no call was in flight: by a module's top level, or by work that an ended call left.
         const status = Number(process.exitCode);
@@ -100,7 +122,7 @@ export function watchForFaults(onStray: OnStray) {
         status: 0,
         uncaught: undefined,
         doubt: undefined,
-        mayHaveWork: runningResource === undefined,
+        mayHaveWork: !isTracing,
         onUncaught: undefined,
         index: inFlight.length,
       };
@@ -115,10 +137,24 @@ export function watchForFaults(onStray: OnStray) {
       try {
         return start();
       } finally {
-        if (runningResource) takeStatus();
+        if (isTracing) takeStatus();
         starting = outer;
       }
     },
+
+    /** Runs code that outlives the attempt which happens to need it first, so that its work is no attempt's. */
+    runApart<Result>(start: () => Result): Result {
+      const outer = starting;
+      starting = undefined;
+      try {
+        return noAttempt ? noAttempt.runInAsyncScope(start) : start();
+      } finally {
+        starting = outer;
+      }
+    },
+
+    /** Whether the code that is running carries on from an attempt, as far as work is marked. */
+    isAttemptsWork: (): boolean => (starting ?? markOn()) !== undefined,
 
     /** The row whose code is running, if that is known. */
     running: (): RowName | undefined => (starting ?? ownerOf())?.row,

@@ -1,27 +1,19 @@
 import { closeSync } from "node:fs";
 import { LateError, LoadError, OutputClosed, RunError, TeardownError } from "../model/errors.ts";
 import { reallyExit } from "../model/node-internals.ts";
+import type { Options } from "../model/options.ts";
 import type { RowName } from "../model/row.ts";
 import { messageOf } from "../model/values.ts";
 import { captureScriptOutput } from "../output/streams/script-output.ts";
 import { writeErr } from "../output/streams/streams.ts";
 import { safe } from "../output/text.ts";
-import { type Fault, type OnStray, watchForFaults } from "./faults.ts";
+import { type Fault, watchForFaults } from "./faults.ts";
 import { createInterrupts } from "./interrupts.ts";
+import type { Policy } from "./policy.ts";
 import { unlessStalled, watchForStalls } from "./stalls.ts";
 import { tearDown } from "./teardown.ts";
 import { nextTurn } from "./turns.ts";
-
-/** What the owner of a lifetime makes of an error. */
-export interface Policy {
-  /** `own` is the status that the script set, or 0. */
-  statusOf(error: unknown, own: number): number;
-  report(error: unknown): void | Promise<void>;
-  /** In one line, for a process that can't wait. */
-  reportNow(error: unknown): void;
-  /** In a worker thread, hands a fault that no call in flight answers for to the main one. */
-  passOn?: OnStray;
-}
+import { followUnawaited, LONGEST_WAIT_MS, type Unawaited } from "./unawaited.ts";
 
 /** The run of calls that is under way. */
 export interface Run {
@@ -71,6 +63,7 @@ export class Lifetime {
   #quietFailure: unknown;
   readonly #steps: (() => Promise<unknown>)[] = [];
   readonly #firstSteps: (() => Promise<unknown>)[] = [];
+  #unawaited: Unawaited | undefined;
   #teardown = Promise.resolve();
   #hasBegunTeardown = false;
   #hasFailedTeardown = false;
@@ -92,15 +85,29 @@ export class Lifetime {
   onTeardown(step: () => Promise<unknown>, when?: "first"): void {
     (when ? this.#firstSteps : this.#steps).push(step);
     for (const signal of ["SIGINT", "SIGTERM"] as const) this.interrupts.watch(signal);
+    this.followWork();
+  }
+
+  /** Looks out for work that calls leave running. That slows every promise, so it is only for teardown or a record. */
+  followWork(): void {
+    this.#unawaited ??= followUnawaited(this.faults, this.stalls);
+  }
+
+  /** Lets the work that the calls left running finish, and then takes the steps. */
+  async tearDown(extraMs = 0): Promise<void> {
+    const waiting = this.#unawaited?.wait();
+    // With no steps, nothing could cut that work off, and the wait serves only to warn of it.
+    if (this.#steps.length + this.#firstSteps.length > 0) await waiting;
+    await this.#takeSteps(extraMs);
   }
 
   /** Reports each step's failure, which is the command's unless that has failed already. */
-  tearDown(): Promise<void> {
+  #takeSteps(extraMs = 0): Promise<void> {
     const steps = [...this.#steps.splice(0), ...this.#firstSteps.splice(0)];
     if (steps.length === 0) return this.#teardown;
     this.#hasBegunTeardown = true;
     this.#teardown = this.#teardown.then(async () => {
-      for (const error of await tearDown(steps, this.stalls)) {
+      for (const error of await tearDown(steps, this.stalls, extraMs)) {
         this.#hasFailedTeardown = true;
         await (this.#failure ? this.#policy.report(error) : this.#fail(error));
       }
@@ -137,7 +144,7 @@ export class Lifetime {
     if (before.name === "running") this.#state = state;
     const stalled = () => new LoadError(`${word} never finished loading: it awaits a promise that can never settle`);
     try {
-      const loaded = await unlessStalled(this.stalls, load(), stalled);
+      const loaded = await unlessStalled(this.stalls, this.faults.runApart(load), stalled);
       await nextTurn();
       return loaded;
     } catch (error) {
@@ -148,16 +155,19 @@ export class Lifetime {
   }
 
   /** Ends a command that has run its course. After a throw, an open connection must not hang the job. */
-  async end(failure: { error: unknown; isOrderly: boolean } | undefined, exitsAtOnce = false): Promise<void> {
+  async end(failure: { error: unknown; isOrderly: boolean } | undefined, options: Options = {}): Promise<void> {
     if (this.#state.name === "exiting") return;
     this.#state = { name: "waiting" };
     if (failure) await this.#fail(failure.error);
-    await this.tearDown();
+    this.#unawaited?.limitBy(options);
+    // Each worker thread waits for its own calls' work, within a step of this one's.
+    await this.tearDown(options.threads ? LONGEST_WAIT_MS : 0);
+    if (this.isExiting) return;
     this.interrupts.restore();
     process.exitCode ||= this.#ownStatus || undefined;
     // Last, so that no listener of the script's has the final word on the status.
     process.off("exit", this.#onExit).on("exit", this.#onExit);
-    if (exitsAtOnce) await nextTurn().then(() => this.#state.name === "waiting" && process.exit());
+    if (options.exit) await nextTurn().then(() => this.#state.name === "waiting" && process.exit());
     else if (this.#hasFailedTeardown || (failure && !failure.isOrderly))
       setTimeout(() => process.exit(), PATIENCE_MS).unref();
     else setTimeout(() => writeErr(STILL_ALIVE), PATIENCE_MS).unref();
@@ -169,8 +179,9 @@ export class Lifetime {
     this.#state = { name: "exiting" };
     this.run?.stop(error);
     this.run?.abort(error);
+    this.#unawaited?.limitBy({ exit: true });
     void this.#fail(error)
-      .then(() => this.tearDown())
+      .then(() => this.#takeSteps())
       .finally(() => {
         this.#abandonRun(error);
         process.exit(this.#failure);

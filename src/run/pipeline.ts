@@ -42,6 +42,7 @@ export async function runCommand(given: Command, lifetime: Lifetime): Promise<vo
       refuseLostFlags(command, request ? [request.target] : []);
     }
     await loadEnvironment(options);
+    if (options.journal ?? options.queue) lifetime.followWork();
     await call(context, (await asking?.withArguments(command, request, context)) ?? request);
   } finally {
     context.close();
