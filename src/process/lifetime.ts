@@ -36,6 +36,8 @@ type State =
 const PATIENCE_MS = 2000;
 const STILL_ALIVE =
   "callfn: the call has ended, but timers or connections keep the process alive. To quit at once, use --exit\n";
+const DURING_WAIT =
+  "a failure came once teardown had begun to wait for work that the function left running: await that work. It was";
 const AFTER_TEARDOWN =
   "a failure came once teardown had begun. If the function left work running, teardown may have cut it off: await that work, or wait for it after the yield. It was";
 
@@ -65,7 +67,8 @@ export class Lifetime {
   readonly #firstSteps: (() => Promise<unknown>)[] = [];
   #unawaited: Unawaited | undefined;
   #teardown = Promise.resolve();
-  #hasBegunTeardown = false;
+  /** Once teardown has begun, what to say of a failure. */
+  #teardownRemark: string | undefined;
   #hasFailedTeardown = false;
 
   constructor(policy: Policy) {
@@ -97,7 +100,9 @@ export class Lifetime {
   async tearDown(extraMs = 0): Promise<void> {
     const waiting = this.#unawaited?.wait();
     // With no steps, nothing could cut that work off, and the wait serves only to warn of it.
-    if (this.#steps.length + this.#firstSteps.length > 0) await waiting;
+    if (this.#steps.length + this.#firstSteps.length === 0) return this.#teardown;
+    this.#teardownRemark = DURING_WAIT;
+    await waiting;
     await this.#takeSteps(extraMs);
   }
 
@@ -105,7 +110,7 @@ export class Lifetime {
   #takeSteps(extraMs = 0): Promise<void> {
     const steps = [...this.#steps.splice(0), ...this.#firstSteps.splice(0)];
     if (steps.length === 0) return this.#teardown;
-    this.#hasBegunTeardown = true;
+    this.#teardownRemark = AFTER_TEARDOWN;
     this.#teardown = this.#teardown.then(async () => {
       for (const error of await tearDown(steps, this.stalls, extraMs)) {
         this.#hasFailedTeardown = true;
@@ -202,7 +207,7 @@ export class Lifetime {
 
   #explain(cause: unknown, row: RowName | undefined): unknown {
     if (row?.origin) return new LateError(row, cause);
-    if (this.#hasBegunTeardown) return new TeardownError(AFTER_TEARDOWN, { cause });
+    if (this.#teardownRemark) return new TeardownError(this.#teardownRemark, { cause });
     return this.#state.name === "loading" ? new LoadError(`${this.#state.word} failed to load`, { cause }) : cause;
   }
 
