@@ -28,6 +28,8 @@ const { sh } = project({
     export const later = (db: Pool) => void sleep(300, 0, { ref: false }).then(() => db.write(1));
     export const alone = (id: number) => void new Pool().write(id);`,
   "callfn.setup.ts": SETUP,
+  "around.ts": `${SETUP}
+    export const around = (call: () => Promise<unknown>) => call();`,
   rows: "1\n2\n3\n4\n5\n6\n",
 });
 
@@ -38,6 +40,8 @@ test.each([
   ["--batch rows --threads 2 m.ts touch", 6, 1],
   ["--batch rows --journal j m.ts alone", 6, 1],
   ["--batch rows -c 2 m.ts careful", 6, 0],
+  // The provider, with its endless loop, then starts within an attempt.
+  ["--setup around.ts m.ts careful 1", 1, 0],
   ["--timeout 900ms m.ts stuck", 0, 0],
   ["--exit m.ts later", 0, 0],
 ])("%s saves %d, with %d warnings of work that wasn't awaited", async (words, saved, warnings) => {

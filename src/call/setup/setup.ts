@@ -58,7 +58,7 @@ export async function startSetup(file: SetupFile, load: Load, lifetime: Lifetime
       ...providing,
       starting: async (name, start) => {
         try {
-          return await start();
+          return await lifetime.faults.runApart(start);
         } catch (cause) {
           throw new AttemptNotBegun(`${labelOf(name)} failed`, { cause });
         }
