@@ -72,7 +72,7 @@ const table = (value, width) => {
     records[0].map(({ column }) => column),
     records,
     width,
-  ).split("\n");
+  ).text.split("\n");
 };
 
 test("a table aligns wide characters, and numbers to the right", () => {

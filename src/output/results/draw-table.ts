@@ -6,14 +6,14 @@ import type { Cell } from "./records.ts";
 const GAP = "  ";
 const NARROWEST = 3;
 
-/** Aligned columns under a header, cut to fit `width`. Columns of numbers align right. */
-export function drawTable(columns: string[], rows: (Cell | undefined)[][], width: number): string {
+/** Aligned columns under a header, cut to fit `width`. Columns of numbers align right. Rows that go on from a table `above` get no header. */
+export function drawTable(columns: string[], rows: (Cell | undefined)[][], width: number, above?: number[]) {
   const { bold, dim } = stylesFor(1);
   const header = columns.map(safeLine);
   const texts = rows.map((cells) => cells.map((cell) => safeLine(cell?.text ?? "")));
   const isNumeric = columns.map((_, index) => rows.every((cells) => !cells[index]?.text || cells[index].isNumber));
   const natural = header.map((name, index) =>
-    texts.reduce((most, row) => Math.max(most, stringWidth(row[index] ?? "")), stringWidth(name)),
+    texts.reduce((most, row) => Math.max(most, stringWidth(row[index] ?? "")), above?.[index] ?? stringWidth(name)),
   );
   const widths = fit(natural, isNumeric, width);
 
@@ -28,7 +28,11 @@ export function drawTable(columns: string[], rows: (Cell | undefined)[][], width
       .trimEnd();
   const hidden = columns.length - widths.length;
   const note = hidden > 0 ? [dim(cut(`(${hidden} more columns don't fit)`, width))] : [];
-  return `${[bold(line(header)), dim(line(widths.map((size) => "─".repeat(size)))), ...texts.map(line), ...note].join("\n")}\n`;
+  const head = [bold(line(header)), dim(line(widths.map((size) => "─".repeat(size))))];
+  return {
+    text: `${(above ? texts.map(line) : [...head, ...texts.map(line), ...note]).join("\n")}\n`,
+    widths: natural,
+  };
 }
 
 /** Narrows the widest text columns until the row fits, and then drops columns from the right. A number is never cut. */

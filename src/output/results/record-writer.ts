@@ -10,8 +10,13 @@ export interface RowWriter {
   end(): void;
 }
 
-export function createRowWriter(format: "table" | "csv", write: (text: string) => void): RowWriter {
-  return format === "csv" ? csvWriter(write) : tableWriter(write);
+/** A table is aligned over the rows that wait for it. While they may not wait, it is drawn a row at a time. */
+export function createRowWriter(
+  format: "table" | "csv",
+  write: (text: string) => void,
+  mayWait = () => true,
+): RowWriter {
+  return format === "csv" ? csvWriter(write) : tableWriter(write, mayWait);
 }
 
 const columnsOf = (records: Cell[][]) => new Set(records.flatMap((cells) => cells.map(({ column }) => column)));
@@ -52,21 +57,27 @@ function csvWriter(write: (text: string) => void): RowWriter {
 /** Columns can be aligned only over rows that are in hand, so an endless result is drawn a page at a time. */
 const PAGE_ROWS = 1000;
 
-function tableWriter(write: (text: string) => void): RowWriter {
+function tableWriter(write: (text: string) => void, mayWait: () => boolean): RowWriter {
   let page: Cell[][] = [];
   let isFirst = true;
+  /** The table that was begun early, and that further rows with no new column join. */
+  let open: { columns: string[]; widths: number[] } | undefined;
   function end() {
     const records = page;
-    const columns = [...columnsOf(records)];
+    const own = [...columnsOf(records)];
     page = [];
-    if (columns.length === 0) return;
-    write((isFirst ? "" : "\n") + drawTable(columns, arrange(records, columns), widthOf(1)));
+    if (own.length === 0) return;
+    const above = own.every((column) => open?.columns.includes(column)) ? open : undefined;
+    const columns = above?.columns ?? own;
+    const { text, widths } = drawTable(columns, arrange(records, columns), widthOf(1), above?.widths);
+    write((isFirst || above ? "" : "\n") + text);
     isFirst = false;
+    open = above || !mayWait() ? { columns, widths } : undefined;
   }
   return {
     write(records) {
       page = page.concat(records);
-      if (page.length >= PAGE_ROWS) end();
+      if (page.length >= PAGE_ROWS || !mayWait()) end();
     },
     end,
   };
