@@ -8,7 +8,8 @@ import { type FileArgument, type Origin, problemsOf, Refusal } from "./given.ts"
 import { LIVE_KINDS } from "./kinds/table.ts";
 import { closest, overloadChooser } from "./overloads.ts";
 import { suggestPartial } from "./partial.ts";
-import { type RawRow, rowFiller } from "./rows.ts";
+import { type AnyRow, type RawRow, rowFiller } from "./rows.ts";
+import { sharedOf } from "./shared.ts";
 import { CONSTRUCTOR_PREFIX, draftWords, splitPrefixedFlags } from "./words.ts";
 
 export interface Binder {
@@ -19,7 +20,7 @@ export interface Binder {
   /** The words that were flags for the constructor. */
   constructorFlags: string[];
   /** The call that the words make, with a row's arguments added to them, by any overload but those `ruledOut`. */
-  bind(row?: RawRow, ruledOut?: Signature[]): Call | Refusal;
+  bind(row?: AnyRow, ruledOut?: Signature[]): Call | Refusal;
   /** What is wrong with the words whatever a row may add. */
   sharedProblems(): Problem[];
   /** How well a table's row would serve as its header. */
@@ -38,6 +39,8 @@ export interface BinderSettings {
   stdin?: boolean;
   /** What the flags start with, as `each.` does. */
   prefix?: string;
+  /** Whether rows or items add to the words, so that each call must say which arguments are shared. */
+  isForRows?: boolean;
   /** Hears of each column or key that was passed over, on every row. */
   onSkipped?(name: string, row: RawRow): void;
 }
@@ -75,11 +78,14 @@ export function createBinder(module: Module, target: Target, words: string[], se
       const built = construct && own instanceof Refusal ? undefined : own;
       if (bound instanceof Refusal || built instanceof Refusal)
         return suggestPartial(new Refusal([...problemsOf(built), ...problemsOf(bound)]));
-      if (row && bound.skipped) for (const name of bound.skipped) settings.onSkipped?.(name, row);
-      const { signature, args } = bound;
+      if (row && row.kind !== "stored" && bound.skipped)
+        for (const name of bound.skipped) settings.onSkipped?.(name, row);
+      const { draft, args } = bound;
+      const { signature } = draft;
       const placeholders = mayHavePlaceholders ? (constant ?? placeholdersIn([args, built?.args])) : NONE;
       if (isConstant) constant = placeholders;
-      return { module, target, signature, args, newArgs: built?.args, construct, placeholders };
+      const shared = settings.isForRows ? sharedOf(draft) : undefined;
+      return { module, target, signature, args, newArgs: built?.args, construct, placeholders, shared };
     },
     sharedProblems() {
       const byOverload = drafts.map((draft) =>

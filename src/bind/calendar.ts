@@ -1,3 +1,5 @@
+import { Placeholder } from "../model/call.ts";
+
 /* The ways of writing a date that callfn reads. `new Date(text)` would also read "item 1" and February 30. */
 
 export interface Day {
@@ -82,6 +84,18 @@ export function isRealDay(day: Day): boolean {
   return date.getUTCMonth() === day.month - 1 && date.getUTCDate() === day.day;
 }
 
+/** The dates that were written with no zone, and so mean another moment in another one. */
+let localTimes: WeakSet<object> | undefined;
+
+export const isLocalTime = (value: unknown): boolean => localTimes?.has(value as object) === true;
+
+export function holdsLocalTime(value: unknown): boolean {
+  if (!localTimes || typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return false;
+  if (value instanceof Placeholder) return value.need.kind === "made" && holdsLocalTime(value.need.from);
+  if (value instanceof Date) return isLocalTime(value);
+  return (value instanceof Map || value instanceof Set ? [...value] : Object.values(value)).some(holdsLocalTime);
+}
+
 /** The moment, or a sentence on why there is none. A day alone is midnight UTC; a time with no zone is local. */
 export function dateOf(day: Day, { weekday, time }: WrittenDate): Date | string {
   if (!isRealDay(day)) return "There is no such day";
@@ -100,7 +114,9 @@ export function dateOf(day: Day, { weekday, time }: WrittenDate): Date | string 
   if (zone === undefined && sign === undefined) {
     const local = new Date(2000, 0, 1, 12);
     local.setFullYear(day.year, day.month - 1, day.day);
-    return inRange(local.setHours(hour, ...rest));
+    const moment = inRange(local.setHours(hour, ...rest));
+    if (moment instanceof Date) localTimes = (localTimes ?? new WeakSet()).add(moment);
+    return moment;
   }
   const named = ZONES.get(zone ?? "z");
   if (named === undefined || (sign && (named !== 0 || Number(zoneHours) > 23 || Number(zoneMinutes) > 59))) {

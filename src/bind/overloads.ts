@@ -2,19 +2,19 @@ import type { Signature } from "../model/catalog.ts";
 import type { Problem } from "../model/problem.ts";
 import { type Draft, finish } from "./draft.ts";
 import { problemsOf, Refusal } from "./given.ts";
-import { type FilledRow, type RawRow, rowFiller } from "./rows.ts";
+import { type AnyRow, type FilledRow, rowFiller } from "./rows.ts";
 
 interface Bound {
-  signature: Signature;
+  draft: Draft;
   args: unknown[];
   skipped: string[] | undefined;
 }
 
 /** Of the overloads that accept the arguments, the one that leaves the fewest JSON-looking words as strings. */
-export function overloadChooser(drafts: Draft[]): (row: RawRow | undefined, ruledOut?: Signature[]) => Bound | Refusal {
+export function overloadChooser(drafts: Draft[]): (row: AnyRow | undefined, ruledOut?: Signature[]) => Bound | Refusal {
   const fillers: ReturnType<typeof rowFiller>[] = [];
 
-  function attempt(index: number, row: RawRow | undefined, tally?: { strings: number }): Bound | Refusal {
+  function attempt(index: number, row: AnyRow | undefined, tally?: { strings: number }): Bound | Refusal {
     const draft = drafts[index] as Draft;
     let filled: FilledRow | undefined;
     if (row) {
@@ -25,7 +25,7 @@ export function overloadChooser(drafts: Draft[]): (row: RawRow | undefined, rule
     if (args instanceof Refusal || draft.problems.length > 0 || filled?.problems) {
       return new Refusal(inReadingOrder([...problemsOf(args), ...draft.problems, ...(filled?.problems ?? [])]));
     }
-    return { signature: draft.signature, args, skipped: filled?.skipped };
+    return { draft, args, skipped: filled?.skipped };
   }
 
   if (drafts.length === 1) return (row) => attempt(0, row);

@@ -10,6 +10,8 @@ export interface Place {
   origin: Origin | undefined;
   /** Counts words that look like JSON and stayed strings, to choose among overloads. */
   tally: { strings: number } | undefined;
+  /** For shared arguments by themselves, to which rows have yet to add. */
+  mayLackFields: boolean;
 }
 
 export const topPlace = (label: string, origin?: Origin, tally?: Place["tally"]): Place => ({
@@ -17,6 +19,7 @@ export const topPlace = (label: string, origin?: Origin, tally?: Place["tally"])
   key: label,
   origin,
   tally,
+  mayLackFields: false,
 });
 
 export const within = (parent: Place, key: string | number): Place => ({
@@ -24,6 +27,7 @@ export const within = (parent: Place, key: string | number): Place => ({
   key,
   origin: parent.origin,
   tally: parent.tally,
+  mayLackFields: parent.mayLackFields,
 });
 
 /** `<id>` or `--mode` for a whole parameter, and `job.steps[0].name` for a part of one. */

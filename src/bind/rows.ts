@@ -17,10 +17,17 @@ export type RawRow = {
   | { kind: "value"; value: unknown }
   /** An object means the parameters by name wherever it can, as the JSON Schema has it. */
   | { kind: "args"; value: unknown }
-  /** From a queue: an input for each parameter, or none where the command line's stands. */
-  | { kind: "stored"; value: unknown[] }
   | ({ kind: "cells" } & Cells)
 );
+
+/** From a queue: an input for each parameter, or none where the command line's stands. */
+export interface StoredRow {
+  kind: "stored";
+  origin: Origin;
+  inputsFor(draft: Draft): unknown[];
+}
+
+export type AnyRow = RawRow | StoredRow;
 
 export interface FilledRow extends RowInputs {
   problems: Problem[] | undefined;
@@ -67,7 +74,7 @@ export function rowFiller(draft: Draft) {
     return slots;
   }
 
-  function fill(row: RawRow): FilledRow {
+  function fill(row: AnyRow): FilledRow {
     const filled: FilledRow = {
       inputs: draft.inputs.slice(),
       origin: row.origin,
@@ -75,9 +82,10 @@ export function rowFiller(draft: Draft) {
       skipped: undefined,
     };
     if (row.kind === "cells") byName(filled, row.header, row);
-    else if (row.kind === "stored")
-      filled.inputs = draft.inputs.map((shared, at) => (row.value[at] === undefined ? shared : row.value[at]));
-    else if (Array.isArray(row.value)) byPosition(filled, row.value);
+    else if (row.kind === "stored") {
+      const stored = row.inputsFor(draft);
+      filled.inputs = draft.inputs.map((shared, at) => (stored[at] === undefined ? shared : stored[at]));
+    } else if (Array.isArray(row.value)) byPosition(filled, row.value);
     else if (!isPlainObject(row.value)) byPosition(filled, [row.value]);
     else if (row.origin.conventions.columns.length > 0) byKeys(filled, row.value);
     else if (sole && !namesParameters(row.value, sole, row.kind === "args")) give(filled.inputs, sole, row.value);

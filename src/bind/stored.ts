@@ -3,13 +3,18 @@ import { digestForm, mapValue } from "../model/encoding.ts";
 import { isFilledIn, type Shape, type ShapeOf } from "../model/shape.ts";
 import { isPlainObject, memberOf, setOwn } from "../model/values.ts";
 import { placeholdersIn } from "./binder.ts";
-import { Typed, Word } from "./given.ts";
+import { Ready, Typed, Word } from "./given.ts";
 
 /* A stored argument is checked by converting it again, which must give the very same value. */
 
 /** A value as the converters take it. What callfn fills in is left out. */
 export function asInput(value: unknown): unknown {
-  if (value instanceof Placeholder) return value.need.kind === "made" ? instance(value.need) : undefined;
+  if (value instanceof Placeholder) {
+    const { need } = value;
+    // Only the command line can have given these.
+    if (need.kind === "export" || need.kind === "stream") return new Ready(value);
+    return need.kind === "made" ? instance(need) : undefined;
+  }
   if (value === undefined || value === null || typeof value === "boolean") return value;
   return new Typed(value, written(value), (shape) => isOf(value, shape));
 }
@@ -107,7 +112,10 @@ function hasFields(value: Record<string, unknown>, { fields, index }: ShapeOf<"o
   );
 }
 
-export function isSameValue(stored: unknown, converted: unknown): boolean {
+export const isSameValue = (one: unknown, other: unknown): boolean => textOf(one) === textOf(other);
+
+/** A text that equal values share. A field that is `undefined`, or that callfn fills in, doesn't count. */
+export function textOf(whole: unknown): string | undefined {
   const defined = (object: object): unknown =>
     isPlainObject(object) && Object.values(object).includes(undefined)
       ? mapValue(Object.fromEntries(Object.entries(object).filter(([, inner]) => inner !== undefined)), defined)
@@ -115,7 +123,9 @@ export function isSameValue(stored: unknown, converted: unknown): boolean {
   const formOf = (value: unknown): unknown => digestForm(mapValue(value, defined), formOfNeed);
   function formOfNeed(need: Need): unknown {
     if (need.kind === "made") return formOf(need.from);
-    return need.kind === "export" || need.kind === "stream" || need.kind === "item" ? [need.kind] : undefined;
+    if (need.kind === "export") return [need.kind, need.word];
+    if (need.kind === "stream") return [need.kind, need.label, formOf(need.elements)];
+    return need.kind === "item" ? [need.kind] : undefined;
   }
-  return JSON.stringify(formOf(stored)) === JSON.stringify(formOf(converted));
+  return JSON.stringify(formOf(whole));
 }

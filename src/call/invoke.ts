@@ -68,7 +68,7 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
     if (need.kind === "provided" || need.kind === "built") return scope?.valueFor(need);
     if (need.kind === "item") return reusesArguments() ? unspoiled(need) : need.value;
     if (need.kind === "signal") return signal;
-    if (need.kind === "callback") return undefined;
+    if (need.kind === "callback" || need.kind === "shared") return undefined;
     if (need.kind === "stream") {
       if (need.classes) return making?.streamed(need);
       return need.elements ? oneByOne(filledCopy(need.elements, call, signal, scope) as unknown[]) : need.open();

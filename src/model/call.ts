@@ -14,6 +14,16 @@ export interface Call {
   construct?: { problems: Problem[] };
   /** The placeholders among the arguments. */
   placeholders: Placeholder[];
+  /** For the call of a row, what the command line alone gave. */
+  shared?: Shared;
+}
+
+/** The arguments that all rows share. */
+export interface Shared {
+  /** Converted, and in their places. An object lacks the fields that only rows give. */
+  values: unknown[];
+  /** As they were written, by parameter. */
+  inputs: unknown[];
 }
 
 /** How an instance is made from what was written. */
@@ -30,6 +40,8 @@ export type Need =
   /** `from` may hold placeholders itself. `unless` is what the word means if it turns out to name an export. */
   | { kind: "made"; maker: Maker; from: unknown; at: string; where?: string; unless?: Need & { kind: "export" } }
   | { kind: "signal" }
+  /** In a row that a queue stores, a part that the command line gives, or the element at `index` of one. */
+  | { kind: "shared"; index?: number }
   /** An item of `--each`, which is passed as it is. The place where items will go has a `label` instead. */
   | { kind: "item"; value?: unknown; label?: string }
   /** From the setup file: a provider's value, or an instance from its `construct`. */

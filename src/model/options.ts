@@ -65,7 +65,7 @@ export interface Options {
   keepGoing?: boolean;
   concurrency?: number;
   threads?: number;
-  key?: string;
+  key?: string[];
   chunk?: number;
   /** So many attempts in so many milliseconds. */
   rate?: { count: number; ms: number };

@@ -7,16 +7,35 @@ export interface RowName {
   number: number;
   /** The row's file and line, or for a glob the module. A single call has none. */
   origin?: { file: string; line?: number };
-  /** What the journal will record if the call is done. */
-  record?: { call: string; repeat: number; given?: string };
+  record?: RowRecord;
+}
+
+/** How a keeper knows a row's call. It is fixed before the call, so nothing that the call does can change it. */
+export interface RowRecord {
+  /** The call's digest, and which repeat of it this row is. */
+  call: string;
+  repeat: number;
+  /** The digest with the module's path as the command reached it, where that goes through a link. */
+  given?: string;
+  isDone: boolean;
+}
+
+/** Under `--key`, what stands for all that a row gave. */
+export interface Key {
+  /** In the form in which names are compared. Several are sorted, and joined by commas. */
+  field: string;
+  text: string;
+  /** Whether it holds a time that was written with no zone. */
+  hasLocalTime?: boolean;
+  /** The last of several `--key` options, which alone counts in records of version 1. */
+  last?: Key;
 }
 
 /** One call of a run, or why the row has none. */
 export interface Row extends RowName {
   call: Call | UsageError | LoadError;
-  /** Under `--key`, all that the row is known by. */
-  key?: { field: string; text: string; shared: unknown[] };
-  /** Under `--chunk`, what the row adds to the list, and for the call that is then made, its rows. */
+  key?: Key;
+  /** Under `--each` or `--chunk`, what the row gives the function, and for a chunk's call, its rows. */
   item?: unknown;
   parts?: Row[];
 }
@@ -31,21 +50,17 @@ export interface Source {
   callWith?(items: unknown[]): Call;
   /** Whether a row that was refused may pass now that all rows have been seen. */
   hasLearned?(): boolean;
+  /** Whether it makes its rows as it goes, and so may give a row again for as long as that is pending. */
+  mayAskAgain?(): boolean;
   /** Whether a row may name a module that isn't yet known. */
   mayNameModules?: boolean;
-  /** Only a source whose rows are all for one function can go into a queue. */
-  storing?: Storing;
+  /** The row that a queue has stored. Throws unless its values are of the function's types. */
+  restore?(name: RowName, values: unknown[]): Promise<Row>;
   close?(): void;
 }
 
-/** How a source's rows go into a queue, and come out of it. */
-export interface Storing {
-  /** A call with only the arguments that all rows share. Some sources can tell those only from a row's call. */
-  sharedCall(call?: Call): Call | undefined;
-  valuesOf(row: Row): unknown[];
-  /** Throws unless the values are of the function's types. */
-  rowOf(name: RowName, values: unknown[]): Promise<Row>;
-}
-
-/** As many rows at a time as can be had without waiting. */
+/** As many rows at a time as can be had without waiting. Each lot is used up before the next is asked for. */
 export type Rows = AsyncIterable<Iterable<Row>>;
+
+/** An empty lot which says: make the calls that are waiting, and let all end, before asking for more rows. */
+export const CATCH_UP: Iterable<never> = [];

@@ -31,6 +31,7 @@ function describeNeed(need: Need, setup: string): string {
   if (need.kind === "built") return `<${need.built.class.name} from construct in ${setup}>`;
   if (need.kind === "export") return need.word;
   if (need.kind === "callback") return "<callback>";
+  if (need.kind === "shared") return "<shared>";
   if (need.kind === "made") return describeMade(need, setup);
   return `<stream of ${need.elements ? argumentList(need.elements, setup) : need.label}>`;
 }

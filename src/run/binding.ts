@@ -1,7 +1,7 @@
 import { type Binder, createBinder } from "../bind/binder.ts";
 import { isFlag, readFlag } from "../bind/flags.ts";
 import { Refusal } from "../bind/given.ts";
-import type { RawRow } from "../bind/rows.ts";
+import type { AnyRow, RawRow } from "../bind/rows.ts";
 import { scopesOf } from "../bind/words.ts";
 import type { Call } from "../model/call.ts";
 import { type Module, shapesOfTarget, type Target } from "../model/catalog.ts";
@@ -25,7 +25,7 @@ export interface Request {
 export interface Binding {
   binder: Binder;
   /** Present if arguments may name exports, and then to be used in place of `binder.bind`. */
-  bindChecked?(row: RawRow | undefined): Promise<Call | Refusal>;
+  bindChecked?(row: AnyRow | undefined): Promise<Call | Refusal>;
 }
 
 export const moduleOf = ({ catalog }: Context, { index }: Request): Module => catalog.modules[index] as Module;
@@ -36,7 +36,7 @@ export async function bindCall(context: Context, request: Request, adjust = (tar
   const readsFiles =
     options.stdin || options.args !== undefined || request.words.some((word) => isFlag(word) && word.includes(":file"));
   const attempt = async (follow: Follow | undefined) => {
-    const { binder, bindChecked } = await openBinding(context, request, follow, adjust);
+    const { binder, bindChecked } = await openBinding(context, request, follow, { adjust });
     const row =
       options.args === undefined
         ? undefined
@@ -73,7 +73,7 @@ export async function openBinding(
   context: Context,
   request: Request,
   follow: Follow | undefined,
-  adjust = (target: Target) => target,
+  { adjust = (target: Target) => target, isForRows = false } = {},
 ): Promise<Binding> {
   const { options } = context;
   const target = adjust(follow ? await findTarget(context, request.index, request.name, follow) : request.target);
@@ -83,10 +83,12 @@ export async function openBinding(
   }
   const hasRows = options.batch !== undefined || options.args !== undefined;
   const warnings = hasRows ? await import("../output/errors/warnings.ts") : undefined;
+  const keys = (options.key ?? []).flatMap((word) => [word, ...word.split(",")]).map(loosely);
   const onSkipped = (name: string, row: RawRow) => {
-    if (options.key === undefined || loosely(name) !== loosely(options.key)) warnings?.warnSkipped(name, row);
+    if (!keys.includes(loosely(name))) warnings?.warnSkipped(name, row);
   };
-  const binder = createBinder(moduleOf(context, request), target, request.words, { stdin: options.stdin, onSkipped });
+  const settings = { stdin: options.stdin, isForRows, onSkipped };
+  const binder = createBinder(moduleOf(context, request), target, request.words, settings);
 
   const stdinFlags = Math.max(...binder.drafts.map(({ files }) => files.filter(({ path }) => path === "-").length));
   if (stdinFlags + Number(options.args === "-") + Number(options.batch === "-") > 1) {

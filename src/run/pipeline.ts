@@ -77,10 +77,10 @@ async function call(context: Context, request: Request | undefined): Promise<voi
   const plan = isSingle
     ? await planSingle(context, request)
     : await (await import("./batch/plan.ts")).planBatch(context, request);
-  if (options.check) return (await import("./batch/check.ts")).printCalls(plan.rows, context.catalog.setup?.word);
+  if (options.check) return (await import("./batch/check.ts")).printCalls(plan.preview(), context.catalog.setup?.word);
   if (plan.toConfirm && !options.yes)
     await (await import("../cli/ask/confirm.ts")).askToConfirm(plan.toConfirm, options);
-  await runCalls(plan, context);
+  await runCalls(await plan.begin(), context);
 }
 
 async function requestOf(context: Context, { module, words, options }: Command, name: string): Promise<Request> {

@@ -1,8 +1,8 @@
 import { dirname, resolve } from "node:path";
-import type { Binder } from "../bind/binder.ts";
+import { type Binder, placeholdersIn } from "../bind/binder.ts";
 import { Refusal, whereIs } from "../bind/given.ts";
-import type { RawRow } from "../bind/rows.ts";
-import type { Call, Need } from "../model/call.ts";
+import type { AnyRow } from "../bind/rows.ts";
+import type { Call, Need, Shared } from "../model/call.ts";
 import type { Module, Signature } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import { loosely } from "../model/names.ts";
@@ -20,7 +20,7 @@ export function referenceChecker(
   name: string,
   follow: Follow | undefined,
   binder: Binder,
-): (row: RawRow | undefined) => Promise<Call | Refusal> {
+): (row: AnyRow | undefined) => Promise<Call | Refusal> {
   const checked = new Map<string, Promise<Reference["source"] | Problem[]>>();
 
   async function check({ word, at, shape }: Reference, owner: Module): Promise<Reference["source"] | Problem[]> {
@@ -44,6 +44,7 @@ export function referenceChecker(
     return { module, steps: fit.target.steps };
   }
 
+  const checkedShared = new Set<Shared>();
   let names: Set<string> | undefined;
 
   /** Asked first, since a batch may have a million different words that only look like names. */
@@ -59,7 +60,10 @@ export function referenceChecker(
 
   async function problemsWith(call: Call): Promise<Problem[]> {
     const problems: Problem[] = [];
-    for (const placeholder of call.placeholders) {
+    // The shared arguments by themselves are converted apart, and must name the same exports.
+    const shared = call.shared && !checkedShared.has(call.shared) ? placeholdersIn(call.shared.values) : [];
+    if (call.shared) checkedShared.add(call.shared);
+    for (const placeholder of [...call.placeholders, ...shared]) {
       const written = placeholder.need;
       const need = written.kind === "made" ? written.unless : written;
       if (need?.kind !== "export" || (need !== written && !mayBeExport(need.word, call.module))) continue;
@@ -68,7 +72,7 @@ export function referenceChecker(
       checked.set(key, answer);
       const found = await answer;
       if (!Array.isArray(found)) placeholder.need = Object.assign(need, { source: found });
-      else if (need === written) problems.push(...found);
+      else if (need === written && !shared.includes(placeholder)) problems.push(...found);
     }
     return problems;
   }

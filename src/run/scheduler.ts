@@ -1,3 +1,4 @@
+import { CATCH_UP } from "../model/row.ts";
 import { fullTurn, nextTurn } from "../process/turns.ts";
 
 /** How many finished rows may wait for a slow one ahead of them, and how much text they may hold. */
@@ -18,13 +19,19 @@ export interface Work<Item, Result> {
   sizeOf(result: Result): number;
   /** Called in the order of the input. */
   deliver(item: Item, result: Result): void;
+  /** Called as each ends, after it is delivered if its turn has come. It takes up room until a promise from this resolves. */
+  keep?(item: Item, result: Result): void | Promise<void>;
 }
+
+export type Scheduler<Item> = ReturnType<typeof schedule<Item, unknown>>;
 
 /** Runs items side by side and delivers their results in order, in bounded memory. */
 export function schedule<Item, Result>(work: Work<Item, Result>) {
   const queue = new Map<number, { item: Item; result: Result }>();
   const unfinished = new Map<number, Item>();
   let newest: Item | undefined;
+  /** How many have ended, and are still being kept. */
+  let keeping = 0;
   let started = 0;
   let delivered = 0;
   let waitingSize = 0;
@@ -32,9 +39,21 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
   let wake = () => {};
   let onStop = () => {};
   const change = () => new Promise<void>((resolve) => (wake = resolve));
-  const isFull = () => unfinished.size >= work.concurrency || queue.size >= WAITING_ROWS || waitingSize >= WAITING_SIZE;
+  const inFlight = () => unfinished.size + keeping;
+  const isFull = () => inFlight() >= work.concurrency || queue.size >= WAITING_ROWS || waitingSize >= WAITING_SIZE;
 
   function finish(position: number, item: Item, result: Result): void {
+    deliverInTurn(position, item, result);
+    const kept = work.keep?.(item, result);
+    if (!kept) return;
+    keeping++;
+    void kept.then(() => {
+      keeping--;
+      wake();
+    });
+  }
+
+  function deliverInTurn(position: number, item: Item, result: Result): void {
     if (work.isUnordered) {
       work.deliver(item, result);
       return;
@@ -80,14 +99,19 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
   async function feed(): Promise<boolean> {
     const iterator = work.items[Symbol.asyncIterator]();
     let lastTurn = Date.now();
+    const isTurnDue = () => Math.abs(Date.now() - lastTurn) > TURN_MS;
+    async function takeTurn(): Promise<void> {
+      await fullTurn();
+      lastTurn = Date.now();
+    }
     while (!isStopped) {
       const items = await nextItems(iterator);
       if (!items) return true;
+      while (items === CATCH_UP && inFlight() > 0 && !isStopped) await change();
+      let isEmpty = true;
       for (const item of items) {
-        if (Math.abs(Date.now() - lastTurn) > TURN_MS) {
-          await fullTurn();
-          lastTurn = Date.now();
-        }
+        isEmpty = false;
+        if (isTurnDue()) await takeTurn();
         const preparing = isStopped ? undefined : work.prepare(item);
         const ready = preparing ? await preparing : item;
         if (isStopped) return false;
@@ -98,6 +122,8 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
         while (isFull() && !isStopped) await change();
         if (isStopped) return false;
       }
+      // A source all of whose rows are left out may never wait for anything.
+      if (isEmpty && isTurnDue()) await takeTurn();
     }
     return false;
   }
@@ -107,7 +133,7 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
       try {
         return await feed();
       } finally {
-        while (unfinished.size > 0) await change();
+        while (inFlight() > 0) await change();
       }
     },
     /** Starts nothing more. Those that are running end, and are delivered. */

@@ -12,36 +12,24 @@ import { safeLine } from "../output/text.ts";
 import { GRACE_MS } from "../process/interrupts.ts";
 import { bindCall, type Request } from "./binding.ts";
 import type { Context } from "./context.ts";
-import type { Plan } from "./runner.ts";
-import { emptyTally, type Report, type Tally } from "./tally.ts";
+import type { Plan, Report, Run } from "./plan.ts";
+import { Tally } from "./tally.ts";
 
 /** A single call prints its result in full, and a generator's items as they come. Its failure is the command's. */
 export async function planSingle(context: Context, request: Request): Promise<Plan> {
   const { options, lifetime } = context;
   const call = await bindCall(context, request);
   const source = singleSource(call, options.check ? 1 : options.repeat);
-  const tally = emptyTally(options.time);
 
-  async function begin() {
-    const { renderer, report } = singleOutput(
-      await createPrinter(options),
-      tally,
-      options,
-      takesSignal(call) ? GRACE_MS : 0,
-    );
+  async function begin(): Promise<Run> {
+    const tally = new Tally(options);
+    const grace = takesSignal(call) ? GRACE_MS : 0;
+    const { renderer, report } = singleOutput(await createPrinter(options), tally, options, grace);
     if (options.retry !== undefined || options.repeat !== undefined) lifetime.faults.traceWork();
-    return {
-      caller: createCaller({ invoker: context.invoker(namesModules(call)), renderer, lifetime, options }),
-      report,
-    };
+    const caller = createCaller({ invoker: context.invoker(namesModules(call)), renderer, lifetime, options });
+    return { source, rows: source.read(), caller, tally, report };
   }
-  return {
-    source,
-    rows: source.read(),
-    tally,
-    begin,
-    toConfirm: wantsYes(call.target) ? { target: call.target, call } : undefined,
-  };
+  return { preview: source.read, begin, toConfirm: wantsYes(call.target) ? { target: call.target, call } : undefined };
 }
 
 function singleSource(call: Call, times = 1): Source {

@@ -147,12 +147,12 @@ describe.for(Object.entries(SERVERS))("a queue on %s", ([, startServer]) => {
     const { queue, run, called } = checkout(server, { rows: 1, onTestFinished });
     const jobs = [
       { version: 1, row: 8, values: ["list", "eight"] },
-      { version: 2, row: 9, values: ["list", 9] },
+      { version: 3, row: 9, values: ["list", 9] },
     ];
     await withQueue(server, queue, (one) => one.addBulk(jobs.map((data) => ({ name: "call", data }))));
     const { status, stderr } = await run("--batch rows -k work.ts work");
     expect(stderr).toMatch(/row 8.*expects a number, got "eight"/);
-    expect(stderr).toMatch(/row 9.*format version 2, which needs a newer callfn/);
+    expect(stderr).toMatch(/row 9.*format version 3, which needs a newer callfn/);
     expect({ status, called: called() }).toEqual({ status: 1, called: [1] });
   });
 

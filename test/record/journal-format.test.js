@@ -42,7 +42,7 @@ test.each([
   ["notes with no line end", "not a callfn journal"],
   [entry("a"), "not a callfn journal"],
   [`${HEADER}oops\n${entry("a")}`, "damaged at line 2"],
-  ['{"format":"callfn-journal","version":2}\n', "needs a newer callfn"],
+  ['{"format":"callfn-journal","version":3}\n', "needs a newer callfn"],
 ])("%j is refused", (content, message) => {
   expect(() => read(content)).toThrow(message);
 });

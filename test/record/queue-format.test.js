@@ -3,12 +3,15 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Conventions } from "../../src/bind/conventions.ts";
+import { ownValues } from "../../src/bind/own.ts";
 import { Placeholder } from "../../src/model/call.ts";
+import { describeCall } from "../../src/output/calls.ts";
 import { describeProblem } from "../../src/output/errors/problems.ts";
+import { createIdentity } from "../../src/record/identity/matching.ts";
 import { addressOf, serverOf, withoutPassword } from "../../src/record/queue/address.ts";
-import { valuesOfJob, writeJob } from "../../src/record/queue/format.ts";
-import { createIdentity } from "../../src/record/queue/identity.ts";
-import { storingArguments, storingItems } from "../../src/run/sources/stored.ts";
+import { jobIdOf, runOfAbout, valuesOfJob, writeJob } from "../../src/record/queue/format.ts";
+import { queueRecords } from "../../src/record/queue/records.ts";
+import { restoreArguments, restoreItems } from "../../src/run/sources/stored.ts";
 import { anyShape, seeded, valuesOf } from "../support/arbitraries.js";
 import { project, ROOT } from "../support/shell.js";
 import { binderFor, reflected } from "../support/types.js";
@@ -22,21 +25,28 @@ describe("the sample of version 1", () => {
   const read = (name) => readFileSync(join(ROOT, "test/fixtures/queue-v1", name), "utf8");
   const [plans, users] = JSON.parse(read("queues.json"));
   const { module, binder } = reflected("", { name: "src/plans.ts", files: { "src/plans.ts": read("src/plans.ts") } });
-
-  test("has the ids, the jobs and the record that its rows get today", async () => {
-    const bound = binder("setPlan", ["--by", "ann"]);
-    const storing = storingArguments(bound, undefined);
-    const identity = createIdentity({ module }, { queue: "plans" });
-    const rows = read("plans.jsonl").trim().split("\n");
-    expect(rows).toHaveLength(plans.jobs.length);
-    for (const [index, line] of rows.entries()) {
+  const bound = binder("setPlan", ["--by", "ann"], { isForRows: true });
+  const rows = read("plans.jsonl")
+    .trim()
+    .split("\n")
+    .map((line, index) => {
       const origin = { file: "plans.jsonl", line: index + 1, conventions: new Conventions() };
-      const row = { number: index + 1, origin, call: bound.bind({ kind: "value", value: JSON.parse(line), origin }) };
-      const job = plans.jobs[index];
-      expect({ id: identity.idOf(row), data: writeJob(row, storing.valuesOf(row)) }).toEqual(job);
-      expect(identity.about(storing.sharedCall(row.call))).toEqual(plans.about);
-      expect((await storing.rowOf(row, valuesOfJob(job.data))).call.args).toEqual(row.call.args);
-    }
+      return { number: index + 1, origin, call: bound.bind({ kind: "value", value: JSON.parse(line), origin }) };
+    });
+
+  async function identified(about) {
+    const records = queueRecords("plans", module, runOfAbout(about, "plans"), () => undefined);
+    const all = [];
+    for await (const some of createIdentity(records, {}).identify([rows])) all.push(...some);
+    return all;
+  }
+
+  test("has the ids that its rows get today, and jobs that give the same calls", async () => {
+    expect((await identified(plans.about)).map(({ record }) => jobIdOf(record))).toEqual(
+      plans.jobs.map(({ id }) => id),
+    );
+    for (const [index, { data }] of plans.jobs.entries())
+      expect((await restoreArguments(bound)(rows[index], valuesOfJob(data))).call.args).toEqual(rows[index].call.args);
   });
 
   test("has an item that is read as it was given", () => {
@@ -48,15 +58,51 @@ describe("the sample of version 1", () => {
     [{ module: "plans.ts" }, "is for plans.ts setPlan"],
     [{ shared: "0" }, "was begun with other arguments after setPlan"],
     [{ env: "production" }, "was begun with --env production"],
-    [{ key: "id" }, "was begun with --key id"],
-    [{ version: 2 }, "has format version 2, which needs a newer callfn"],
+    [{ key: "id" }, "holds calls of setPlan that were made with --key id"],
+    [{ version: 3 }, "has format version 3, which needs a newer callfn"],
     [{ version: undefined }, "was not made by callfn"],
-  ])("is refused if its record has %o", ([change, message]) => {
-    const bound = binder("setPlan", ["1", "2020-01-01", "{}", "0"]).bind();
-    const identity = createIdentity({ module }, { queue: "plans" });
-    const own = identity.about(bound);
-    identity.check(own, own, bound);
-    expect(() => identity.check({ ...own, ...change }, own, bound)).toThrow(`the queue plans ${message}`);
+  ])("is refused if its record has %o", async ([change, message]) => {
+    await expect(identified({ ...plans.about, ...change })).rejects.toThrow(`the queue plans ${message}`);
+  });
+});
+
+describe("a row with shared arguments", () => {
+  const types = reflected(`
+    export class Login { token!: string; user!: number; check() {} }
+    export const fields = (login: { token: string; user: number; scopes?: string[] } | null) => {};
+    export const nested = (job: { id: number; auth: { token: string; user?: number } }) => {};
+    export const either = (job: { kind: "a"; token: string; id: number } | { kind: "b"; token: string }) => {};
+    export const made = (login: Login) => {};
+    export const table = (entries: Map<string, string>) => {};
+    export const loose = (value: any) => {};
+    export const rest = (...words: string[]) => {};
+    export const request = (request: Request) => {};
+    export const whole = (id: number, login: { token: string }) => {};
+  `);
+
+  test.for([
+    ["fields", ['{"token":"hunter2"}'], { user: "1" }],
+    ["fields", ["--token", "hunter2"], { user: "1" }],
+    ["fields", ["--token", "hunter2"], [{ user: 1, token: "theirs" }]],
+    ["fields", ['{"token":"hunter2","user":5}'], { user: "1" }],
+    ["fields", ["--token", "x", "--scopes", "hunter2"], { user: "1", scopes: "read" }],
+    ["nested", ["--auth.token", "hunter2"], { id: "1", "auth.user": "2" }],
+    ["either", ["--token", "hunter2"], { kind: "a", id: "1" }],
+    ["made", ["--token", "hunter2"], { user: "1" }],
+    ["table", ["--entries.token", "hunter2"], { "entries.user": "1" }],
+    ["loose", ['{"token":"hunter2"}'], { "value.user": "1" }],
+    ["rest", ["hunter2"], ["a", "b"]],
+    ["request", ["--headers.authorization", "hunter2"], { url: "/a", "headers.accept": "text/html" }],
+    ["whole", ["--login.token", "hunter2"], { id: "1" }],
+  ])("is stored for %s %j without them, and gives the same call again: %j", async ([name, words, given]) => {
+    const binder = types.binder(name, words, { isForRows: true });
+    const origin = { ...NAME.origin, conventions: new Conventions(), trusted: true };
+    const cells = { kind: "cells", header: Object.keys(given), cells: Object.values(given) };
+    const call = binder.bind({ origin, ...(Array.isArray(given) ? { kind: "value", value: given } : cells) });
+    expect(describeCall(call)).toContain("hunter2");
+    const data = stored(ownValues(call));
+    expect(JSON.stringify(data)).not.toContain("hunter2");
+    expect(describeCall((await restoreArguments(binder)(NAME, valuesOfJob(data))).call)).toBe(describeCall(call));
   });
 });
 
@@ -79,15 +125,15 @@ describe("a stored value", () => {
 
   function asItem(name, values) {
     const [parameter] = types.lookup(name).target.signatures[0].parameters;
-    const storing = storingItems({ parameter, shape: parameter.shape, callWith: (items) => items }, true);
-    return storing.rowOf(NAME, valuesOfJob(stored(values))).then((row) => row.item.need.value, refusalOf);
+    const restore = restoreItems({ parameter, shape: parameter.shape, callWith: (items) => items }, true);
+    return restore(NAME, valuesOfJob(stored(values))).then((row) => row.item.need.value, refusalOf);
   }
 
   test("comes back as it went in, whatever its type", async () => {
     const typed = anyShape.chain((shape) => fc.tuple(fc.constant(shape), valuesOf(shape)));
     const property = fc.asyncProperty(typed, async ([shape, value]) => {
-      const storing = storingArguments(binderFor([{ name: "value", shape }]), undefined);
-      expect((await storing.rowOf(NAME, valuesOfJob(stored([value])))).call.args).toEqual([value]);
+      const restore = restoreArguments(binderFor([{ name: "value", shape }], [], { isForRows: true }));
+      expect((await restore(NAME, valuesOfJob(stored([value])))).call.args).toEqual([value]);
     });
     await fc.assert(property, seeded());
   });
@@ -112,12 +158,12 @@ describe("a stored value", () => {
     ["headers", '{"a":["1","2"],"b":"3"}'],
     ["query", "a=1&b=2&a=3"],
   ])("is made again for %s from %s", async ([name, word]) => {
-    const storing = storingArguments(types.binder(name), undefined);
+    const restore = restoreArguments(types.binder(name, [], { isForRows: true }));
     const call = types.binder(name, [word]).bind();
-    const data = stored(storing.valuesOf({ call }));
-    const row = await storing.rowOf(NAME, valuesOfJob(data));
+    const data = stored(ownValues(call));
+    const row = await restore(NAME, valuesOfJob(data));
     expect(row.call.placeholders.map(({ need }) => need.kind)).toEqual(call.placeholders.map(({ need }) => need.kind));
-    expect(stored(storing.valuesOf(row))).toEqual(data);
+    expect(stored(ownValues(row.call))).toEqual(data);
   });
 
   test.for([
@@ -133,10 +179,10 @@ describe("a stored value", () => {
   });
 
   test("can't replace an argument that the command line gives, or name an export", async () => {
-    const shared = storingArguments(types.binder("either", ["5"]), undefined);
-    await expect(shared.rowOf(NAME, [6])).rejects.toThrow("is not of the parameter's type");
-    const named = storingArguments(types.binder("callback"), undefined);
-    await expect(named.rowOf(NAME, ["other"])).rejects.toThrow("is not of the parameter's type");
+    const shared = restoreArguments(types.binder("either", ["5"], { isForRows: true }));
+    await expect(shared(NAME, [6])).rejects.toThrow("is not of the parameter's type");
+    const named = restoreArguments(types.binder("callback", [], { isForRows: true }));
+    await expect(named(NAME, ["other"])).rejects.toThrow("is not of the parameter's type");
   });
 
   test("holds no escape that PostgreSQL refuses", () => {
@@ -156,7 +202,7 @@ describe("a stored value", () => {
 
   test.for([
     [null, "was not made by callfn"],
-    [{ version: 2, values: ["list"] }, "has format version 2"],
+    [{ version: 3, values: ["list"] }, "has format version 3"],
     [{ version: 1 }, "is damaged"],
     [{ version: 1, values: '"12"' }, "is damaged"],
     [{ version: 1, values: ["list", ["date", "soon"]] }, "is damaged"],
@@ -213,7 +259,6 @@ test.for([
 test.concurrent.for([
   ["--batch rows --journal j m.ts f", "the queue is the journal"],
   ["--batch rows --shard 1/2 m.ts f", "--queue and --shard don't combine"],
-  ["--batch rows --limit 1 m.ts f", "--queue and --limit don't combine"],
   ["m.ts f 1", "it needs --batch or --each"],
 ])("--queue with %s is a usage error", async ([words, message], { expect }) => {
   const { sh } = project({ "m.ts": "export const f = (n: number) => n;", rows: "1\n" });

@@ -21,7 +21,7 @@ export function reflected(source, { name = "m.ts", files = {} } = {}) {
   checkers.push(checker);
   const ask = (question, ...args) => checker.answer(question, args).value;
   const lookup = (path, reach = {}) => ask("lookup", 0, path, reach);
-  const binder = (path, words = []) => createBinder(module, lookup(path).target, words);
+  const binder = (path, words = [], settings = {}) => createBinder(module, lookup(path).target, words, settings);
   return { module, ask, lookup, binder, bind: (path, ...words) => outcomeOf(binder(path, words).bind()) };
 }
 
@@ -38,7 +38,7 @@ export const signatureOf = (...parameters) => ({
 });
 
 /** A binder for a function with these parameters, where no checker is needed. */
-export function binderFor(parameters, words = []) {
+export function binderFor(parameters, words = [], settings = {}) {
   const target = { name: "f", kind: "function", steps: [], signatures: [signatureOf(...parameters)] };
-  return createBinder({ word: "m.ts", kind: "file", path: "/m.ts", format: "module" }, target, words);
+  return createBinder({ word: "m.ts", kind: "file", path: "/m.ts", format: "module" }, target, words, settings);
 }

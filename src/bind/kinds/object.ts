@@ -47,7 +47,7 @@ export const object: Kind<"object"> = {
       const filled = isFilledIn(expected) ? filledIn(expected, within(place, name), convert) : undefined;
       if (filled instanceof Refusal) outcomes.push(filled);
       else if (filled) setOwn(result, name, filled);
-      else if (optional) continue;
+      else if (optional || place.mayLackFields) continue;
       else if (!shape.isPartial)
         outcomes.push(refuse(place, { kind: "missing", at: labelOf(within(place, name)), expected, isField: true }));
       else if (isPlainShape(withoutNull(expected))) setOwn(result, name, {});

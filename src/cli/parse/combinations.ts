@@ -35,14 +35,13 @@ export function refuseCombinations(options: Options, isGlob: boolean, hasFunctio
   const { batch, each, key, chunk, shard, repeat = 1 } = options;
   const rows = batch !== undefined ? "--batch" : each !== undefined && "--each";
   const byRow = key !== undefined ? "--key" : chunk !== undefined && "--chunk";
-  const { queue, journal, limit } = options;
+  const { queue, journal } = options;
   const reason = [
     queue &&
       !(rows && hasFunction) &&
       "--queue is for the rows of one function: it needs --batch or --each, and a function",
     queue && journal && "--queue and --journal don't combine: the queue is the journal",
     queue && shard && "--queue and --shard don't combine: the queue shares the rows out itself",
-    queue && limit && "--queue and --limit don't combine: other machines would go on. Try a few rows without --queue",
     isGlob && rows && `${rows} takes one module, not a glob`,
     byRow &&
       !(rows && hasFunction) &&

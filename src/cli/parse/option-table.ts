@@ -12,6 +12,7 @@ export interface OptionSpec {
       | "columns"
       | "mode"
       | "name"
+      | "names"
       | "count"
       | "positive"
       | "duration"
@@ -49,8 +50,8 @@ export const OPTION_GROUPS: Record<string, OptionSpec[]> = {
     { long: "--journal", value: file(), help: "record each success, and skip those recorded" },
     {
       long: "--key",
-      value: { name: "field", kind: "name" },
-      help: "know a row by this field, in the journal and shards",
+      value: { name: "field", kind: "names" },
+      help: "know a row by this field, in the journal and shards (repeatable)",
     },
     { long: "--limit", value: positive, help: "stop after n rows that aren't done yet" },
     { long: "--chunk", value: positive, help: "give up to n rows to each call, as a list" },

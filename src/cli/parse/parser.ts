@@ -47,6 +47,8 @@ function optionOf({ long, short, value, help }: OptionSpec): Option {
   if (Array.isArray(kind))
     return option.argParser((word) => (kind.includes(word) ? word : refuse(`one of ${kind.join(", ")}`)));
   if (kind === "files") return option.argParser((word, earlier: string[] = []) => [...earlier, word]);
+  if (kind === "names")
+    return option.argParser((word, earlier: string[] = []) => [...earlier, VALUE_PARSERS.name(word)]);
   if (kind === "columns") return option.argParser(addColumn);
   return option.argParser<unknown>(VALUE_PARSERS[kind]);
 }

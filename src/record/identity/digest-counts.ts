@@ -25,17 +25,28 @@ export class DigestCounts {
 
   /** Counts one more, and gives the count. */
   add(digest: string, variant = 0): number {
+    const at = this.#countOf(digest, variant);
+    return ++(this.#entries[at] as number);
+  }
+
+  set(digest: string, variant: number, count: number): void {
+    const at = this.#countOf(digest, variant);
+    this.#entries[at] = count;
+  }
+
+  /** The place of the key's count among the entries, where it is added if it is new. */
+  #countOf(digest: string, variant: number): number {
     if ((this.size + 2) * ENTRY > this.#entries.length) this.#grow();
     const first = firstWord(digest, variant);
     const at = this.#find(first);
-    const entries = this.#entries;
     if (this.#index[at] === 0) {
+      const entries = this.#entries;
       const start = ++this.size * ENTRY;
       entries[start] = first;
       for (let word = 1; word < 4; word++) entries[start + word] = key[word] as number;
       this.#index[at] = (first & -this.#index.length) | this.size;
     }
-    return ++(entries[this.#startOf(this.#index[at] as number) + COUNT] as number);
+    return this.#startOf(this.#index[at] as number) + COUNT;
   }
 
   #startOf(slot: number): number {

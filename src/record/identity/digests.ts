@@ -1,35 +1,11 @@
 import { hash } from "node:crypto";
-import { isAbsolute, relative, resolve } from "node:path";
-import { realPathOf } from "../../cache/stamps.ts";
 import { type Need, Placeholder } from "../../model/call.ts";
 import type { Module } from "../../model/catalog.ts";
 import { digestForm, plainItem } from "../../model/encoding.ts";
+import type { Naming } from "./names.ts";
 import type { Spelling } from "./spellings.ts";
 
-/* How a journal knows a call. This is part of its format: any change to what is hashed needs a new version. */
-
-export type Naming = (module: Module) => string;
-
-/** A file by its path from a folder, so that the two can move together; anything else by its name. */
-export function namingFrom(folder: string, pathOf = (module: Module) => module.path): Naming {
-  const names = new Map<Module, string>();
-  return (module) => {
-    const { kind, path, word } = module;
-    if (kind !== "file") return kind === "builtin" ? path : word;
-    if (!names.has(module)) names.set(module, relative(folder, pathOf(module)).replaceAll("\\", "/"));
-    return names.get(module) as string;
-  };
-}
-
-/** Gives a path as the user reached it, links and all. After `cd current`, only the shell's `PWD` still has the link. */
-export function pathsAsGiven(cwd = process.cwd(), shown = process.env.PWD) {
-  const isLinked = shown !== undefined && shown !== cwd && realPathOf(shown) === cwd;
-  return (word: string, path: string): string => {
-    if (!isLinked || isAbsolute(word)) return path;
-    const linked = resolve(shown, relative(cwd, path));
-    return realPathOf(linked) === realPathOf(path) ? linked : path;
-  };
-}
+/* How a call is written for its digest. Frozen since version 1: users hold journals and queues of these digests. */
 
 /** 128 bits of SHA-256 over the module, the function, the converted arguments and any key, in hex. */
 export function callDigest(module: Module, { name, args, newArgs, key }: Spelling, nameOf: Naming): string {
@@ -38,13 +14,13 @@ export function callDigest(module: Module, { name, args, newArgs, key }: Spellin
   return hash("sha256", text, "hex").slice(0, 32);
 }
 
-/** The same over the arguments and any key alone, with the length of what was hashed. */
+/** For where all calls are of one function: the same over the arguments and any key alone, with the length of what was hashed. */
 export function argumentsDigest({ args, newArgs = [], key }: Spelling, nameOf: Naming) {
   const text = JSON.stringify([formsOf(args, nameOf), formsOf(newArgs, nameOf), key?.text ?? null]);
   return { digest: hash("sha256", text, "hex").slice(0, 32), size: text.length };
 }
 
-const isPlaceOfItems = (value: unknown) =>
+export const isPlaceOfItems = (value: unknown) =>
   value instanceof Placeholder && value.need.kind === "item" && value.need.label !== undefined;
 
 /** What callfn supplies has no place here, so adding an AbortSignal to a function makes no new call. */

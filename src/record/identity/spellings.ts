@@ -1,10 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
 import { literalDefault } from "../../bind/defaults.ts";
-import { type Call, Placeholder } from "../../model/call.ts";
+import { type Call, Placeholder, type Shared } from "../../model/call.ts";
 import type { Signature } from "../../model/catalog.ts";
-import type { Row } from "../../model/row.ts";
+import { mapValue } from "../../model/encoding.ts";
+import type { Key } from "../../model/row.ts";
 import type { Field } from "../../model/shape.ts";
 import { isPlainObject } from "../../model/values.ts";
+import { sharedInVersion1 } from "./version-1.ts";
 
 /** One way of writing a call. */
 export interface Spelling {
@@ -12,21 +14,55 @@ export interface Spelling {
   args: unknown[];
   newArgs: unknown[] | undefined;
   /** Under `--key`, which stands for all that the row gave. */
-  key: Pick<NonNullable<Row["key"]>, "field" | "text"> | undefined;
+  key: Key | undefined;
 }
 
 /** Each default doubles the spellings, so past this many, further defaults are tried only all together. */
 const MOST_SPELLINGS = 256;
 
-export const spellingOf = ({ target, args, newArgs }: Call, key: Row["key"]): Spelling => ({
-  name: target.name,
-  args: key?.shared ?? args,
-  newArgs,
-  key,
-});
+/** A row's call as it was written. Under a key, that stands for all that the row gave. */
+export function spellingOf(call: Call, key: Key | undefined): Spelling {
+  const args = key ? (call.shared as Shared).values : call.args;
+  return { name: call.target.name, args: asFirstGiven(args, call.shared), newArgs: call.newArgs, key };
+}
 
-/** The call under the function's other names, and with its literal defaults written out or left out. */
-export function otherSpellings({ target, signature }: Call, { args, newArgs, key }: Spelling): Spelling[] {
+/** What all of a run's calls share. A call that is no row's has only shared arguments. */
+export const sharedSpelling = (call: Call): Spelling =>
+  spellingOf({ ...call, args: call.shared?.values ?? call.args }, undefined);
+
+const firstStates = new WeakMap<Shared, Map<object, unknown>>();
+
+/** A large shared value isn't copied for each call, so one may have changed it. Its first state is what counts. */
+function asFirstGiven(args: unknown[], shared: Shared | undefined): unknown[] {
+  if (!shared) return args;
+  let copies = firstStates.get(shared);
+  if (!copies) {
+    const all = new Map<object, unknown>();
+    const copy = (object: object): unknown => {
+      if (object instanceof Placeholder) return object;
+      const made = mapValue(object, (inner) => (inner === object ? inner : copy(inner)));
+      all.set(object, made);
+      return made;
+    };
+    for (const value of shared.values) if (typeof value === "object" && value !== null) copy(value);
+    copies = all;
+    firstStates.set(shared, copies);
+  }
+  if (copies.size === 0) return args;
+  return args.map((value) => mapValue(value, (object) => copies.get(object) ?? object));
+}
+
+/**
+ * The call under the function's other names, and with its literal defaults written out or left out. With
+ * `alsoVersion1`, a spelling of shared arguments is also given in those ways as that version wrote it.
+ */
+export function otherSpellings(call: Call, own: Spelling, alsoVersion1 = false): Spelling[] {
+  if (!alsoVersion1) return respellings(call, own);
+  const old = { ...own, args: asFirstGiven(sharedInVersion1(call), call.shared), key: own.key?.last ?? own.key };
+  return [...respellings(call, own), old, ...respellings(call, old)];
+}
+
+function respellings({ target, signature }: Call, { args, newArgs, key }: Spelling): Spelling[] {
   const [builder] = target.constructors?.length === 1 ? target.constructors : [];
   if (!target.otherNames?.length && !hasDefaults(signature) && !hasDefaults(builder)) return [];
   const names = [target.name, ...(target.otherNames ?? [])];

@@ -1,75 +1,113 @@
 import { readSync } from "node:fs";
 import { UsageError } from "../../model/errors.ts";
-import type { RowName } from "../../model/row.ts";
+import type { RowRecord } from "../../model/row.ts";
 import { memberOf } from "../../model/values.ts";
+import type { EarlierRun } from "../identity/doubts.ts";
+import { isRunIdentity, type RunIdentity } from "../identity/run.ts";
 
 /* The journal's format, which docs/journal.md sets out. Users keep these files: every version must stay readable. */
 
-const VERSION = 1;
+const VERSION = 2;
 
 export const HEADER = `${JSON.stringify({ format: "callfn-journal", version: VERSION })}\n`;
 
 /** Writes the lines for calls that are done. A record's fields identify its call; the rest is for people. */
-export function lineWriter() {
-  let last = { module: "", name: "", text: "" };
+export function lineWriter({ version }: Tail) {
+  /** A file of an earlier version is carried on under a new header, once there is something to add. */
+  let header = version === VERSION ? "" : HEADER;
+  const written = new Map<string, RunIdentity>();
+  let last: { run: RunIdentity; text: string } | undefined;
   let time = { ms: 0, text: "" };
-  return ({ call, repeat, given }: NonNullable<RowName["record"]>, module: string, name: string, row: number) => {
-    if (module !== last.module || name !== last.name)
-      last = { module, name, text: JSON.stringify({ module, function: name }).slice(1, -1) };
-    const ms = Date.now();
-    if (ms !== time.ms) time = { ms, text: new Date(ms).toISOString() };
-    const also = given === undefined ? "" : `"given":"${given}",`;
-    return `{"call":"${call}","repeat":${repeat},${also}${last.text},"row":${row},"at":"${time.text}"}\n`;
+
+  /** A run's line stands before the first of its calls, and again if more is learned of it. */
+  function lineOfRun(run: RunIdentity): string {
+    last = { run, text: functionText(run) };
+    if (written.get(last.text) === run) return "";
+    written.set(last.text, run);
+    const line = `${header}${JSON.stringify({ run })}\n`;
+    header = "";
+    return line;
+  }
+
+  return {
+    done(run: RunIdentity, { call, repeat, given }: RowRecord, row: number): string {
+      const before = run === last?.run ? "" : lineOfRun(run);
+      const ms = Date.now();
+      if (ms !== time.ms) time = { ms, text: new Date(ms).toISOString() };
+      const also = given === undefined ? "" : `"given":"${given}",`;
+      return `${before}{"call":"${call}","repeat":${repeat},${also}${last?.text},"row":${row},"at":"${time.text}"}\n`;
+    },
   };
 }
 
+const functionText = (run: EarlierRun) => JSON.stringify({ module: run.module, function: run.function }).slice(1, -1);
+
 /** A line as callfn writes it, which is several times quicker to match than to parse. */
 const USUAL_LINE =
-  /^\{"call":"([\da-f]{32})","repeat":([1-9]\d*),"module":"[^"\\]*","function":"[^"\\]*","row":\d+,"at":"[^"\\]*"\}$/;
+  /^\{"call":"([\da-f]{32})","repeat":([1-9]\d*),("module":"[^"\\\p{Cc}]*","function":"[^"\\\p{Cc}]*"),"row":\d+,"at":"[^"\\]*"\}$/u;
 const isDigest = (value: unknown): value is string => typeof value === "string" && /^[\da-f]{32}$/.test(value);
 
-/** How a journal ends: the length of its whole lines, and what must be written to go on from there. */
+/** How a journal ends: the length of its whole lines, what must be written to go on from there, and in which version. */
 export interface Tail {
   length: number;
   needs: string;
+  version: number;
 }
+
+/** Hears of each call that is done, with the run that made it. Of a run of version 1, only the function is known. */
+type OnCall = (call: string, repeat: number, run: EarlierRun) => void;
 
 const LONGEST_LINE = 1024 * 1024;
 
 /** Reads a journal, changing nothing. A last line that a crash cut short is left out. */
-export function readJournal(fd: number, word: string, onEntry: (call: string, repeat: number) => void): Tail {
+export function readJournal(fd: number, word: string, onCall: OnCall): Tail {
   const notJournal = () =>
     new UsageError(`${word} is not a callfn journal, so it was left untouched. Name a new file for --journal`);
-  let hasHeader = false;
+  let version = 0;
   let line = 0;
+  /** The latest run of each function, since the last header. */
+  const runs = new Map<string, EarlierRun>();
+  let last: { text: string; run: EarlierRun } | undefined;
+
+  function runOf(text: string): EarlierRun {
+    if (text === last?.text) return last.run;
+    if (!runs.has(text)) runs.set(text, JSON.parse(`{${text}}`));
+    last = { text, run: runs.get(text) as EarlierRun };
+    return last.run;
+  }
 
   /** False for a line that isn't JSON. */
   function take(text: string): boolean {
     line++;
-    const usual = hasHeader ? USUAL_LINE.exec(text) : null;
-    if (usual) onEntry(usual[1] as string, Number(usual[2]));
-    if (usual || (hasHeader && text.trim() === "")) return true;
+    const usual = version ? USUAL_LINE.exec(text) : null;
+    if (usual) onCall(usual[1] as string, Number(usual[2]), runOf(usual[3] as string));
+    if (usual || (version && text.trim() === "")) return true;
     let value: unknown;
     try {
       value = JSON.parse(text.trim());
     } catch {
       return false;
     }
-    const [format, version, call, repeat] = ["format", "version", "call", "repeat"].map((key) => memberOf(value, key));
-    if (format === "callfn-journal" && typeof version === "number") {
+    const [format, stated, call, repeat, run] = ["format", "version", "call", "repeat", "run"].map((key) =>
+      memberOf(value, key),
+    );
+    last = undefined;
+    if (format === "callfn-journal" && typeof stated === "number") {
       // The journals of several shards may have been joined, each with its header.
-      if (version !== VERSION)
-        throw new UsageError(`the journal ${word} has format version ${version}, which needs a newer callfn`);
-      hasHeader = true;
-    } else if (hasHeader && isDigest(call) && Number.isInteger(repeat)) {
-      for (const digest of [call, memberOf(value, "given")].filter(isDigest)) onEntry(digest, repeat as number);
-    } else throw damaged();
+      if (stated !== 1 && stated !== VERSION)
+        throw new UsageError(`the journal ${word} has format version ${stated}, which needs a newer callfn`);
+      version = stated;
+      runs.clear();
+    } else if (version && isDigest(call) && Number.isInteger(repeat)) {
+      const [module = "", name = ""] = ["module", "function"].map((key) => memberOf(value, key));
+      const made = runOf(functionText({ module: String(module), function: String(name) }));
+      for (const digest of [call, memberOf(value, "given")].filter(isDigest)) onCall(digest, repeat as number, made);
+    } else if (version && isRunIdentity(run)) runs.set(functionText(run), run);
+    else throw damaged();
     return true;
   }
   const damaged = () =>
-    hasHeader
-      ? new UsageError(`the journal ${word} is damaged at line ${line}. Mend or delete that line`)
-      : notJournal();
+    version ? new UsageError(`the journal ${word} is damaged at line ${line}. Mend or delete that line`) : notJournal();
 
   let length = 0;
   let rest = Buffer.alloc(0);
@@ -87,10 +125,10 @@ export function readJournal(fd: number, word: string, onEntry: (call: string, re
     if (rest.length > LONGEST_LINE) throw damaged();
   }
 
-  const last = rest.toString();
-  if (last !== "" && take(last)) return { length: length + rest.length, needs: "\n" };
-  if (hasHeader) return { length, needs: "" };
+  const torn = rest.toString();
+  if (torn !== "" && take(torn)) return { length: length + rest.length, needs: "\n", version };
+  if (version) return { length, needs: "", version };
   // A crash while the header was being written leaves the start of it. Any other text is someone's file.
-  if (!HEADER.startsWith(last) || (last !== "" && !last.startsWith('{"format":"c'))) throw notJournal();
-  return { length: 0, needs: HEADER };
+  if (!HEADER.startsWith(torn) || (torn !== "" && !torn.startsWith('{"format":"c'))) throw notJournal();
+  return { length: 0, needs: HEADER, version: VERSION };
 }

@@ -1,13 +1,16 @@
 import type { Maker, Need } from "../../model/call.ts";
 import { decodeValue, encodeValue, plainItem } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
-import type { RowName } from "../../model/row.ts";
+import { loosely } from "../../model/names.ts";
+import type { RowName, RowRecord } from "../../model/row.ts";
 import { memberOf, messageOf } from "../../model/values.ts";
 import { safe, shorten } from "../../output/text.ts";
+import type { EarlierRun } from "../identity/doubts.ts";
+import type { RunIdentity } from "../identity/run.ts";
 
 /* What a queue stores, which docs/machines.md sets out. Users keep queues: every version must stay readable. */
 
-const VERSION = 1;
+const VERSION = 2;
 
 /** One row. It names no module and no function: those come from the command line alone. */
 export interface JobData {
@@ -19,20 +22,19 @@ export interface JobData {
   values: unknown;
 }
 
-/** What all of a queue's calls share. */
-export interface About {
-  version: number;
-  module: string;
-  function: string;
-  /** A digest of the shared arguments, which may be secret. */
-  shared: string;
-  env: string | null;
-  key: string | null;
+/** What all of a queue's calls share. Version 1 has no `parameters` and no `zone`. */
+export type About = { version: number } & Omit<RunIdentity, "hasLocalTimes">;
+
+export const aboutOf = ({ hasLocalTimes: _, ...run }: RunIdentity): About => ({ version: VERSION, ...run });
+
+export function runOfAbout(stored: unknown, queue: string): EarlierRun {
+  checkVersion(stored, `the queue ${queue}`);
+  const { version: _, key, ...run } = stored as About;
+  // It is written before the rows are known, so any of them may have a local time.
+  return { ...run, key: key && loosely(key), hasLocalTimes: run.zone !== undefined };
 }
 
-export const aboutOf = (about: Omit<About, "version">): About => ({ version: VERSION, ...about });
-
-export const jobIdOf = (digest: string, repeat: number): string => `c${digest}-${repeat}`;
+export const jobIdOf = ({ call, repeat }: RowRecord): string => `c${call}-${repeat}`;
 
 export function partsOfId(id: string): [digest: string, repeat: number] {
   return [id.slice(1, 33), Number(id.slice(34))];
@@ -67,16 +69,18 @@ export const writeFailure = (message: string): string => safe(shorten(message, 1
 function writeNeed(need: Need): unknown {
   if (need.kind === "made") return ["made", need.maker.as, need.from];
   if (need.kind === "item") return ["item", encodeValue(plainItem(need.value), writeNeed)];
+  if (need.kind === "shared") return need.index === undefined ? ["shared"] : ["shared", need.index];
   if (need.kind !== "export" && need.kind !== "stream") return ["gap"];
   throw new UsageError(
     `a queue can't store a row that gives ${need.kind === "export" ? "the name of an export" : "a stream"}`,
   );
 }
 
-export function checkVersion(stored: unknown, what: string): void {
+function checkVersion(stored: unknown, what: string): void {
   const version = memberOf(stored, "version");
   if (typeof version !== "number") throw new UsageError(`${what} was not made by callfn`);
-  if (version !== VERSION) throw new UsageError(`${what} has format version ${version}, which needs a newer callfn`);
+  if (version !== 1 && version !== VERSION)
+    throw new UsageError(`${what} has format version ${version}, which needs a newer callfn`);
 }
 
 export function nameOfJob(data: unknown): RowName {
@@ -91,6 +95,7 @@ export function valuesOfJob(data: unknown): unknown[] {
     const [kind, inner, from] = need as unknown[];
     if (kind === "made") return { kind, maker: { as: inner } as Maker, from, at: "" };
     if (kind === "item") return { kind, value: decodeValue(inner, readNeed) };
+    if (kind === "shared") return { kind, index: inner === undefined ? undefined : Number(inner) };
     if (kind === "gap") return { kind: "signal" };
     throw new TypeError("it holds an unknown kind of value");
   };

@@ -1,29 +1,29 @@
-import type { Verdict } from "../../call/verdict.ts";
+import { ownValues } from "../../bind/own.ts";
 import type { Call } from "../../model/call.ts";
-import type { Module } from "../../model/catalog.ts";
 import { Interrupted, isStopped, RunError, UsageError } from "../../model/errors.ts";
-import type { Options } from "../../model/options.ts";
-import type { Row, Rows, Storing } from "../../model/row.ts";
+import type { Row, RowRecord, Rows, Source } from "../../model/row.ts";
 import { messageOf } from "../../model/values.ts";
 import { summarise } from "../../output/errors/failures.ts";
 import { count } from "../../output/text.ts";
-import type { Lifetime } from "../../process/lifetime.ts";
-import type { Pace } from "../../run/batch/pace.ts";
-import type { Tally } from "../../run/tally.ts";
+import type { EarlierRun } from "../identity/doubts.ts";
+import { createIdentity } from "../identity/matching.ts";
+import { RecordedCalls } from "../identity/recorded-calls.ts";
+import type { Keeper, KeptRun, Pace, Standing } from "../keeper.ts";
+import type { Keeping } from "../open-keeper.ts";
 import { addressOf } from "./address.ts";
-import { type JobData, nameOfJob, valuesOfJob, writeFailure, writeJob } from "./format.ts";
-import { createIdentity } from "./identity.ts";
+import {
+  aboutOf,
+  type JobData,
+  jobIdOf,
+  nameOfJob,
+  partsOfId,
+  runOfAbout,
+  valuesOfJob,
+  writeFailure,
+  writeJob,
+} from "./format.ts";
 import { openLink } from "./link.ts";
-
-export interface Queueing {
-  module: Module;
-  storing: Storing;
-  options: Options;
-  lifetime: Lifetime;
-  tally: Tally;
-}
-
-export type Queue = ReturnType<typeof createQueue>;
+import { queueRecords } from "./records.ts";
 
 const ADDED_AT_ONCE = 250;
 /** How long a chunk waits for its next row. */
@@ -32,35 +32,49 @@ const LINGER_MS = 50;
 const EXIT_MS = 10_000;
 const QUIT_MS = 1000;
 
-/** A queue as a stage of the runner: rows go into it, and out come those that are this process's to call. */
-export function createQueue({ module, storing, options, lifetime, tally }: Queueing) {
-  const { queue: name = "", chunk = 1, rate } = options;
-  const identity = createIdentity({ module }, options);
+/** A queue as a keeper: rows go into it, and out come those that are this process's to call. */
+export async function openQueue(name: string, { module, source, options, lifetime }: Keeping): Promise<Keeper> {
+  const { chunk = 1, rate } = options;
+  const restore = source.restore as NonNullable<Source["restore"]>;
   const address = addressOf(name, module);
+  let standing: Standing | undefined;
   const link = openLink(
     address,
-    (counts) => Object.assign(tally, { queue: counts }),
+    (counts) => {
+      standing = counts;
+    },
     (error) => lifetime.run?.stop(error),
   );
   const jobIds = new WeakMap<Row, string>();
   let isHalted = false;
   const running = new Set<string>();
-  // A process that is cut short still needs the thread, for `abandon`.
+  const ended = { done: 0, failed: 0 };
+  // A process that is cut short still needs the thread, for `closeNow`.
   lifetime.onTeardown(() => (lifetime.isExiting ? Promise.resolve() : link.end()), "first");
 
-  /** Until now the server has not been touched. */
-  async function open(): Promise<void> {
-    await link.ask("open").catch((error) => {
-      throw new UsageError(`cannot reach ${messageOf(error)}`);
-    });
+  const stored = await link.ask("open").catch((error) => {
+    throw new UsageError(`cannot reach ${messageOf(error)}`);
+  });
+  const earlier = stored === undefined ? undefined : runOfAbout(stored, name);
+  const calls = new RecordedCalls(options.env);
+  for (const state of earlier ? (["waiting", "active", "failed", "completed"] as const) : []) {
+    for (
+      let page = 0, ids = await link.ask("ids", state, 0);
+      ids.length > 0;
+      ids = await link.ask("ids", state, ++page)
+    )
+      for (const id of ids) calls.add(...partsOfId(id), earlier as EarlierRun, state === "completed");
   }
 
-  let isClaimed = false;
-  async function claim(call?: Call): Promise<void> {
-    const shared = isClaimed ? undefined : storing.sharedCall(call);
-    if (!shared) return;
-    const about = identity.about(shared);
-    identity.check(await link.ask("claim", about), about, shared);
+  const identity = createIdentity(
+    queueRecords(name, module, earlier, (digest, repeat) => calls.find(digest, repeat)),
+    options,
+  );
+
+  let isClaimed = earlier !== undefined;
+  async function claim({ call, key }: Row): Promise<void> {
+    const first = await link.ask("claim", aboutOf(identity.runOf(call as Call, key)));
+    identity.refuseOther(call as Call, key, runOfAbout(first, name));
     isClaimed = true;
   }
 
@@ -82,7 +96,7 @@ export function createQueue({ module, storing, options, lifetime, tally }: Queue
       for (const row of some) {
         const job = jobOf(row);
         if ("call" in job) yield [job];
-        else if (!isClaimed) await claim(row.call as Call);
+        else if (!isClaimed) await claim(row);
         if ("data" in job && jobs.push(job) === ADDED_AT_ONCE) await flush();
       }
     }
@@ -90,22 +104,11 @@ export function createQueue({ module, storing, options, lifetime, tally }: Queue
     await adding;
   }
 
-  function jobOf(row: Row): { id: string; data: JobData } | Row {
-    if (row.call instanceof Error) return row;
-    try {
-      const data = writeJob(row, storing.valuesOf(row));
-      return { id: identity.idOf(row), data };
-    } catch (error) {
-      if (error instanceof UsageError) return { ...row, call: error };
-      throw error;
-    }
-  }
-
   async function rowOf({ id, data }: { id: string; data: unknown }): Promise<Row> {
     const named = nameOfJob(data);
     let row: Row;
     try {
-      row = await storing.rowOf(named, valuesOfJob(data));
+      row = await restore(named, valuesOfJob(data));
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
       row = { ...named, call: error };
@@ -114,21 +117,19 @@ export function createQueue({ module, storing, options, lifetime, tally }: Queue
     return row;
   }
 
-  async function* through(rows: Rows): Rows {
-    await claim();
+  async function* through(rows: Rows, run: KeptRun): Rows {
     yield* add(rows);
     // With no row, nothing shows that this is the command that the queue is for.
-    if (!isClaimed) return;
+    if (!isClaimed || !identity.hasSeenRow()) return;
     await link.ask("work", (options.concurrency ?? 1) * (options.threads ?? 1) * chunk);
     for (let jobs = await link.take(chunk, LINGER_MS); jobs.length > 0; jobs = await link.take(chunk, LINGER_MS))
       yield await Promise.all(jobs.map(rowOf));
 
     const own = await link.ask("outcome");
-    tally.total = tally.started;
-    tally.skipped = Math.max(0, own.done - tally.done);
+    run.skip(Math.max(0, own.done - ended.done));
     if (own.left > 0)
       throw new RunError(`the server has lost ${count(own.left, "call")} of this input. Run the same command again`);
-    const elsewhere = own.failed - tally.failed - tally.unknown;
+    const elsewhere = own.failed - ended.failed;
     if (elsewhere > 0)
       throw new RunError(
         `${count(elsewhere, "call")} of this input failed in another process. To try again, run the same command`,
@@ -137,38 +138,10 @@ export function createQueue({ module, storing, options, lifetime, tally }: Queue
 
   const idsOf = (row: Row) => (row.parts ?? [row]).flatMap((part) => jobIds.get(part) ?? []);
 
-  function begin(row: Row): void {
-    for (const id of idsOf(row)) running.add(id);
-  }
-
-  function answer(row: Row, ending: { error: unknown } | undefined): void {
-    const isUnmade = isStopped(ending?.error);
-    const failure = ending && !isUnmade ? writeFailure(summarise(ending.error).message) : undefined;
-    for (const id of idsOf(row)) if (running.delete(id)) link.answer({ id, failure, isUnmade });
-  }
-
-  const keep = (row: Row, verdict: Verdict) => answer(row, verdict.kind === "done" ? undefined : verdict);
-
   /** No new call will begin here, so those that wait for it go back to the others. */
   function halt(): void {
     if (!isHalted) link.halt(running);
     isHalted = true;
-  }
-
-  /** Waits until the server has every verdict. */
-  async function close(): Promise<void> {
-    halt();
-    if (!link.isLost()) tally.queue = await link.ask("close");
-  }
-
-  /**
-   * The process is ending under its calls. The one that ends it fails, or it would end every other process in turn.
-   * The rest may have left work running, so they stay until their leases run out.
-   */
-  function abandon(culprit: Row | undefined, error: unknown): void {
-    halt();
-    if (culprit) answer(culprit, { error });
-    tally.queue = link.closeNow(error instanceof Interrupted ? QUIT_MS : EXIT_MS);
   }
 
   const pace: Pace | undefined =
@@ -184,5 +157,46 @@ export function createQueue({ module, storing, options, lifetime, tally }: Queue
         link.ask("turn", rate.ms / rate.count).then(go, (error) => lifetime.run?.stop(error));
       }));
 
-  return { open, through, begin, keep, halt, close, abandon, pace };
+  return {
+    isEmpty: earlier === undefined,
+    identify: identity.identify,
+    open(rows, run) {
+      run.onHalt(halt);
+      return through(rows, run);
+    },
+    keep(row, verdict) {
+      const isUnmade = verdict.kind !== "done" && isStopped(verdict.error);
+      const failure = verdict.kind === "done" || isUnmade ? undefined : writeFailure(summarise(verdict.error).message);
+      for (const id of idsOf(row).filter((one) => running.delete(one))) {
+        link.answer({ id, failure, isUnmade });
+        if (!isUnmade) ended[failure === undefined ? "done" : "failed"]++;
+      }
+    },
+    async close() {
+      halt();
+      if (!link.isLost()) standing = await link.ask("close");
+    },
+    // Calls in flight may have left work running, so they stay until their leases run out.
+    closeNow(reason) {
+      standing = link.closeNow(reason instanceof Interrupted ? QUIT_MS : EXIT_MS);
+    },
+    sharing: {
+      begin(row) {
+        for (const id of idsOf(row)) running.add(id);
+      },
+      pace,
+      standing: () => standing,
+    },
+  };
+}
+
+function jobOf(row: Row): { id: string; data: JobData } | Row {
+  if (row.call instanceof Error) return row;
+  try {
+    const values = row.item === undefined ? ownValues(row.call) : [row.item];
+    return { id: jobIdOf(row.record as RowRecord), data: writeJob(row, values) };
+  } catch (error) {
+    if (error instanceof UsageError) return { ...row, call: error };
+    throw error;
+  }
 }

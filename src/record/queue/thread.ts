@@ -59,6 +59,7 @@ const post = (message: FromQueue) => port.postMessage(message);
 let onError: (error: Error) => void = () => {};
 const server = connect(address, (error) => onError(error));
 let queue: Queue;
+let side: Queue;
 
 /** This process's own input. */
 const own = new DigestCounts();
@@ -85,9 +86,14 @@ async function count(...states: ("completed" | "failed")[]): Promise<Counts & { 
   return { done: completed, failed, left: waiting + active, waiting };
 }
 
-async function* idsOf(state: "completed" | "failed"): AsyncGenerator<string> {
-  for (let start = 0; ; start += PAGE) {
-    const ids = await patiently(() => queue.getRanges([state], start, start + PAGE - 1, true));
+type State = "waiting" | "active" | "completed" | "failed";
+
+const idsOn = (state: State, page: number) =>
+  patiently(() => queue.getRanges([state], page * PAGE, (page + 1) * PAGE - 1, true));
+
+async function* idsOf(state: State): AsyncGenerator<string> {
+  for (let page = 0; ; page++) {
+    const ids = await idsOn(state, page);
     yield* ids;
     if (ids.length < PAGE) return;
   }
@@ -143,7 +149,8 @@ async function lease(job: Job, token?: string): Promise<void> {
 }
 
 const requests = {
-  async open(): Promise<void> {
+  /** Gives what the queue is about, if it has begun. */
+  async open(): Promise<unknown> {
     queue = server.queue(address.name);
     const refused = new Promise<never>((_, reject) => {
       onError = reject;
@@ -153,11 +160,14 @@ const requests = {
     onError = () => {};
     if (left === 0) for await (const id of idsOf("failed")) failedBefore.add(id);
     watch().catch((error) => post({ kind: "lost", error: messageOf(error) }));
+    side = server.queue(`${address.name}.about`);
+    return (await patiently(() => side.getJob("about")))?.data;
   },
+
+  ids: (state: State, page: number): Promise<string[]> => idsOn(state, page),
 
   /** Gives what the queue is about. The first process says, since a job's id can be added only once. */
   async claim(about: About): Promise<unknown> {
-    const side = server.queue(`${address.name}.about`);
     await patiently(() => side.add("about", about, { jobId: "about" }));
     return (await patiently(() => side.getJob("about")))?.data;
   },

@@ -7,8 +7,8 @@ import type { Rows, Source } from "../../model/row.ts";
 import { describeCall } from "../../output/calls.ts";
 import { writeOut } from "../../output/streams/streams.ts";
 import { count, safeLine } from "../../output/text.ts";
-import type { Journal } from "../../record/journal/journal.ts";
-import { createSelector } from "./stages.ts";
+import type { Keeper } from "../../record/keeper.ts";
+import { createSelector } from "./selection.ts";
 
 export const MOST_REPORTED = 20;
 
@@ -16,7 +16,7 @@ export const MOST_REPORTED = 20;
 export async function checkAll(
   source: Source,
   options: Options,
-  journal: Journal | undefined,
+  keeper: Keeper | undefined,
   vet: (call: Call) => void,
 ) {
   async function pass() {
@@ -28,12 +28,14 @@ export async function checkAll(
       problems: [] as Problem[],
       toConfirm: undefined as Call | undefined,
     };
-    const isWanted = createSelector({ options, journal, onSkipped: () => found.skipped++ });
-    for await (const some of source.read()) {
+    const { choose } = createSelector(source, options);
+    for await (const some of keeper?.identify(source.read()) ?? source.read()) {
       for (const row of some) {
         const { call } = row;
+        const choice = choose(row);
         found.rows++;
-        if (isWanted(row)) {
+        if (choice === "done") found.skipped++;
+        if (choice === "call") {
           found.wanted++;
           if (!(call instanceof Error) && wantsYes(call.target)) found.toConfirm ??= call;
         }
@@ -47,7 +49,7 @@ export async function checkAll(
 
   let found = await pass();
   // A date in the last row may settle how those above it are read, and with that which calls they are.
-  if (source.hasLearned?.() && (found.bad > 0 || journal)) found = await pass();
+  if (source.hasLearned?.() && (found.bad > 0 || keeper)) found = await pass();
   const { bad, rows, problems } = found;
   if (bad === 0) return found;
   throw badRows(problems, bad, rows);

@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
-/** Resolves when the next attempt may start, or at once on the signal, and then none may. */
-export type Pace = (signal: AbortSignal) => Promise<void>;
+import type { Pace } from "../../record/keeper.ts";
 
 /** Timers are late by about this much, which at a high rate must not add up. */
 const SLACK_MS = 1;

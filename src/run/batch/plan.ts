@@ -1,41 +1,87 @@
 import { type Caller, createCaller } from "../../call/attempt.ts";
-import type { Verdict } from "../../call/verdict.ts";
 import type { Call } from "../../model/call.ts";
-import { wantsYes } from "../../model/catalog.ts";
+import { type Module, wantsYes } from "../../model/catalog.ts";
 import type { Options } from "../../model/options.ts";
-import type { Row, Rows, Source, Storing } from "../../model/row.ts";
-import { warn } from "../../output/errors/warnings.ts";
+import type { Row, Rows, Source } from "../../model/row.ts";
+import { giveTotals, warn } from "../../output/errors/warnings.ts";
 import { rowRenderer } from "../../output/results/row-results.ts";
-import type { Queue } from "../../record/queue/queue.ts";
-import { moduleOf, type Request, refuseRereading } from "../binding.ts";
+import { openKeeper } from "../../record/open-keeper.ts";
+import { type Request, refuseRereading } from "../binding.ts";
 import type { Context } from "../context.ts";
-import type { Plan } from "../runner.ts";
+import type { Plan, Run } from "../plan.ts";
 import { sourceOf } from "../sources/choose-source.ts";
-import { emptyTally, type Tally } from "../tally.ts";
+import { Tally } from "../tally.ts";
 import { sendCall } from "../threads/messages.ts";
 import { checkAll } from "./check.ts";
 import { createBatchReport } from "./report.ts";
-import { chunked, limited, repeated, selected } from "./stages.ts";
+import { createSelector, type Selector, selected } from "./selection.ts";
+import { chunked, limited, repeated } from "./stages.ts";
 
-/** A batch checks all that it can, goes by its journal, and prints a line for each row. */
+/** A batch checks all that it can, goes by its keeper, and prints a line for each row. */
 export async function planBatch(context: Context, request: Request | undefined): Promise<Plan> {
   const { options, lifetime } = context;
   const given = await sourceOf(context, request);
-  const { repeat = 1, check = false } = options;
+  const { repeat = 1, limit = Number.POSITIVE_INFINITY, chunk, check } = options;
   const source = repeat === 1 ? given : { ...given, read: () => repeated(given.read(), repeat) };
-  const isSample = check && source.kind === "each";
-  const tally = emptyTally(options.time);
-  const journal =
-    options.journal === undefined || isSample
-      ? undefined
-      : await (await import("../../record/journal/journal.ts")).openJournal(options.journal, check, lifetime);
-  let queue: Queue | undefined;
-  if (options.queue !== undefined && !check) {
-    const { createQueue } = await import("../../record/queue/queue.ts");
-    const module = moduleOf(context, request as Request);
-    queue = createQueue({ module, storing: source.storing as Storing, options, lifetime, tally });
+  // `--check` runs none of the user's code, so it has only a sample of these rows.
+  if (check && source.kind === "each") return { preview: source.read, toConfirm: undefined, begin };
+
+  const module = context.catalog.modules[request?.index ?? 0] as Module;
+  const keeper = await openKeeper({ module, source, options, lifetime });
+  const vetting = createVetting(options);
+  const found = source.isRepeatable
+    ? await checkAll(source, options, keeper?.isEmpty ? undefined : keeper, vetting.vet)
+    : undefined;
+  giveTotals();
+  const tally = new Tally(options);
+  tally.skip(found?.skipped ?? 0);
+  // How many of a queue's rows fall to this process can't be known.
+  if (found && !keeper?.sharing) tally.expect(Math.min(found.wanted, limit));
+
+  /** The rows that are this shard's, and not yet done. */
+  function undone(selector: Selector, onDone?: () => void): Rows {
+    if (found?.wanted === 0 && !keeper?.sharing) return none();
+    const rows = keeper?.identify(source.read()) ?? source.read();
+    return keeper || options.shard || options.key ? selected(rows, selector, onDone) : rows;
   }
 
+  function asCalls(given: Rows): Rows {
+    let rows = given;
+    // A query that gives only what is left to do rightly matches nothing.
+    if (keeper && !keeper.isEmpty && !keeper.sharing && source.kind !== "listed" && source.kind !== "each")
+      rows = warnIfUnmatched(rows, tally, options.journal);
+    if (options.limit) rows = limited(rows, limit, () => tally.reachLimit());
+    if (chunk && source.callWith) rows = chunked(rows, chunk, source.callWith, keeper?.sharing !== undefined);
+    return found || request || check || options.yes ? rows : confirmedOnArrival(rows, options);
+  }
+
+  const selector = createSelector(source, options);
+  const onDone = found ? undefined : () => tally.skip(1);
+
+  async function begin(): Promise<Run> {
+    // A glob loads each module only when its turn comes.
+    if (vetting.hasValueClass() && source.kind !== "glob")
+      await (await import("./value-check.ts")).checkValues(
+        undone(createSelector(source, options)),
+        context.invoker(true),
+      );
+    const rows = undone(selector, onDone);
+    const taken = (await keeper?.open(rows, tally)) ?? rows;
+    const caller = await callerFor(source, context);
+    lifetime.interrupts.watch("SIGINT");
+    const report = await createBatchReport(options, tally, keeper);
+    return { source, rows: asCalls(taken), caller, tally, report, keeper, onEnded: selector.onEnded };
+  }
+
+  const target = found ? found.toConfirm?.target : request?.target;
+  const call = source.kind === "listed" ? found?.toConfirm : undefined;
+  const doing = call ? { call } : { rows: found && Math.min(found.wanted, limit), kind: source.kind };
+  const toConfirm = target && wantsYes(target) ? { target, ...doing } : undefined;
+  return { preview: () => asCalls(undone(selector, onDone)), toConfirm, begin };
+}
+
+/** Refuses, while a file is checked, the calls that this run couldn't make. */
+function createVetting(options: Options) {
   let lastVetted: Call["placeholders"] | undefined;
   let hasValueClass = false;
   function vet(call: Call): void {
@@ -45,47 +91,7 @@ export async function planBatch(context: Context, request: Request | undefined):
     refuseRereading(call, options, true);
     if (options.threads !== undefined) sendCall(call);
   }
-
-  const known = journal?.isEmpty ? undefined : journal;
-  const found = source.isRepeatable ? await checkAll(source, options, known, vet) : undefined;
-  const { limit = Number.POSITIVE_INFINITY, chunk } = options;
-  if (found) Object.assign(tally, { total: Math.min(found.wanted, limit), skipped: found.skipped });
-
-  let rows = found?.wanted === 0 ? none() : source.read();
-  const onSkipped = found ? undefined : () => tally.skipped++;
-  if (!isSample && (journal || options.shard || options.key)) rows = selected(rows, { options, journal, onSkipped });
-  // A query that gives only what is left to do rightly matches nothing.
-  if (known && source.kind !== "listed" && source.kind !== "each") rows = warnIfUnmatched(rows, tally, options.journal);
-  if (options.limit && !isSample) rows = limited(rows, limit, () => Object.assign(tally, { isAtLimit: true }));
-  if (queue) rows = queue.through(rows);
-  if (chunk && source.callWith && !isSample) rows = chunked(rows, chunk, source.callWith, queue !== undefined);
-
-  const target = found ? found.toConfirm?.target : request?.target;
-  const call = source.kind === "listed" ? found?.toConfirm : undefined;
-  const toConfirm =
-    target && wantsYes(target)
-      ? { target, ...(call ? { call } : { rows: tally.total, kind: source.kind }) }
-      : undefined;
-  if (!found && !request && !check && !options.yes) rows = confirmedOnArrival(rows, options);
-
-  async function begin() {
-    // A glob loads each module only when its turn comes.
-    if (hasValueClass && source.kind !== "glob") {
-      const { checkValues } = await import("./value-check.ts");
-      await checkValues(selected(source.read(), { options, journal }), context.invoker(true));
-    }
-    journal?.begin();
-    await queue?.open();
-    // How many of the rows fall to this process can't be known.
-    if (queue) tally.total = undefined;
-    const caller = await callerFor(source, context);
-    lifetime.interrupts.watch("SIGINT");
-    const keep = (row: Row, { kind }: Verdict) => {
-      if (kind === "done") journal?.record(row);
-    };
-    return { caller, report: await createBatchReport(options, tally), keep: queue?.keep ?? keep, queue };
-  }
-  return { source, rows, tally, toConfirm, begin };
+  return { vet, hasValueClass: () => hasValueClass };
 }
 
 async function* none(): Rows {}

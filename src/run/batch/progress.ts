@@ -1,14 +1,15 @@
 import { beforeWrite, isTerminal, screen, widthOf, writeFully } from "../../output/streams/streams.ts";
 import { count, duration } from "../../output/text.ts";
+import type { Standing } from "../../record/keeper.ts";
 import type { Tally } from "../tally.ts";
 
 const REDRAW_MS = 100;
 
 /** `before` had ended when this run began, which under `--queue` needn't be none. */
-export function progressLine(tally: Tally, elapsedMs: number, before = 0): string {
-  const { done, failed } = tally.queue ?? tally;
-  const ended = done + failed + (tally.queue ? 0 : tally.unknown);
-  const total = tally.queue ? ended + tally.queue.left : tally.total;
+export function progressLine(tally: Tally, elapsedMs: number, ofAll?: Standing, before = 0): string {
+  const { done, failed } = ofAll ?? tally;
+  const ended = done + failed + (ofAll ? 0 : tally.unknown);
+  const total = ofAll ? ended + ofAll.left : tally.total;
   const rate = (Math.max(0, ended - before) / elapsedMs) * 1000;
   const parts = [
     total === undefined
@@ -22,7 +23,7 @@ export function progressLine(tally: Tally, elapsedMs: number, before = 0): strin
 }
 
 /** Keeps one line of progress at the foot of a terminal, out of the way of all other output. Nothing in a pipe. */
-export function showProgress(tally: Tally): { stop(): void } {
+export function showProgress(tally: Tally, standing: () => Standing | undefined): { stop(): void } {
   if (!isTerminal(2) || process.env.TERM === "dumb") return { stop() {} };
   const started = performance.now();
   const sharesScreen = isTerminal(1);
@@ -36,9 +37,13 @@ export function showProgress(tally: Tally): { stop(): void } {
   };
   // The cursor goes back to the start of the line, so that whatever bypasses `erase` overwrites it.
   const timer = setInterval(() => {
-    before ??= tally.queue && tally.queue.done + tally.queue.failed;
+    const ofAll = standing();
+    before ??= ofAll && ofAll.done + ofAll.failed;
     if (isMidLine || screen.hasQuestion) return;
-    writeFully(2, `\r\x1b[K${progressLine(tally, performance.now() - started, before).slice(0, widthOf(2) - 1)}\r`);
+    writeFully(
+      2,
+      `\r\x1b[K${progressLine(tally, performance.now() - started, ofAll, before).slice(0, widthOf(2) - 1)}\r`,
+    );
     isShown = true;
   }, REDRAW_MS).unref();
   beforeWrite.add((fd, data) => {

@@ -12,13 +12,16 @@ import {
 import type { Options } from "../../model/options.ts";
 import type { Row } from "../../model/row.ts";
 import { describeFailure, summarise } from "../../output/errors/failures.ts";
+import { giveTotals, warn } from "../../output/errors/warnings.ts";
 import type { RowOutput } from "../../output/results/row-results.ts";
 import { reportTimings } from "../../output/results/timing.ts";
 import { stylesFor } from "../../output/streams/colour.ts";
 import { createOutbox } from "../../output/streams/outbox.ts";
 import { writeErr } from "../../output/streams/streams.ts";
 import { safeLine } from "../../output/text.ts";
-import type { Report, Tally } from "../tally.ts";
+import type { Keeper } from "../../record/keeper.ts";
+import type { Report } from "../plan.ts";
+import type { Tally } from "../tally.ts";
 import { showProgress } from "./progress.ts";
 import { type NamedRows, summaryOf } from "./summary.ts";
 
@@ -29,14 +32,18 @@ const MOST_NAMED_ROWS = 50;
 const SIGTERM_PATIENCE_MS = 10_000;
 
 /** What a batch says: results on stdout, and failures and the summary on stderr. */
-export async function createBatchReport(options: Options, tally: Tally): Promise<Report> {
-  const { json, format, journal } = options;
-  // With a journal, a result is out before the next call starts: a rerun would never print it.
-  const outbox = createOutbox((journal ?? options.queue) === undefined);
-  const table = format && (await import("../../output/results/record-writer.ts")).createRowWriter(format, outbox.write);
-  const progress = showProgress(tally);
+export async function createBatchReport(options: Options, tally: Tally, keeper: Keeper | undefined): Promise<Report> {
+  const { json, format } = options;
+  // With a keeper no result may wait where a signal would lose it: a rerun would never print it.
+  const outbox = createOutbox(!keeper);
+  const mayWait = () => !keeper || process.listenerCount("SIGTERM") > 0;
+  const table =
+    format && (await import("../../output/results/record-writer.ts")).createRowWriter(format, outbox.write, mayWait);
+  const standing = () => keeper?.sharing?.standing();
+  const progress = showProgress(tally, standing);
   const named: NamedRows = { failed: [], unknown: [] };
   let errorsShown = 0;
+  let hasDoubted = false;
 
   function print(number: number, output: RowOutput): void {
     if (typeof output === "string") outbox.write(output);
@@ -70,14 +77,12 @@ export async function createBatchReport(options: Options, tally: Tally): Promise
 
   function end(): { error: unknown } | undefined {
     progress.stop();
+    giveTotals();
+    if (!keeper && endsByExiting(tally)) tally.countExit();
     let { stoppedBy } = tally;
     const { firstFailure, total, timings } = tally;
     if (tally.started === 0 && (stoppedBy?.error instanceof UsageError || stoppedBy?.error instanceof LoadError))
       return stoppedBy.isShown ? undefined : stoppedBy;
-    if (endsByExiting(tally, options)) {
-      tally.done++;
-      stoppedBy = undefined;
-    }
     try {
       if (table) table.end();
       outbox.flush();
@@ -94,7 +99,7 @@ export async function createBatchReport(options: Options, tally: Tally): Promise
     if (tally.isAtLimit && isComplete)
       writeErr(`note: --limit ${options.limit} is reached, so no further row is called\n`);
     if (timings) reportTimings(timings);
-    writeErr(summaryOf(tally, named, isComplete ? undefined : (stoppedBy ?? firstFailure), options));
+    writeErr(summaryOf(tally, named, isComplete ? undefined : (stoppedBy ?? firstFailure), options, standing()));
     const cause = stoppedBy ?? (firstFailure?.error instanceof LoadError ? firstFailure : undefined);
     return cause || firstFailure ? { error: new BatchFailed("", cause && { cause: cause.error }) } : undefined;
   }
@@ -106,11 +111,15 @@ export async function createBatchReport(options: Options, tally: Tally): Promise
       } else if (verdict.printError) printError(row, verdict, verdict.printError, false);
       else if (json) outbox.write(`{${placeOf(row)},"ok":true,"value":${verdict.output}}\n`);
       else print(row.number, verdict.output as RowOutput);
+      if (verdict.kind === "done" && verdict.meansFailure && !hasDoubted) {
+        hasDoubted = true;
+        warn(`row ${row.number} counts as done, although ${verdict.meansFailure}. To have such a row fail, add -e`);
+      }
     },
     mayRetry: () => true,
     interrupted({ message, signal }) {
       writeErr(`${message}: no new call will start. Waiting for those in flight; interrupt again to quit at once\n`);
-      return signal === "SIGTERM" ? SIGTERM_PATIENCE_MS : undefined;
+      return signal === "SIGINT" ? undefined : SIGTERM_PATIENCE_MS;
     },
     end,
   };
@@ -119,11 +128,8 @@ export async function createBatchReport(options: Options, tally: Tally): Promise
 const placeOf = ({ number, parts }: Row) =>
   parts ? `"row":${number},"rows":[${parts.map((part) => part.number).join()}]` : `"row":${number}`;
 
-/** The last call may end with `process.exit(0)`, unless there is a journal, which could not record it. */
-function endsByExiting(
-  { stoppedBy, total, started, done, failed, unknown }: Tally,
-  { journal, queue }: Options,
-): boolean {
+/** The last call may end with `process.exit(0)`, though no keeper could record that. */
+function endsByExiting({ stoppedBy, total, started, done, failed, unknown }: Tally): boolean {
   const hasExited = stoppedBy?.error instanceof ScriptExited && stoppedBy.error.status === 0;
-  return hasExited && (journal ?? queue) === undefined && total === started && done + failed + unknown === started - 1;
+  return hasExited && total === started && done + failed + unknown === started - 1;
 }

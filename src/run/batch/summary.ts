@@ -1,17 +1,24 @@
 import { Interrupted } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
 import { count, safe } from "../../output/text.ts";
+import type { Standing } from "../../record/keeper.ts";
 import type { Tally } from "../tally.ts";
 
 /** The numbers of the first rows with each of these verdicts. */
 export type NamedRows = Record<"failed" | "unknown", number[]>;
 
 /** A batch's last lines. `cutBy` is why rows were left undone, if any were. With nothing to remark on, nothing. */
-export function summaryOf(tally: Tally, named: NamedRows, cutBy: { error: unknown } | undefined, options: Options) {
-  const { done, failed, unknown, skipped, total } = tally;
+export function summaryOf(
+  tally: Tally,
+  named: NamedRows,
+  cutBy: { error: unknown } | undefined,
+  options: Options,
+  ofAll?: Standing,
+) {
+  const { done, failed, unknown, skipped, doubtful, total } = tally;
   const isWhole = !cutBy && failed + unknown === 0;
-  const ofQueue = tally.queue ? queueLine(options.queue, tally.queue) : "";
-  if (isWhole && skipped === 0) return ofQueue;
+  const ofQueue = ofAll ? queueLine(options.queue, ofAll) : "";
+  if (isWhole && skipped + doubtful === 0) return ofQueue;
   const ended = done + failed + unknown;
   const undone = total === undefined ? undefined : total - ended;
   const some = (kind: keyof NamedRows) => {
@@ -20,7 +27,7 @@ export function summaryOf(tally: Tally, named: NamedRows, cutBy: { error: unknow
     return tally[kind] > 0 && `${tally[kind]} ${kind} (${list})`;
   };
   const parts = [
-    `${done} succeeded`,
+    `${done} succeeded${doubtful > 0 ? ` (${doubtful} with a result that means failure)` : ""}`,
     some("failed"),
     some("unknown"),
     skipped > 0 && `${skipped} ${options.queue ? "done by another process" : "skipped as already in the journal"}`,
@@ -32,7 +39,7 @@ export function summaryOf(tally: Tally, named: NamedRows, cutBy: { error: unknow
     : counts + adviceFor(options, cutBy?.error instanceof Interrupted, failed > 0 && undone !== 0);
 }
 
-function queueLine(name: string | undefined, { done, failed, left }: NonNullable<Tally["queue"]>): string {
+function queueLine(name: string | undefined, { done, failed, left }: Standing): string {
   const parts = [`${done} done`, failed > 0 && `${failed} failed`, left > 0 && `${left} waiting or running`];
   return `the queue ${name}: ${parts.filter(Boolean).join(", ")}\n`;
 }
@@ -43,7 +50,7 @@ function adviceFor(
   hasFailedEarly: boolean,
 ): string {
   if (queue !== undefined)
-    return "To resume, run the same command again. It makes the failed calls again once no others are waiting or running.\n";
+    return "To resume, run the same command again. It makes the failed calls again if no other process is at work.\n";
   if (journal !== undefined)
     return `To resume, run the same command again: it skips the calls that ${safe(journal)} holds.\n`;
   if (isInterrupted)

@@ -2,23 +2,24 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { createBinder } from "../../bind/binder.ts";
 import { Refusal } from "../../bind/given.ts";
 import { splitPrefixedFlags } from "../../bind/words.ts";
+import { openItems } from "../../call/items.ts";
 import { checkProviders } from "../../call/setup/arguments.ts";
 import { readFileArguments } from "../../input/content.ts";
 import { type Call, Placeholder } from "../../model/call.ts";
 import type { Module, Target } from "../../model/catalog.ts";
 import { RunError, UsageError } from "../../model/errors.ts";
 import type { Row, Rows, Source } from "../../model/row.ts";
-import { memberOf } from "../../model/values.ts";
 import { warn } from "../../output/errors/warnings.ts";
 import { divertStdout, divertsStdout } from "../../output/streams/script-output.ts";
 import { GRACE_MS } from "../../process/interrupts.ts";
+import { overlapsRows } from "../batch/selection.ts";
 import { moduleOf, type Request, refuseRereading } from "../binding.ts";
 import type { Context } from "../context.ts";
 import { locateOther } from "../references.ts";
 import { refuseEntryCall } from "../target.ts";
+import { againstRepeats, againstReuse, type Guard } from "./item-guards.ts";
 import { bindAroundItems } from "./items.ts";
-import { keyed, keyIn } from "./keys.ts";
-import { storingItems } from "./stored.ts";
+import { restoreItems } from "./stored.ts";
 
 const PREFIX = "each.";
 
@@ -42,7 +43,7 @@ export async function eachSource(context: Context, request: Request, word: strin
   const { own, flags } = splitPrefixedFlags(request.words, found.target.signatures, PREFIX);
   const query = await bindQuery(context, module, found.target, flags);
   const itemCall = await bindAroundItems(context, { ...request, words: own }, word);
-  const { shared, receiver, parameter, callWith } = itemCall;
+  const { shared, receiver, parameter, callWith, withKey } = itemCall;
   refuseRereading(shared, options, true);
   const { value: fit } = catalog.ask("items", receiver, from, name, reach);
   if (fit.kind === "not iterable")
@@ -53,19 +54,14 @@ export async function eachSource(context: Context, request: Request, word: strin
     );
 
   const origin = { file: word };
-  const withKey = options.key === undefined ? undefined : keyed(options.key, () => shared.args);
   let number = 0;
-  /** Whether an item waits while the source goes on, and might change it. */
-  let mayBeSpoiled = options.chunk !== undefined || (options.concurrency ?? 1) > 1;
-  let previous: unknown;
+  let mayAskAgain = false;
+  const guards: Guard[] = [];
 
   function rowOf(value: unknown): Row {
-    if (mayBeSpoiled && value === previous && typeof value === "object" && value !== null)
-      throw new RunError(`${word} gave the same object twice, so an earlier row may have changed. Yield a copy of it`);
-    previous = value;
+    for (const guard of guards) guard(value);
     const item = new Placeholder({ kind: "item", value });
-    const row = { number: ++number, origin, call: callWith([item]), item };
-    return withKey ? withKey(row, keyIn(value, options.key as string), () => value) : row;
+    return withKey({ number: ++number, origin, call: callWith([item]), item }, value);
   }
 
   let isWaiting = false;
@@ -84,13 +80,12 @@ export async function eachSource(context: Context, request: Request, word: strin
     await invoker.provide(query);
     const stopped = new AbortController();
     startWaiting();
-    const items = await invoker.invoke(query, stopped.signal);
+    const { iterator, isAsync, isList } = await openItems(invoker, query, stopped.signal, word);
     isWaiting = false;
-    const iterate = memberOf(items, Symbol.asyncIterator) ?? memberOf(items, Symbol.iterator);
-    if (typeof iterate !== "function" || typeof items === "string")
-      throw new UsageError(`--each needs a list or an iterable, but ${word} gave neither`);
-    mayBeSpoiled &&= !Array.isArray(items);
-    const iterator = iterate.call(items) as Iterator<unknown> | AsyncIterator<unknown>;
+    mayAskAgain = !isList;
+    if (mayAskAgain && overlapsRows(options)) guards.push(againstReuse(word));
+    if (isAsync && overlapsRows(options) && !options.key && options.queue === undefined)
+      guards.push(againstRepeats(word));
     // A cursor is closed before its connection is. One that is still fetching may never get to it.
     lifetime.onTeardown(async () => {
       stopped.abort();
@@ -99,7 +94,6 @@ export async function eachSource(context: Context, request: Request, word: strin
         closed.abort(),
       );
     });
-    const isAsync = memberOf(items, Symbol.asyncIterator) !== undefined;
     return isAsync ? oneByOne(iterator as AsyncIterator<unknown>) : allInOne(iterator as Iterator<unknown>);
   }
 
@@ -152,7 +146,8 @@ export async function eachSource(context: Context, request: Request, word: strin
     mayNameModules: true,
     read: options.check ? sample : read,
     callWith,
-    storing: storingItems(itemCall, true),
+    mayAskAgain: () => mayAskAgain,
+    restore: restoreItems(itemCall, true),
   };
 }
 

@@ -1,10 +1,13 @@
 import { placeholdersIn } from "../../bind/binder.ts";
 import { Ready, Refusal } from "../../bind/given.ts";
+import type { RawRow } from "../../bind/rows.ts";
 import { parameterSlots } from "../../bind/slots.ts";
 import { type Call, Placeholder } from "../../model/call.ts";
 import { type Parameter, shapesOfTarget } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
+import type { Row } from "../../model/row.ts";
 import { containsKind, type Shape, withoutNull } from "../../model/shape.ts";
+import { keyReader } from "../../record/identity/key.ts";
 import type { Receiver } from "../../reflect/exports/item-types.ts";
 import { moduleOf, openBinding, type Request } from "../binding.ts";
 import type { Context } from "../context.ts";
@@ -18,17 +21,16 @@ export interface ItemCall {
   /** The shape of one item. */
   shape: Shape;
   callWith(items: unknown[]): Call;
+  /** Under `--key`, adds the item's key to its row. */
+  withKey(row: Row, item: unknown, entry?: RawRow): Row;
 }
 
 /** Binds the command line's arguments, and keeps the first parameter that they don't give for the items. */
 export async function bindAroundItems(context: Context, request: Request, label: string): Promise<ItemCall> {
-  const { chunk, each, queue } = context.options;
+  const { chunk, each, queue, key } = context.options;
   const isPartial = containsKind(shapesOfTarget(request.target), "unread");
-  const { binder, bindChecked } = await openBinding(
-    context,
-    request,
-    isPartial && (!each || queue) ? "all" : undefined,
-  );
+  const follow = isPartial && (!each || queue) ? "all" : undefined;
+  const { binder, bindChecked } = await openBinding(context, request, follow, { isForRows: true });
   const mark = new Placeholder({ kind: "item", label });
   const kept = binder.drafts.map(({ signature: { parameters }, inputs, problems }) => {
     const isOpen = ({ index, shape }: { index: number; shape: Shape }) =>
@@ -58,9 +60,13 @@ export async function bindAroundItems(context: Context, request: Request, label:
     const own = each ? [] : placeholdersIn(items);
     const placeholders = own.length > 0 ? [...shared.placeholders, ...own] : shared.placeholders;
     const { module, target, signature, newArgs, construct } = shared;
-    return { module, target, signature, args, newArgs, construct, placeholders };
+    return { module, target, signature, args, newArgs, construct, placeholders, shared: shared.shared };
   }
 
   const receiver = { name: request.name, overload, parameter: index, isList };
-  return { shared, receiver, parameter, shape: isList ? list.element : parameter.shape, callWith };
+  const shape = isList ? list.element : parameter.shape;
+  const keys = key && keyReader(key);
+  const receivers = [{ ...parameter, shape, rest: false }];
+  const withKey: ItemCall["withKey"] = (row, item, entry) => keys?.ofItem(row, item, receivers, entry) ?? row;
+  return { shared, receiver, parameter, shape, callWith, withKey };
 }

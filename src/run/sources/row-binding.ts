@@ -8,14 +8,14 @@ import { shapesOf, shapesOfTarget } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { Row, Source } from "../../model/row.ts";
 import { containsKind, type Shape } from "../../model/shape.ts";
+import { keyReader } from "../../record/identity/key.ts";
 import { moduleOf, openBinding, type Request } from "../binding.ts";
 import type { Context } from "../context.ts";
 import { bindAroundItems } from "./items.ts";
-import { keyed, keyIn, keyOfRow, rawKey, recordIn, sharedIn } from "./keys.ts";
-import { storingArguments, storingItems } from "./stored.ts";
+import { restoreArguments, restoreItems } from "./stored.ts";
 
 /** How a file's rows become calls. */
-export interface RowBinding extends Pick<Source, "callWith" | "storing"> {
+export interface RowBinding extends Pick<Source, "callWith" | "restore"> {
   /** Those that rows may give. */
   shapes: Shape[];
   judge: HeaderJudge;
@@ -30,36 +30,34 @@ export interface RowBinding extends Pick<Source, "callWith" | "storing"> {
 export async function bindArguments(context: Context, request: Request, origin: FileOrigin): Promise<RowBinding> {
   const { key } = context.options;
   const isPartial = containsKind(shapesOfTarget(request.target), "unread");
-  const { binder, bindChecked } = await openBinding(context, request, isPartial ? "all" : undefined);
+  const { binder, bindChecked } = await openBinding(context, request, isPartial ? "all" : undefined, {
+    isForRows: true,
+  });
   const problems = binder.sharedProblems();
   if (problems.length > 0)
     throw new UsageError(problems, { module: moduleOf(context, request), target: request.target });
-  const withKey = key !== undefined && keyed(key, (call) => sharedIn(binder.drafts, call));
+  const keys = key && keyReader(key);
   return {
     shapes: shapesOf(binder.drafts.map(({ signature }) => signature)),
     judge: (header, line) => binder.judgeHeader(header, atLine(origin, line)),
     bind: binder.bind,
     bindChecked,
-    storing: storingArguments(binder, bindChecked),
-    complete: withKey
-      ? (row, entry, call) => withKey(row, keyOfRow(entry, call, key), () => recordIn(entry))
-      : undefined,
+    restore: restoreArguments(binder, bindChecked),
+    complete: keys && ((row, entry, call) => keys.ofArguments(row, call, entry)),
   };
 }
 
 /** Under `--chunk`, each row is an element of a list, and is read as one of a list from a file is. */
 export async function bindElements(context: Context, request: Request, origin: FileOrigin): Promise<RowBinding> {
-  const { key } = context.options;
   const itemCall = await bindAroundItems(context, request, origin.file);
-  const { shared, parameter, shape, callWith } = itemCall;
+  const { parameter, shape, callWith, withKey } = itemCall;
   const { judge, elementOf } = elementReader(parameter.name, shape, origin);
-  const withKey = key !== undefined && keyed(key, () => shared.args);
   const items = new WeakMap<Call, unknown>();
   return {
     shapes: [shape],
     judge,
     callWith,
-    storing: storingItems(itemCall, false),
+    restore: restoreItems(itemCall, false),
     bind(entry) {
       const item = elementOf(entry);
       if (item instanceof Refusal) return item;
@@ -72,8 +70,7 @@ export async function bindElements(context: Context, request: Request, origin: F
     },
     complete(row, entry, call) {
       const item = items.get(call);
-      if (!withKey) return { ...row, item };
-      return withKey({ ...row, item }, keyIn(item, key) ?? rawKey(entry, key), () => recordIn(entry));
+      return withKey({ ...row, item }, item, entry);
     },
   };
 }

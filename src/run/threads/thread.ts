@@ -40,6 +40,7 @@ const lifetime = new Lifetime({
   passOn: (fault, row) => post({ kind: "stray", fault: withErrors(fault, sendError), row }),
 });
 lifetime.faults.traceWork();
+if (options.journal ?? options.queue) lifetime.followWork();
 const store = storeFor(options);
 const load = createLoader({
   catalog: () => openCatalog(modules, store, setupFile?.module),

@@ -1,0 +1,116 @@
+import { isLocalTime } from "../../bind/calendar.ts";
+import { whereIs } from "../../bind/given.ts";
+import type { RawRow } from "../../bind/rows.ts";
+import { findSlots, type Slot } from "../../bind/slots.ts";
+import { type Call, Placeholder } from "../../model/call.ts";
+import type { Parameter } from "../../model/catalog.ts";
+import { UsageError } from "../../model/errors.ts";
+import { loosely } from "../../model/names.ts";
+import type { Key, Row } from "../../model/row.ts";
+import { memberOf } from "../../model/values.ts";
+import { didYouMean } from "../../output/errors/problems.ts";
+import { toJson } from "../../output/results/to-json.ts";
+
+/* `--key`: a row is known by some of its fields, and by the arguments that all rows share. */
+
+/** Finds the value that a key's name means in one row. */
+type Find = (name: string) => unknown;
+
+/** Gives functions that add its key to a row, or fail a row that has none. */
+export function keyReader(words: string[]) {
+  let names: { name: string; field: string }[] | undefined;
+  const slots = new Map<Parameter[], Map<string, Slot | undefined>>();
+
+  /** The one parameter or field that a name means, as a column's would. */
+  function declared(parameters: Parameter[], args: unknown[], name: string): unknown {
+    const known = slots.get(parameters) ?? new Map<string, Slot | undefined>();
+    if (!known.has(name)) {
+      const [only, other] = findSlots(parameters, name, "header");
+      slots.set(parameters, known.set(name, other ? undefined : only));
+    }
+    const slot = known.get(name);
+    const value = slot?.path.reduce(memberOf, args[slot.index]);
+    return value instanceof Placeholder ? undefined : value;
+  }
+
+  function withKey(row: Row, find: Find, recordOf: () => unknown): Row {
+    names ??= namesIn(words, find);
+    const keys = names.map(({ name, field }) => keyOf(field, find(name)));
+    const lacking = names.find((_, index) => keys[index]?.text.trim() === "")?.name;
+    if (lacking !== undefined) {
+      const where = row.origin?.line === undefined ? undefined : whereIs(row.origin);
+      const guess = find(lacking) === undefined ? didYouMean(lacking, Object.keys(Object(recordOf()))) : "";
+      const message = `the row has no ${lacking} for --key${guess}`;
+      return { ...row, call: new UsageError([{ kind: "other", where, message }]) };
+    }
+    const last = words.length > 1 ? keys.find(({ field }) => field === loosely(words.at(-1) as string)) : undefined;
+    return { ...row, key: keys.length === 1 ? keys[0] : joined(keys, last) };
+  }
+
+  return {
+    /** The argument as converted, so that 007 and 7 agree for a number. Else the column as it stands. */
+    ofArguments(row: Row, { signature, args }: Call, entry: RawRow): Row {
+      const find: Find = (name) => {
+        const converted = declared(signature.parameters, args, name);
+        return converted === undefined ? fieldOf(recordIn(entry), name) : converted;
+      };
+      return withKey(row, find, () => recordIn(entry));
+    },
+
+    /** `receiver` is the parameter that the item goes to. An item from a file also has its row there. */
+    ofItem(row: Row, item: unknown, receiver: Parameter[], entry?: RawRow): Row {
+      const recordOf = () => (entry ? recordIn(entry) : item);
+      const find: Find = (name) =>
+        exactField(item, name) ?? fieldOf(recordOf(), name) ?? declared(receiver, [item], name);
+      return withKey(row, find, recordOf);
+    },
+  };
+}
+
+/** In a fixed order, so that the order of the options makes no other key. */
+function namesIn(words: string[], find: Find) {
+  const all = words.flatMap((word) => (find(word) === undefined ? word.split(",").map((name) => name.trim()) : word));
+  const byField = new Map(all.map((name) => [loosely(name), name]));
+  return [...byField.keys()].sort().map((field) => ({ field, name: byField.get(field) as string }));
+}
+
+const keyOf = (field: string, value: unknown): Key => ({
+  field,
+  text: textOf(value),
+  hasLocalTime: isLocalTime(value),
+});
+
+const joined = (keys: Key[], last: Key | undefined): Key => ({
+  field: keys.map(({ field }) => field).join(),
+  text: JSON.stringify(keys.map(({ text }) => text)),
+  hasLocalTime: keys.some(({ hasLocalTime }) => hasLocalTime),
+  last,
+});
+
+/** As text, so that an id is the same from a query and from a file. */
+function textOf(value: unknown): string {
+  if (value === undefined || value === null) return "";
+  if (typeof value !== "object") return String(value);
+  if (value instanceof Date) return value.toJSON() ?? "";
+  const json = toJson(value);
+  return json === "{}" ? "" : json.startsWith('"') ? JSON.parse(json) : json;
+}
+
+const recordIn = (entry: RawRow): unknown =>
+  entry.kind === "cells" ? Object.fromEntries(entry.header.map((name, at) => [name, entry.cells[at]])) : entry.value;
+
+/** A field by its own name, or by a dotted path. */
+const exactField = (record: unknown, name: string): unknown =>
+  typeof record === "object" ? (memberOf(record, name) ?? name.split(".").reduce(memberOf, record)) : undefined;
+
+/** The same, whatever its case and separators. */
+const fieldOf = (record: unknown, name: string): unknown =>
+  Array.isArray(record)
+    ? undefined
+    : (exactField(record, name) ?? looseField(record, name) ?? name.split(".").reduce(looseField, record));
+
+function looseField(record: unknown, name: string): unknown {
+  const keys = typeof record === "object" && record !== null ? Object.keys(record) : [];
+  const key = keys.find((one) => loosely(one) === loosely(name));
+  return key === undefined ? undefined : memberOf(record, key);
+}

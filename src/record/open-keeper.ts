@@ -1,0 +1,21 @@
+import type { Module } from "../model/catalog.ts";
+import type { Options } from "../model/options.ts";
+import type { Source } from "../model/row.ts";
+import type { Lifetime } from "../process/lifetime.ts";
+import type { Keeper } from "./keeper.ts";
+
+export interface Keeping {
+  /** The command's module, or the first that its glob matches. */
+  module: Module;
+  source: Source;
+  options: Options;
+  lifetime: Lifetime;
+}
+
+/** The keeper that the options name, with what it holds read. Under `--check` it is only ever read. */
+export async function openKeeper(keeping: Keeping): Promise<Keeper | undefined> {
+  const { journal, queue, check } = keeping.options;
+  if (queue !== undefined && !check) return (await import("./queue/queue.ts")).openQueue(queue, keeping);
+  if (journal !== undefined) return (await import("./journal/journal.ts")).openJournal(journal, keeping);
+  return undefined;
+}

@@ -1,0 +1,76 @@
+import type { Limits } from "../call/limits.ts";
+import type { Verdict } from "../call/verdict.ts";
+import { type Call, takesSignal } from "../model/call.ts";
+import { LoadError } from "../model/errors.ts";
+import type { Row } from "../model/row.ts";
+import type { Context } from "./context.ts";
+import type { Run } from "./plan.ts";
+
+export type Calls = Awaited<ReturnType<typeof createCalls>>;
+
+/** Takes one row to its verdict: loads what it needs, waits for its turn, and makes its attempts. */
+export async function createCalls({ source, caller, tally, report, keeper }: Run, context: Context) {
+  const { options, lifetime } = context;
+  const { timings } = tally;
+  const hasAround = context.setupFile()?.providers.some(({ name }) => name === "around") ?? false;
+  const isLimited = options.timeout !== undefined || options.retry !== undefined || hasAround;
+  const needsLimits = (call: Call) => isLimited || takesSignal(call);
+  const pace = keeper?.sharing?.pace ?? (options.rate && (await import("./batch/pace.ts")).createPace(options.rate));
+  const halted = pace && new AbortController();
+  tally.onHalt(() => halted?.abort());
+  let limits: Limits | undefined;
+
+  /** Nothing if the row can be called at once, and otherwise a promise of the row to call. */
+  function prepare(row: Row): Promise<Row> | undefined {
+    const { call } = row;
+    if (call instanceof Error) return undefined;
+    const loading = caller.isPrepared(call) && (limits || !needsLimits(call)) ? undefined : load(row, call);
+    if (!pace || !halted) return loading;
+    return Promise.resolve(loading ?? row).then((ready) => pace(halted.signal).then(() => ready));
+  }
+
+  async function load(row: Row, call: Call): Promise<Row> {
+    if (needsLimits(call)) {
+      const onOverrun = (late: unknown) => {
+        calls.overran = late as Row;
+      };
+      const { createLimits } = await import("../call/limits.ts");
+      limits ??= createLimits({ caller, lifetime, options, mayRetry: report.mayRetry, hasAround, pace, onOverrun });
+    }
+    const start = timings ? performance.now() : 0;
+    try {
+      await (limits ?? caller).prepare(call);
+      return row;
+    } catch (error) {
+      // Each row of a glob has a module of its own, so one that fails to load fails that row alone.
+      if (source.kind === "glob" && error instanceof LoadError) return { ...row, call: error };
+      throw error;
+    } finally {
+      if (timings) timings.load += performance.now() - start;
+    }
+  }
+
+  /** Never throws or rejects. */
+  function make(row: Row): Verdict | Promise<Verdict> {
+    const { call } = row;
+    if (call instanceof Error) return { kind: "failed", error: call, next: "stop" };
+    if (takesSignal(call)) for (const signal of ["SIGINT", "SIGTERM"] as const) lifetime.interrupts.watch(signal);
+    const start = timings ? performance.now() : 0;
+    const verdict = limits && needsLimits(call) ? limits.call(call, row) : caller.attempt(call, row, undefined);
+    if (!timings) return verdict;
+    const stopClock = () => timings.calls.push(performance.now() - start);
+    if (verdict instanceof Promise) return verdict.finally(stopClock);
+    stopClock();
+    return verdict;
+  }
+
+  const calls = {
+    prepare,
+    make,
+    /** There once a call has a timeout, retries, a signal or an `around`. */
+    limits: () => limits,
+    /** The row that is still running, and over which the process ends. */
+    overran: undefined as Row | undefined,
+  };
+  return calls;
+}
