@@ -1,11 +1,14 @@
 import { namesModules } from "../../call/invoke.ts";
 import { refuseCombinations } from "../../cli/parse/combinations.ts";
 import type { Call } from "../../model/call.ts";
+import type { Module } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
 import { located, type Problem } from "../../model/problem.ts";
 import type { Source } from "../../model/row.ts";
+import { warn } from "../../output/errors/warnings.ts";
 import { writeErr } from "../../output/streams/streams.ts";
 import { safeLine } from "../../output/text.ts";
+import { withoutExtension } from "../../record/identity/names.ts";
 import { bindCall, type Request } from "../binding.ts";
 import type { Context } from "../context.ts";
 import { findTarget, refuseEntryCall } from "../target.ts";
@@ -26,6 +29,7 @@ export async function sourceOf(context: Context, request: Request | undefined): 
 /** A glob: the same call in each module that has the function. */
 async function globSource(context: Context, { name, words }: Request): Promise<Source> {
   const { catalog, options } = context;
+  checkTwins(catalog.modules, options.journal !== undefined);
   const calls: Call[] = [];
   const problems: Problem[] = [];
   const skipped: string[] = [];
@@ -47,6 +51,19 @@ async function globSource(context: Context, { name, words }: Request): Promise<S
   if (problems.length > 0) throw new UsageError(problems);
   writeErr(skipped.join(""));
   return listedSource("glob", calls);
+}
+
+/** `2.js` beside `2.ts` is most likely its compiled copy, and to a journal either may be the other, renamed. */
+function checkTwins(modules: Module[], hasJournal: boolean): void {
+  const byStem = new Map<string, Module>();
+  for (const module of modules.filter(({ isSetup }) => !isSetup)) {
+    const twin = byStem.get(withoutExtension(module.path));
+    byStem.set(withoutExtension(module.path), module);
+    if (!twin || twin.path === module.path) continue;
+    const message = `the glob matches both ${twin.word} and ${module.word}, so one module may be called twice. Narrow it to one extension, or delete one of them`;
+    if (hasJournal) throw new UsageError(message);
+    warn(message, "modules are matched under two extensions");
+  }
 }
 
 function listedSource(kind: Source["kind"], calls: Call[]): Source {
