@@ -1,4 +1,4 @@
-import { Placeholder } from "../model/call.ts";
+import { needOf, Placeholder } from "../model/call.ts";
 
 /* The ways of writing a date that callfn reads. `new Date(text)` would also read "item 1" and February 30. */
 
@@ -91,7 +91,7 @@ export const isLocalTime = (value: unknown): boolean => localTimes?.has(value as
 
 export function holdsLocalTime(value: unknown): boolean {
   if (!localTimes || typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return false;
-  if (value instanceof Placeholder) return value.need.kind === "made" && holdsLocalTime(value.need.from);
+  if (value instanceof Placeholder) return holdsLocalTime(needOf(value, "made")?.from);
   if (value instanceof Date) return isLocalTime(value);
   return (value instanceof Map || value instanceof Set ? [...value] : Object.values(value)).some(holdsLocalTime);
 }

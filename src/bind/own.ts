@@ -1,4 +1,4 @@
-import { type Call, Placeholder, type Shared } from "../model/call.ts";
+import { type Call, needOf, Placeholder, type Shared } from "../model/call.ts";
 import type { Signature } from "../model/catalog.ts";
 import { isFilledIn } from "../model/shape.ts";
 import { isPlainObject, memberOf } from "../model/values.ts";
@@ -38,10 +38,8 @@ function withoutShared(value: unknown, shared: unknown): unknown {
 }
 
 function restored(value: unknown, shared: unknown): unknown {
-  if (value instanceof Placeholder && value.need.kind === "shared") {
-    const { index } = value.need;
-    return index === undefined ? shared : (shared as unknown[] | undefined)?.[index];
-  }
+  const mark = needOf(value, "shared");
+  if (mark) return mark.index === undefined ? shared : (shared as unknown[] | undefined)?.[mark.index];
   if (!isList(value)) return mapParts(value, shared, restored);
   const elements = isList(shared) ? [...shared] : undefined;
   return mapList(value, (element) => restored(element, element instanceof Placeholder ? elements : undefined));
@@ -52,14 +50,11 @@ const isList = (value: unknown): value is unknown[] | Set<unknown> => Array.isAr
 const mapList = (list: unknown[] | Set<unknown>, change: (element: unknown) => unknown) =>
   Array.isArray(list) ? list.map(change) : new Set([...list].map(change));
 
-const contentOf = (value: unknown) =>
-  value instanceof Placeholder && value.need.kind === "made" ? value.need.from : value;
-
 /** Changes each field or entry of a value, given the shared one of the same name. */
 function mapParts(value: unknown, whole: unknown, change: (part: unknown, shared: unknown) => unknown): unknown {
-  const shared = contentOf(whole);
-  if (value instanceof Placeholder && value.need.kind === "made")
-    return new Placeholder({ ...value.need, from: change(value.need.from, shared) });
+  const shared = needOf(whole, "made")?.from ?? whole;
+  const made = needOf(value, "made");
+  if (made) return new Placeholder({ ...made, from: change(made.from, shared) });
   const partOf = (key: unknown) =>
     shared instanceof Map
       ? shared.get(key)

@@ -7,7 +7,7 @@ import type { Draft } from "./draft.ts";
 import { Refusal } from "./given.ts";
 import { topPlace } from "./place.ts";
 
-const FILLED_IN = new Placeholder({ kind: "signal" });
+const SLOT = new Placeholder({ kind: "slot" });
 const known = new WeakMap<Draft, Shared>();
 
 /** What the command line alone gives one overload. It is the same whether it was written as JSON or as flags. */
@@ -26,7 +26,7 @@ export function sharedOf(draft: Draft): Shared {
 }
 
 function sharedValue(input: unknown, { name, shape, optional }: Parameter): unknown {
-  if (input === undefined) return isFilledIn(shape) ? FILLED_IN : undefined;
+  if (input === undefined) return isFilledIn(shape) ? SLOT : undefined;
   const place = topPlace(name);
   let value = convert(input, shape, place);
   // Rows may give the fields that it lacks, or replace one that won't do.

@@ -1,5 +1,6 @@
-import { type Need, Placeholder } from "../model/call.ts";
+import { Placeholder } from "../model/call.ts";
 import { digestForm, mapValue } from "../model/encoding.ts";
+import { type Need, type NeedOf, rulesOf } from "../model/needs.ts";
 import { isFilledIn, type Shape, type ShapeOf } from "../model/shape.ts";
 import { isPlainObject, memberOf, setOwn } from "../model/values.ts";
 import { placeholdersIn } from "./binder.ts";
@@ -11,8 +12,8 @@ import { Ready, Typed, Word } from "./given.ts";
 export function asInput(value: unknown): unknown {
   if (value instanceof Placeholder) {
     const { need } = value;
-    // Only the command line can have given these.
-    if (need.kind === "export" || need.kind === "stream") return new Ready(value);
+    // Only the command line can have given it.
+    if (rulesOf(need).unstorable) return new Ready(value);
     return need.kind === "made" ? instance(need) : undefined;
   }
   if (value === undefined || value === null || typeof value === "boolean") return value;
@@ -20,7 +21,7 @@ export function asInput(value: unknown): unknown {
 }
 
 /** The web's classes are made from pairs, but written as fields or as a query. */
-function instance({ maker, from }: Need & { kind: "made" }): unknown {
+function instance({ maker, from }: NeedOf<"made">): unknown {
   const pairsIn = (list: unknown) => (Array.isArray(list) ? list : []).map((pair) => [pair].flat().map(String));
   function fieldsIn(list: unknown) {
     const pairs = pairsIn(list);
@@ -121,11 +122,6 @@ export function textOf(whole: unknown): string | undefined {
       ? mapValue(Object.fromEntries(Object.entries(object).filter(([, inner]) => inner !== undefined)), defined)
       : object;
   const formOf = (value: unknown): unknown => digestForm(mapValue(value, defined), formOfNeed);
-  function formOfNeed(need: Need): unknown {
-    if (need.kind === "made") return formOf(need.from);
-    if (need.kind === "export") return [need.kind, need.word];
-    if (need.kind === "stream") return [need.kind, need.label, formOf(need.elements)];
-    return need.kind === "item" ? [need.kind] : undefined;
-  }
+  const formOfNeed = (need: Need) => rulesOf(need).compared?.(need, formOf);
   return JSON.stringify(formOf(whole));
 }

@@ -1,13 +1,14 @@
-import { type Need, Placeholder } from "../model/call.ts";
+import { needOf } from "../model/call.ts";
 import { type ClassRef, GLOBALS } from "../model/catalog.ts";
 import { mapValue } from "../model/encoding.ts";
 import { BadInput, LoadError, UsageError } from "../model/errors.ts";
+import type { NeedOf } from "../model/needs.ts";
 import { memberOf, messageOf, setOwn } from "../model/values.ts";
 import { describeProblem } from "../output/errors/problems.ts";
 import { toJson } from "../output/results/to-json.ts";
 import { type Constructor, walk } from "./walk.ts";
 
-type Made = Need & { kind: "made" };
+type Made = NeedOf<"made">;
 type Pairs = [string, string][];
 
 export type Instances = ReturnType<typeof createInstances>;
@@ -41,12 +42,13 @@ export function createInstances(loaded: Map<string, unknown>) {
   }
 
   const filled = (value: unknown): unknown =>
-    mapValue(value, (one) =>
-      one instanceof Placeholder && one.need.kind === "made" ? make(one.need, filled(one.need.from)) : one,
-    );
+    mapValue(value, (one) => {
+      const need = needOf(one, "made");
+      return need ? make(need, filled(need.from)) : one;
+    });
 
   /** A stream's elements are made as the function takes them. */
-  async function* streamed(need: Need & { kind: "stream" }): AsyncGenerator<unknown> {
+  async function* streamed(need: NeedOf<"stream">): AsyncGenerator<unknown> {
     for await (const element of need.open() as AsyncIterable<unknown>) {
       let value: unknown;
       try {

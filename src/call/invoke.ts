@@ -1,9 +1,10 @@
 import { placeholdersIn } from "../bind/binder.ts";
 import type { Load } from "../load/loader.ts";
-import { type Call, classesOf, type Need, Placeholder } from "../model/call.ts";
+import { type Call, needOf, Placeholder } from "../model/call.ts";
 import type { Module, SetupFile, Target } from "../model/catalog.ts";
 import { plainItem } from "../model/encoding.ts";
 import { UsageError } from "../model/errors.ts";
+import { type Need, type NeedOf, rulesOf } from "../model/needs.ts";
 import type { Options } from "../model/options.ts";
 import type { Lifetime } from "../process/lifetime.ts";
 import { withCallback } from "./callback.ts";
@@ -65,16 +66,29 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
   }
 
   function valueFor(need: Need, call: Call, signal: AbortSignal | undefined, scope: Scope | undefined): unknown {
-    if (need.kind === "provided" || need.kind === "built") return scope?.valueFor(need);
-    if (need.kind === "item") return reusesArguments() ? unspoiled(need) : need.value;
-    if (need.kind === "signal") return signal;
-    if (need.kind === "callback" || need.kind === "shared") return undefined;
-    if (need.kind === "stream") {
-      if (need.classes) return making?.streamed(need);
-      return need.elements ? oneByOne(filledCopy(need.elements, call, signal, scope) as unknown[]) : need.open();
+    switch (need.kind) {
+      case "provided":
+      case "built":
+        return scope?.valueFor(need);
+      case "item":
+        return reusesArguments() ? unspoiled(need) : need.value;
+      case "signal":
+        return signal;
+      case "stream":
+        if (need.classes) return making?.streamed(need);
+        return need.elements ? oneByOne(filledCopy(need.elements, call, signal, scope) as unknown[]) : need.open();
+      case "made":
+        return making?.make(need, filledCopy(need.from, call, signal, scope));
+      case "export":
+        return exportOf(need.source as NonNullable<typeof need.source>);
+      default:
+        // `apply` gives the callback, and the others never reach a call.
+        need.kind satisfies "callback" | "shared" | "slot";
+        return undefined;
     }
-    if (need.kind === "made") return making?.make(need, filledCopy(need.from, call, signal, scope));
-    const { module, steps } = need.source as NonNullable<typeof need.source>;
+  }
+
+  function exportOf({ module, steps }: NonNullable<NeedOf<"export">["source"]>): unknown {
     const { owner, value } = walk(loaded.get(module.path), steps);
     const isMethod = typeof value === "function" && steps.length > 1 && !Object.hasOwn(value, "prototype");
     return isMethod ? value.bind(owner) : value;
@@ -117,8 +131,7 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
     if (!setup || around) return true;
     // A constructor's providers start only if callfn turns out to construct the class.
     const needs = call.construct ? placeholdersIn(call.args) : call.placeholders;
-    const isStarted = ({ need }: Placeholder) =>
-      (need.kind !== "provided" && need.kind !== "built") || setup.scope.has(need);
+    const isStarted = ({ need }: Placeholder) => !rulesOf(need).provider || setup.scope.has(need);
     return provided.has(call.target) && needs.every(isStarted);
   }
 
@@ -178,8 +191,7 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
 function apply(call: Call, { owner, value }: Reached, args: unknown[] | undefined): unknown {
   if (!args) return value;
   const { kind } = call.target;
-  const last = call.args.at(-1);
-  if (last instanceof Placeholder && last.need.kind === "callback")
+  if (needOf(call.args.at(-1), "callback"))
     return withCallback(
       kind === "class" ? (...all) => new (value as Constructor)(...all) : (value as () => unknown),
       owner,
@@ -196,7 +208,7 @@ async function* oneByOne(elements: unknown[]): AsyncGenerator<unknown> {
 const firstStates = new WeakMap<Need, unknown>();
 
 /** An item's first call gets the item itself, and a later one a copy of how it was then, as far as it is plain data. */
-function unspoiled(need: Need & { kind: "item" }): unknown {
+function unspoiled(need: NeedOf<"item">): unknown {
   if (firstStates.has(need)) return plainItem(firstStates.get(need));
   try {
     firstStates.set(need, plainItem(need.value));
@@ -206,20 +218,14 @@ function unspoiled(need: Need & { kind: "item" }): unknown {
   return need.value;
 }
 
-const isMade = ({ need }: Placeholder) =>
-  need.kind === "made" || (need.kind === "stream" && need.classes !== undefined);
+const isMade = ({ need }: Placeholder) => rulesOf(need).makes?.(need);
 
 /** Whether a call loads any module but its own. */
 export const namesModules = (call: Call): boolean => modulesOf(call).some(({ path }) => path !== call.module.path);
 
 /** The call's own module, and those of the exports and classes that it is given. */
 export function modulesOf({ module, placeholders }: Call): Module[] {
-  return [
-    module,
-    ...placeholders.flatMap(({ need }) =>
-      need.kind === "export" && need.source ? [need.source.module] : classesOf(need).map((ref) => ref.module),
-    ),
-  ];
+  return [module, ...placeholders.flatMap(({ need }) => rulesOf(need).modules?.(need) ?? [])];
 }
 
 /** Whether all of a call's modules are among these paths. Asked for every row, hence the short cut. */

@@ -1,8 +1,9 @@
 import { Readable } from "node:stream";
 import { Refusal } from "../bind/given.ts";
-import { classesWithin, type Need, Placeholder } from "../model/call.ts";
+import { classesWithin, Placeholder } from "../model/call.ts";
 import { bytesAs } from "../model/encoding.ts";
 import { BadInput, UsageError } from "../model/errors.ts";
+import type { NeedOf } from "../model/needs.ts";
 import type { FileOptions, InputFormat } from "../model/options.ts";
 import { containsKind, type ShapeOf } from "../model/shape.ts";
 import { describeProblem } from "../output/errors/problems.ts";
@@ -24,7 +25,7 @@ export async function streamArgument(
 ): Promise<Placeholder> {
   if (shape.as === "iterable" && shape.element.kind !== "bytes")
     await refuseDamage(source, name, shape, format, options);
-  const need: Need & { kind: "stream" } = {
+  const need: NeedOf<"stream"> = {
     kind: "stream",
     label: source.name,
     classes: classesWithin(shape.element),

@@ -1,6 +1,7 @@
-import type { ClassRef, Module, Signature, Step, Target } from "./catalog.ts";
+import type { ClassRef, Module, Signature, Target } from "./catalog.ts";
+import type { Need, NeedOf } from "./needs.ts";
 import type { Problem } from "./problem.ts";
-import { type Built, isClass, type Shape, type ShapeOf, shapesWithin } from "./shape.ts";
+import { isClass, type Shape, shapesWithin } from "./shape.ts";
 
 /** One call whose arguments have all been checked. */
 export interface Call {
@@ -26,45 +27,6 @@ export interface Shared {
   inputs: unknown[];
 }
 
-/** How an instance is made from what was written. */
-export type Maker =
-  | { as: "data"; ref: ClassRef }
-  | { as: "value"; ref: ClassRef; by: "from" | "new" }
-  /** `ref` is a subclass. */
-  | { as: "Request"; ref?: ClassRef }
-  | { as: "Headers" | "URLSearchParams" | "FormData"; ref?: undefined }
-  | { as: "File"; ref?: undefined };
-
-export type Need =
-  | { kind: "callback" }
-  /** `from` may hold placeholders itself. `unless` is what the word means if it turns out to name an export. */
-  | { kind: "made"; maker: Maker; from: unknown; at: string; where?: string; unless?: Need & { kind: "export" } }
-  | { kind: "signal" }
-  /** In a row that a queue stores, a part that the command line gives, or the element at `index` of one. */
-  | { kind: "shared"; index?: number }
-  /** An item of `--each`, which is passed as it is. The place where items will go has a `label` instead. */
-  | { kind: "item"; value?: unknown; label?: string }
-  /** From the setup file: a provider's value, or an instance from its `construct`. */
-  | { kind: "provided"; name: string }
-  | { kind: "built"; built: Built }
-  /** `source` is filled in once the name has been checked. */
-  | { kind: "export"; word: string; at: string; shape: ShapeOf<"export">; source?: { module: Module; steps: Step[] } }
-  /** `label` is the file that is streamed, or the parameter that was given `elements`. Stdin opens only `once`.
-   * `digest` is of a file's content.
-   * `failure` keeps bad input from passing unnoticed if the function catches it. */
-  | {
-      kind: "stream";
-      label: string;
-      elements?: unknown[];
-      /** Present if its elements may hold instances to make, with the classes of those. */
-      classes?: ClassRef[];
-      once: boolean;
-      open(): unknown;
-      close?(): void;
-      digest?(): string;
-      failure?: Error;
-    };
-
 /** Stands among converted arguments for a value that exists only at the time of the call. */
 export class Placeholder {
   need: Need;
@@ -73,19 +35,24 @@ export class Placeholder {
   }
 }
 
-export const takesSignal = (call: Call): boolean => call.placeholders.some(isSignal);
+/** The need that a value stands for, if it is a placeholder of this kind. */
+export const needOf = <Name extends Need["kind"]>(value: unknown, kind: Name) =>
+  value instanceof Placeholder && value.need.kind === kind ? (value.need as NeedOf<Name>) : undefined;
 
-const isSignal = ({ need }: Placeholder) => need.kind === "signal";
+export const needsOf = <Name extends Need["kind"]>({ placeholders }: Call, kind: Name) =>
+  placeholders.flatMap((one) => needOf(one, kind) ?? []);
+
+/** Asked for every row, so it makes no list. */
+export function hasNeed({ placeholders }: Call, kind: Need["kind"]): boolean {
+  for (const { need } of placeholders) if (need.kind === kind) return true;
+  return false;
+}
+
+export const takesSignal = (call: Call): boolean => hasNeed(call, "signal");
 
 /** What a stream's need says of elements of this shape. */
 export function classesWithin(element: Shape): ClassRef[] | undefined {
   const classes = [...shapesWithin([element])].filter(isClass);
   const refOf = (shape: Shape) => (shape.kind === "value" ? shape.ref : shape.kind === "object" && shape.makes?.ref);
   return classes.length > 0 ? classes.flatMap((shape) => refOf(shape) || []) : undefined;
-}
-
-/** The classes that must be loaded to meet a need. */
-export function classesOf(need: Need): ClassRef[] {
-  if (need.kind === "made") return need.maker.ref ? [need.maker.ref] : [];
-  return (need.kind === "stream" && need.classes) || [];
 }

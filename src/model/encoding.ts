@@ -1,6 +1,7 @@
 /* Every class of value that an argument can be, and how each is copied, sent as JSON and digested. */
-import { type Need, Placeholder } from "./call.ts";
+import { Placeholder } from "./call.ts";
 import { isoTime } from "./iso-time.ts";
+import { type Need, rulesOf } from "./needs.ts";
 import { isPlainObject, setOwn } from "./values.ts";
 
 type Inner = (value: unknown) => unknown;
@@ -138,7 +139,8 @@ const CLASSES = Object.entries({
 const findClass = (value: unknown) => CLASSES.find(({ holds }) => holds(value));
 
 function classOf(value: unknown) {
-  const found = findClass(value);
+  // Some drivers give their rows no prototype.
+  const found = findClass(value) ?? (Object.getPrototypeOf(value) === null ? findClass({}) : undefined);
   if (!found) throw new TypeError(`${Object.prototype.toString.call(value)} has no written form`);
   return found;
 }
@@ -160,7 +162,7 @@ export function mapValue(value: unknown, replace: (object: object) => unknown): 
 export function encodeValue(value: unknown, encodeNeed: (need: Need) => unknown): unknown {
   if (isJsonScalar(value) && !Object.is(value, -0)) return value;
   if (value instanceof Placeholder)
-    return ["need", encodeNeed(withContent(value.need, (from) => encodeValue(from, encodeNeed)))];
+    return ["need", encodeNeed(withContent(value.need, (content) => encodeValue(content, encodeNeed)))];
   const { name, encode } = classOf(value);
   return [name, ...encode(value, (item) => encodeValue(item, encodeNeed))];
 }
@@ -170,13 +172,12 @@ export function decodeValue(data: unknown, decodeNeed: (data: unknown) => Need):
   if (isJsonScalar(data)) return data;
   const [name, ...parts] = Array.isArray(data) ? (data as unknown[]) : malformed("a list");
   if (name === "need")
-    return new Placeholder(withContent(decodeNeed(asPair(data)[1]), (from) => decodeValue(from, decodeNeed)));
+    return new Placeholder(withContent(decodeNeed(asPair(data)[1]), (content) => decodeValue(content, decodeNeed)));
   const { decode } = CLASSES.find((one) => one.name === name) ?? malformed("a class of value");
   return decode(parts, (item) => decodeValue(item, decodeNeed));
 }
 
-const withContent = (need: Need, inner: Inner): Need =>
-  need.kind === "made" ? { ...need, from: inner(need.from) } : need;
+const withContent = (need: Need, inner: Inner): Need => rulesOf(need).withContent?.(need, inner) ?? need;
 
 /** What a journal hashes of a value, as in docs/journal.md. A field that holds a need with no form is left out. */
 export function digestForm(value: unknown, formOfNeed: (need: Need) => unknown): unknown {
@@ -195,7 +196,7 @@ const asText = (data: unknown) => (typeof data === "string" ? data : malformed("
 const asPair = (data: unknown) =>
   Array.isArray(data) && data.length === 2 ? (data as [unknown, unknown]) : malformed("a pair");
 
-/** An item of `--each` as data that can be stored or sent. Some drivers give their rows no prototype. */
+/** A copy of an item of `--each`, in which an object with no prototype is a plain one. */
 export function plainItem(value: unknown): unknown {
   return mapValue(value, (object) => (Object.getPrototypeOf(object) === null ? plainItem({ ...object }) : object));
 }

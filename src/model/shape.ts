@@ -1,5 +1,5 @@
-import type { Maker } from "./call.ts";
 import type { ClassRef } from "./catalog.ts";
+import type { Maker } from "./needs.ts";
 
 /**
  * What callfn knows of a declared type. Shapes are plain data, and a recursive type is a cycle among them.

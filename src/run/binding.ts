@@ -3,7 +3,7 @@ import { isFlag, readFlag } from "../bind/flags.ts";
 import { Refusal } from "../bind/given.ts";
 import type { AnyRow, RawRow } from "../bind/rows.ts";
 import { scopesOf } from "../bind/words.ts";
-import type { Call } from "../model/call.ts";
+import { type Call, needsOf } from "../model/call.ts";
 import { type Module, shapesOfTarget, type Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import { loosely } from "../model/names.ts";
@@ -114,8 +114,6 @@ export async function openBinding(
 /** A second call would find a pipe already drained, and take that for empty input. */
 export function refuseRereading(call: Call, options: Options, isOneOfMany = false): void {
   if (!isOneOfMany && !options.retry && (options.repeat ?? 1) === 1) return;
-  for (const { need } of call.placeholders) {
-    if (need.kind === "stream" && need.once)
-      throw new UsageError(`${need.label} can be streamed to only one call. Save it to a file first`);
-  }
+  const piped = needsOf(call, "stream").find(({ once }) => once);
+  if (piped) throw new UsageError(`${piped.label} can be streamed to only one call. Save it to a file first`);
 }

@@ -2,17 +2,18 @@ import { dirname, resolve } from "node:path";
 import { type Binder, placeholdersIn } from "../bind/binder.ts";
 import { Refusal, whereIs } from "../bind/given.ts";
 import type { AnyRow } from "../bind/rows.ts";
-import type { Call, Need, Shared } from "../model/call.ts";
+import { type Call, hasNeed, type Shared } from "../model/call.ts";
 import type { Module, Signature } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import { loosely } from "../model/names.ts";
+import type { NeedOf } from "../model/needs.ts";
 import { located, type Problem } from "../model/problem.ts";
 import { locate, tryLocate } from "../project/module.ts";
 import type { Follow } from "../reflect/catalog.ts";
 import type { Context } from "./context.ts";
 import { refuseEntryCall } from "./target.ts";
 
-type Reference = Need & { kind: "export" };
+type Reference = NeedOf<"export">;
 
 /** Binds a row, or the words alone, and checks the exports that the arguments name: `double`, `./other.ts#double`. */
 export function referenceChecker(
@@ -88,8 +89,7 @@ export function referenceChecker(
       if (call instanceof Refusal) return fallback ?? first ?? call;
       const problems = await problemsWith(call);
       if (problems.length > 0) first ??= new Refusal(row ? located(problems, whereIs(row.origin)) : problems);
-      else if (call.placeholders.some(({ need }) => need.kind === "made" || need.kind === "callback"))
-        fallback ??= call;
+      else if (hasNeed(call, "made") || hasNeed(call, "callback")) fallback ??= call;
       else return call;
       ruledOut.push(call.signature);
     }

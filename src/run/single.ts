@@ -1,6 +1,6 @@
 import { createCaller } from "../call/attempt.ts";
 import { namesModules } from "../call/invoke.ts";
-import { type Call, takesSignal } from "../model/call.ts";
+import { type Call, needsOf, takesSignal } from "../model/call.ts";
 import { wantsYes } from "../model/catalog.ts";
 import { ScriptExited } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
@@ -37,7 +37,7 @@ function singleSource(call: Call, times = 1): Source {
     for (let number = 1; number <= times; number++) yield [{ number, call }];
   }
   function close(): void {
-    for (const { need } of call.placeholders) if (need.kind === "stream") need.close?.();
+    for (const stream of needsOf(call, "stream")) stream.close?.();
   }
   return { kind: "single", isRepeatable: true, read, close };
 }

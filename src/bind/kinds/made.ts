@@ -1,5 +1,6 @@
 /* Kinds whose values are made at the call, from what was written: instances of the application's classes and the web's. */
-import { type Maker, Placeholder } from "../../model/call.ts";
+import { needOf, Placeholder } from "../../model/call.ts";
+import type { Maker } from "../../model/needs.ts";
 import type { Shape, ShapeOf } from "../../model/shape.ts";
 import { Refusal, Word, whereIs } from "../given.ts";
 import type { Convert, Kind } from "../kind.ts";
@@ -18,8 +19,8 @@ function unlessExport(value: unknown, word: Word, instance: Shape | undefined, p
   if (!instance || !REFERENCE.test(word.text)) return value;
   const named = convert(word, instance, place);
   if (!(value instanceof Placeholder) || /\.[cm]?[jt]sx?#/.test(word.text)) return named;
-  if (named instanceof Placeholder && named.need.kind === "export" && value.need.kind === "made")
-    value.need.unless = named.need;
+  const need = needOf(value, "made");
+  if (need) need.unless = needOf(named, "export") ?? need.unless;
   return value;
 }
 

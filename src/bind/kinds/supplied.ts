@@ -1,4 +1,5 @@
-import { type Need, Placeholder } from "../../model/call.ts";
+import { Placeholder } from "../../model/call.ts";
+import type { Need } from "../../model/needs.ts";
 import type { ShapeOf } from "../../model/shape.ts";
 import { type Kind, LAST } from "../kind.ts";
 import { labelOf, type Place, refuse } from "../place.ts";

@@ -4,6 +4,7 @@ import { Refusal } from "../../bind/given.ts";
 import { suppliedSlots } from "../../bind/slots.ts";
 import { type Parameter, type SetupFile, signatureOf, type Target } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
+import { rulesOf } from "../../model/needs.ts";
 import { located } from "../../model/problem.ts";
 
 /** The arguments of a function that only the setup file can give any to. */
@@ -15,9 +16,7 @@ export function suppliedArguments(parameters: Parameter[], owner: string): unkno
 
 /** The providers that some arguments name. A class asks for `construct`. */
 export const providersIn = (args: unknown[]): string[] =>
-  placeholdersIn(args).flatMap(({ need }) =>
-    need.kind === "provided" ? need.name : need.kind === "built" ? "construct" : [],
-  );
+  placeholdersIn(args).flatMap(({ need }) => rulesOf(need).provider?.(need) ?? []);
 
 export function argumentsOf({ module, providers }: SetupFile, name: string): unknown[] {
   const parameters = providers.find((provider) => provider.name === name)?.parameters ?? [];

@@ -1,8 +1,9 @@
 import { placeholdersIn } from "../../bind/binder.ts";
-import { type Call, type Need, Placeholder } from "../../model/call.ts";
+import { type Call, Placeholder } from "../../model/call.ts";
 import type { ClassRef, SetupFile } from "../../model/catalog.ts";
 import { mapValue } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
+import type { Need, NeedOf } from "../../model/needs.ts";
 import type { Built } from "../../model/shape.ts";
 import { isThenable, memberOf } from "../../model/values.ts";
 import { kindOf } from "../result-kind.ts";
@@ -113,7 +114,7 @@ export class Scope {
     return this.#slots.get(Class);
   }
 
-  async #build({ built: { class: ref, parameters } }: Need & { kind: "built" }): Promise<Slot> {
+  async #build({ built: { class: ref, parameters } }: NeedOf<"built">): Promise<Slot> {
     const Class = await this.#providing.classOf(ref);
     const names = (parameters ?? []).flatMap(({ shape }) => (shape.kind === "supplied" ? shape.providers : []));
     return this.#once(Class, ["construct", ...names], async (home) => {

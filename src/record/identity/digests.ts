@@ -1,7 +1,8 @@
 import { hash } from "node:crypto";
-import { type Need, Placeholder } from "../../model/call.ts";
+import { needOf, Placeholder } from "../../model/call.ts";
 import type { Module } from "../../model/catalog.ts";
-import { digestForm, plainItem } from "../../model/encoding.ts";
+import { digestForm } from "../../model/encoding.ts";
+import { type Need, rulesOf } from "../../model/needs.ts";
 import type { Naming } from "./names.ts";
 import type { Spelling } from "./spellings.ts";
 
@@ -20,19 +21,11 @@ export function argumentsDigest({ args, newArgs = [], key }: Spelling, nameOf: N
   return { digest: hash("sha256", text, "hex").slice(0, 32), size: text.length };
 }
 
-export const isPlaceOfItems = (value: unknown) =>
-  value instanceof Placeholder && value.need.kind === "item" && value.need.label !== undefined;
+export const isPlaceOfItems = (value: unknown) => needOf(value, "item")?.label !== undefined;
 
 /** What callfn supplies has no place here, so adding an AbortSignal to a function makes no new call. */
 function formsOf(args: unknown[], nameOf: Naming): unknown[] {
-  const formOfNeed = (need: Need): unknown => {
-    if (need.kind === "item") return need.label === undefined ? formOf(plainItem(need.value)) : ["undefined"];
-    if (need.kind === "stream") return ["stream", need.elements?.map(formOf) ?? need.digest?.()];
-    // A data class is known by its fields alone, so an interface may become one.
-    if (need.kind === "made") return need.maker.as === "data" ? formOf(need.from) : [need.maker.as, formOf(need.from)];
-    const source = need.kind === "export" ? need.source : undefined;
-    return source && ["export", nameOf(source.module), ...source.steps.map((step) => ("key" in step ? step.key : ""))];
-  };
+  const formOfNeed = (need: Need): unknown => rulesOf(need).digest?.(need, formOf, nameOf);
   const formOf = (value: unknown) => digestForm(value, formOfNeed);
   const forms: unknown[] = [];
   let length = 0;

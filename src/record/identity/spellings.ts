@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { literalDefault } from "../../bind/defaults.ts";
-import { type Call, Placeholder, type Shared } from "../../model/call.ts";
+import { type Call, needOf, Placeholder, type Shared } from "../../model/call.ts";
 import type { Signature } from "../../model/catalog.ts";
 import { mapValue } from "../../model/encoding.ts";
 import type { Key } from "../../model/row.ts";
@@ -92,8 +92,8 @@ function argumentLists(args: unknown[] | undefined, signature: Signature | undef
 /** The values that give the function the same as this one, itself first. */
 function equalValues(given: unknown, field: Field, fields: Field[] = []): unknown[] {
   const initial = defaultOf(field);
-  const isData = given instanceof Placeholder && given.need.kind === "made" && given.need.maker.as === "data";
-  const value = given === undefined ? initial?.value : isData ? (given.need as { from: unknown }).from : given;
+  const made = needOf(given, "made");
+  const value = given === undefined ? initial?.value : made?.maker.as === "data" ? made.from : given;
   const written = isPlainObject(value) ? equalObjects(value, fields.filter(defaultOf)) : [value];
   if (given === undefined) return initial ? [undefined, ...written] : [undefined];
   return initial && written.some((one) => isDeepStrictEqual(one, initial.value)) ? [...written, undefined] : written;

@@ -1,7 +1,7 @@
-import type { Maker, Need } from "../../model/call.ts";
-import { decodeValue, encodeValue, plainItem } from "../../model/encoding.ts";
+import { decodeValue, encodeValue } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
 import { loosely } from "../../model/names.ts";
+import { type Need, rulesOf, storedNeed } from "../../model/needs.ts";
 import type { RowName, RowRecord } from "../../model/row.ts";
 import { memberOf, messageOf } from "../../model/values.ts";
 import { safe, shorten } from "../../output/text.ts";
@@ -65,15 +65,18 @@ function storable(encoded: unknown): unknown {
 /** Why a call failed, for whoever looks into the queue. PostgreSQL refuses NUL in a text too. */
 export const writeFailure = (message: string): string => safe(shorten(message, 1000));
 
-/** An instance is stored as what it is made from, and what callfn fills in as a gap. */
+/** A slot that callfn fills at the call is stored as "gap". */
 function writeNeed(need: Need): unknown {
-  if (need.kind === "made") return ["made", need.maker.as, need.from];
-  if (need.kind === "item") return ["item", encodeValue(plainItem(need.value), writeNeed)];
-  if (need.kind === "shared") return need.index === undefined ? ["shared"] : ["shared", need.index];
-  if (need.kind !== "export" && need.kind !== "stream") return ["gap"];
-  throw new UsageError(
-    `a queue can't store a row that gives ${need.kind === "export" ? "the name of an export" : "a stream"}`,
-  );
+  const { stored, unstorable } = rulesOf(need);
+  if (unstorable) throw new UsageError(`a queue can't store a row that gives ${unstorable}`);
+  return stored ? [need.kind, ...stored.write(need)] : ["gap"];
+}
+
+function readNeed(data: unknown): Need {
+  const parts = [...(data as unknown[])];
+  const need = parts[0] === "gap" ? { kind: "slot" as const } : storedNeed(parts);
+  if (!need) throw new TypeError("it holds an unknown kind of value");
+  return need;
 }
 
 function checkVersion(stored: unknown, what: string): void {
@@ -88,17 +91,9 @@ export function nameOfJob(data: unknown): RowName {
   return { number: Number(row) || 0, origin: { file: String(file ?? "the queue"), line: Number(line) || undefined } };
 }
 
-/** The values are not yet checked. An instance or an item is a Placeholder, and so is a gap, of kind "signal". */
+/** The values are not yet checked. An instance or an item is a Placeholder, and so is a slot. */
 export function valuesOfJob(data: unknown): unknown[] {
   checkVersion(data, "a job in the queue");
-  const readNeed = (need: unknown): Need => {
-    const [kind, inner, from] = need as unknown[];
-    if (kind === "made") return { kind, maker: { as: inner } as Maker, from, at: "" };
-    if (kind === "item") return { kind, value: decodeValue(inner, readNeed) };
-    if (kind === "shared") return { kind, index: inner === undefined ? undefined : Number(inner) };
-    if (kind === "gap") return { kind: "signal" };
-    throw new TypeError("it holds an unknown kind of value");
-  };
   try {
     const stored = memberOf(data, "values");
     const values = decodeValue(typeof stored === "string" ? JSON.parse(stored) : stored, readNeed);

@@ -1,5 +1,5 @@
 import { type Caller, createCaller } from "../../call/attempt.ts";
-import type { Call } from "../../model/call.ts";
+import { type Call, needsOf } from "../../model/call.ts";
 import { type Module, wantsYes } from "../../model/catalog.ts";
 import type { Options } from "../../model/options.ts";
 import type { Row, Rows, Source } from "../../model/row.ts";
@@ -87,7 +87,7 @@ function createVetting(options: Options) {
   function vet(call: Call): void {
     if (call.placeholders.length === 0 || call.placeholders === lastVetted) return;
     lastVetted = call.placeholders;
-    hasValueClass ||= call.placeholders.some(({ need }) => need.kind === "made" && need.maker.as === "value");
+    hasValueClass ||= needsOf(call, "made").some(({ maker }) => maker.as === "value");
     refuseRereading(call, options, true);
     if (options.threads !== undefined) sendCall(call);
   }

@@ -1,5 +1,5 @@
 import type { Invoker } from "../../call/invoke.ts";
-import type { Call } from "../../model/call.ts";
+import { type Call, needsOf } from "../../model/call.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { Problem } from "../../model/problem.ts";
 import type { Rows } from "../../model/row.ts";
@@ -22,8 +22,8 @@ export async function checkValues(rows: Rows, invoker: Invoker): Promise<void> {
 
 async function problemsWith(call: Call, invoker: Invoker): Promise<Problem[]> {
   const problems: Problem[] = [];
-  for (const { need } of call.placeholders) {
-    if (need.kind !== "made" || need.maker.as !== "value") continue;
+  for (const need of needsOf(call, "made")) {
+    if (need.maker.as !== "value") continue;
     // Where files import each other, the order in which they load matters, so it stays the call's.
     if (need.maker.ref.module.kind !== "package") await invoker.load(call.module);
     await invoker.load(need.maker.ref.module);

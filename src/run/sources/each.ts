@@ -5,7 +5,7 @@ import { splitPrefixedFlags } from "../../bind/words.ts";
 import { openItems } from "../../call/items.ts";
 import { checkProviders } from "../../call/setup/arguments.ts";
 import { readFileArguments } from "../../input/content.ts";
-import { type Call, Placeholder } from "../../model/call.ts";
+import { type Call, hasNeed, Placeholder } from "../../model/call.ts";
 import type { Module, Target } from "../../model/catalog.ts";
 import { RunError, UsageError } from "../../model/errors.ts";
 import type { Row, Rows, Source } from "../../model/row.ts";
@@ -157,8 +157,8 @@ async function bindQuery(context: Context, module: Module, target: Target, flags
   await readFileArguments(binder.files, context.options);
   const call = binder.bind();
   if (call instanceof Refusal) throw new UsageError(call.problems);
-  const named = call.placeholders.find(({ need }) => need.kind === "export");
-  if (named) throw new UsageError(`an --${PREFIX} flag can't name an export. Let the setup file supply the parameter`);
+  if (hasNeed(call, "export"))
+    throw new UsageError(`an --${PREFIX} flag can't name an export. Let the setup file supply the parameter`);
   const setupFile = context.setupFile();
   if (setupFile) checkProviders(setupFile, target);
   return call;

@@ -3,7 +3,7 @@ import type { RawRow } from "../../bind/rows.ts";
 import { elementReader } from "../../input/elements.ts";
 import type { HeaderJudge } from "../../input/header.ts";
 import { atLine, type FileOrigin } from "../../input/parser.ts";
-import type { Call } from "../../model/call.ts";
+import { type Call, needsOf } from "../../model/call.ts";
 import { shapesOf, shapesOfTarget } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { Row, Source } from "../../model/row.ts";
@@ -63,7 +63,7 @@ export async function bindElements(context: Context, request: Request, origin: F
       if (item instanceof Refusal) return item;
       const call = callWith([item]);
       items.set(call, item);
-      if (!call.placeholders.some(({ need }) => need.kind === "export" && !need.source)) return call;
+      if (needsOf(call, "export").every(({ source }) => source)) return call;
       return new Refusal([
         { kind: "other", where: whereIs(entry.origin), message: "under --chunk, a row can't name an export" },
       ]);

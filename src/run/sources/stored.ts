@@ -8,7 +8,7 @@ import { topPlace } from "../../bind/place.ts";
 import type { AnyRow } from "../../bind/rows.ts";
 import { sharedOf } from "../../bind/shared.ts";
 import { asInput, isSameValue } from "../../bind/stored.ts";
-import { type Call, Placeholder, type Shared } from "../../model/call.ts";
+import { type Call, needOf, type Shared } from "../../model/call.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { RowName, Source } from "../../model/row.ts";
 import type { ItemCall } from "./items.ts";
@@ -48,9 +48,9 @@ export function restoreArguments(binder: Binder, bindChecked?: (row: AnyRow) => 
 /** For rows that are items. With `isRaw`, an item is passed as it was stored, as `--each` passes it. */
 export function restoreItems({ parameter, shape, callWith }: ItemCall, isRaw: boolean): Restore {
   return async (name, [stored]) => {
-    const need = stored instanceof Placeholder ? stored.need : undefined;
-    const value = need?.kind === "item" ? need.value : stored;
-    if (isRaw && (need?.kind !== "item" || placeholdersIn([value]).length > 0)) throw changed();
+    const need = needOf(stored, "item");
+    const value = need ? need.value : stored;
+    if (isRaw && (!need || placeholdersIn([value]).length > 0)) throw changed();
     const place = topPlace(parameter.name, originOf(name));
     const converted = value === undefined && parameter.optional ? value : convert(asInput(value), shape, place);
     if (converted instanceof Refusal) throw new UsageError(converted.problems);

@@ -1,8 +1,8 @@
 import { placeholdersIn } from "../../bind/binder.ts";
 import type { Verdict } from "../../call/verdict.ts";
-import type { Call, Need } from "../../model/call.ts";
+import type { Call } from "../../model/call.ts";
 import { type Signature, signatureOf, type Target } from "../../model/catalog.ts";
-import { decodeValue, encodeValue, plainItem } from "../../model/encoding.ts";
+import { decodeValue, encodeValue } from "../../model/encoding.ts";
 import {
   FalseResult,
   Interrupted,
@@ -12,6 +12,7 @@ import {
   TimeoutError,
   UsageError,
 } from "../../model/errors.ts";
+import { type Need, rulesOf } from "../../model/needs.ts";
 import type { RowName } from "../../model/row.ts";
 import { describeFailure, summarise } from "../../output/errors/failures.ts";
 import type { Fault } from "../../process/faults.ts";
@@ -49,31 +50,27 @@ export function sendCall({
   newArgs,
   construct,
 }: Call): SentCall {
-  const lists = encodeValue([args, newArgs], sendNeed);
+  const lists = sendValue([args, newArgs]);
   return { module, construct, target: { name, kind, steps, unwraps }, returnsNothing: signature.returnsNothing, lists };
 }
 
-function sendNeed(need: Need): Need {
-  if (need.kind === "item") return { ...need, value: sendItem(need.value) };
-  if (need.kind !== "stream") return need;
-  throw new UsageError("a stream can't be given to a call in another thread. Leave out --threads");
-}
-
-/** A copy would lose an instance's class. */
-function sendItem(value: unknown): unknown {
+function sendValue(value: unknown): unknown {
   try {
-    return encodeValue(plainItem(value), sendNeed);
-  } catch {
-    throw new UsageError(
-      "an item that isn't plain data can't be given to a call in another thread. Leave out --threads",
-    );
+    return encodeValue(value, sendNeed);
+  } catch (error) {
+    // Only an item can be an instance already, and a copy would lose its class.
+    throw error instanceof UsageError ? error : cannotSend("an item that isn't plain data");
   }
 }
 
-function receiveNeed(sent: unknown): Need {
-  const need = sent as Need;
-  return need.kind === "item" ? { ...need, value: decodeValue(need.value, receiveNeed) } : need;
+function sendNeed(need: Need): Need {
+  const { unsendable } = rulesOf(need);
+  if (unsendable) throw cannotSend(unsendable);
+  return need;
 }
+
+const cannotSend = (what: string) =>
+  new UsageError(`${what} can't be given to a call in another thread. Leave out --threads`);
 
 /** The invoker remembers each target that it has reached, so the rows of one function must share theirs. */
 const targets = new Map<string, Target>();
@@ -86,7 +83,7 @@ function receiveTarget({ module, target, returnsNothing }: SentCall): Target {
 
 export function receiveCall(sent: SentCall): Call {
   const { module, construct, lists } = sent;
-  const [args, newArgs] = decodeValue(lists, receiveNeed) as [unknown[], unknown[] | undefined];
+  const [args, newArgs] = decodeValue(lists, (need) => need as Need) as [unknown[], unknown[] | undefined];
   const target = receiveTarget(sent);
   const signature = target.signatures[0] as Signature;
   const placeholders = placeholdersIn([args, newArgs]);
