@@ -1,4 +1,4 @@
-import { cpSync, symlinkSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { project, ROOT } from "../support/shell.js";
@@ -22,6 +22,18 @@ export function app(name) {
   return {
     cwd,
     sh,
+    /** The numbers of the rows that a journal holds as done, in order. */
+    doneIn(journal) {
+      const text = existsSync(join(cwd, journal)) ? readFileSync(join(cwd, journal), "utf8") : "";
+      const records = text
+        .split("\n")
+        .filter(Boolean)
+        .map((line) => JSON.parse(line));
+      return records
+        .filter((record) => record.call)
+        .map(({ row }) => row)
+        .sort((a, b) => a - b);
+    },
     /** Runs a line cold and then warm. Each time, its `{ stdout, stderr, status }` must match. */
     async expectTwice(line, expected) {
       for (const run of ["cold", "warm"]) {
