@@ -6,9 +6,11 @@ import { ROOT } from "./support/shell.js";
 
 const textOf = (path) => readFileSync(join(ROOT, path), "utf8");
 
-// The comment above each block of code names the file that it shows.
+// The comment above each block of code names the file that it shows, or with a * one for each major version.
 const blocks = textOf("docs/recipes.md").matchAll(/^(?:<!-- (\S+) -->\n)?```ts\n(.*?)^```/gms);
-const shown = [...blocks].map(([, path, code]) => ({ path, code }));
+const shown = [...blocks].flatMap(([, name, code]) =>
+  (name?.includes("*") ? globSync(name, { cwd: ROOT }) : [name]).map((path) => ({ path, code })),
+);
 
 test("the recipes are the setup files of the example and the framework tests", () => {
   const tested = globSync(["examples/app/callfn.setup.ts", "test/frameworks/*/callfn.setup.ts"], { cwd: ROOT });

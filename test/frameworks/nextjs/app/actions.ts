@@ -2,7 +2,7 @@
 
 import { revalidatePath } from "next/cache";
 import { cookies } from "next/headers";
-import { redirect } from "next/navigation";
+import { notFound, permanentRedirect, redirect } from "next/navigation";
 import { currentUser } from "@/lib/session";
 
 export async function rename(form: FormData) {
@@ -15,4 +15,9 @@ export async function rename(form: FormData) {
 export async function signOut() {
   (await cookies()).delete("user");
   redirect("/login");
+}
+
+export async function publish(slug: string) {
+  if (slug === "gone") notFound();
+  permanentRedirect(`/posts/${slug}`);
 }
