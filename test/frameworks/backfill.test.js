@@ -25,7 +25,10 @@ test("a backfill that is killed again and again misses no row, and repeats only 
     create table users as select id, 'User' || id || '@Example.com' email, 0 mends from generate_series(1, ${USERS}) id`);
   const { cwd, sh } = app("drizzle");
   const linesOf = (name) => (existsSync(join(cwd, name)) ? wholeLines(readFileSync(join(cwd, name), "utf8")) : []);
-  const records = () => linesOf("done.jsonl").slice(1);
+  const records = () =>
+    linesOf("done.jsonl")
+      .map((line) => JSON.parse(line))
+      .filter((record) => record.call);
 
   /** Each run gets its rows in another order, and a mended row differs from what it was: only the key stays. */
   function start(salt) {
@@ -48,7 +51,7 @@ test("a backfill that is killed again and again misses no row, and repeats only 
     if (!hasEnded) process.kill(Number(linesOf("pid")[0]), "SIGKILL");
     expect(await run).toEqual({ stdout: "", stderr: "", status: "SIGKILL" });
 
-    const recorded = records().map((line) => order[JSON.parse(line).row - 1]);
+    const recorded = records().map(({ row }) => order[row - 1]);
     const inFlight = linesOf("started").filter((id) => !recorded.slice(before).includes(id));
     expect(inFlight.length).toBeLessThanOrEqual(CONCURRENCY);
     cutOff.push(...inFlight);
