@@ -1,6 +1,6 @@
-import { type Call, Placeholder } from "../model/call.ts";
+import type { Call, Placeholder } from "../model/call.ts";
 import { type Module, type Signature, shapesOf, shapesOfTarget, type Target } from "../model/catalog.ts";
-import { mapValue } from "../model/encoding.ts";
+import { placeholdersIn } from "../model/encoding.ts";
 import type { Problem } from "../model/problem.ts";
 import { containsKind, isFilledIn } from "../model/shape.ts";
 import { type Draft, finish } from "./draft.ts";
@@ -118,15 +118,3 @@ const cannotConstruct = ({ name }: Target): Problem => ({
 });
 
 const NONE: Placeholder[] = [];
-
-export function placeholdersIn(values: unknown[]): Placeholder[] {
-  const found: Placeholder[] = [];
-  mapValue(values, (value) => {
-    if (value instanceof Placeholder) {
-      found.push(value);
-      if (value.need.kind === "made") for (const inner of placeholdersIn([value.need.from])) found.push(inner);
-    }
-    return ArrayBuffer.isView(value) ? undefined : value;
-  });
-  return found;
-}

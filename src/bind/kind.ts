@@ -11,6 +11,11 @@ export interface Kind<Name extends Shape["kind"]> {
   word(word: Word, shape: ShapeOf<Name>, place: Place, convert: Convert): unknown;
   /** The same for every JSON value but a string, which is either text or a word. */
   json(value: unknown, shape: ShapeOf<Name>, place: Place, convert: Convert): unknown;
+  /**
+   * Whether a stored value is of the type as it stands, where converting could take it for another: in `Date | string`,
+   * a text that looks like a date. Any element may be `undefined`. Left out where something must be made or filled in.
+   */
+  holds?(value: unknown, shape: ShapeOf<Name>, holds: (value: unknown, shape: Shape) => boolean): boolean;
   /** A union tries its members from the lowest rank up: the choosiest first, and last those that take nearly any word. */
   rank: number;
   /** The JSON, besides scalars, that a union offers it. */

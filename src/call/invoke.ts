@@ -1,8 +1,7 @@
-import { placeholdersIn } from "../bind/binder.ts";
 import type { Load } from "../load/loader.ts";
 import { type Call, needOf, Placeholder } from "../model/call.ts";
 import type { Module, SetupFile, Target } from "../model/catalog.ts";
-import { plainItem } from "../model/encoding.ts";
+import { placeholdersIn, plainItem } from "../model/encoding.ts";
 import { UsageError } from "../model/errors.ts";
 import { type Need, type NeedOf, rulesOf } from "../model/needs.ts";
 import type { Options } from "../model/options.ts";

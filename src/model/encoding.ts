@@ -1,4 +1,4 @@
-/* Every class of value that an argument can be, and how each is copied, sent as JSON and digested. */
+/* Every class of value that an argument can be, and how each is copied, sent as JSON, digested and written as input. */
 import { Placeholder } from "./call.ts";
 import { isoTime } from "./iso-time.ts";
 import { type Need, rulesOf } from "./needs.ts";
@@ -15,11 +15,13 @@ interface ValueClass<Value> {
   decode(parts: unknown[], inner: Inner): Value;
   /** Where it differs from `encode`. Journals store digests, so neither may change what a digest holds. */
   digest?(value: Value, inner: Inner): unknown[];
+  /** As a user gives it: a word, or JSON. Left out where that is the value itself. */
+  written?(value: Value, inner: Inner): unknown;
 }
 
 const each = (items: Iterable<unknown>, inner: Inner) => [...items].map((item) => inner(item));
 
-const list: ValueClass<unknown[]> = { holds: Array.isArray, copy: each, encode: each, decode: each };
+const list: ValueClass<unknown[]> = { holds: Array.isArray, copy: each, encode: each, decode: each, written: each };
 
 const object: ValueClass<Record<string, unknown>> = {
   holds: isPlainObject,
@@ -39,6 +41,12 @@ const object: ValueClass<Record<string, unknown>> = {
       .sort()
       .map((key) => [key, inner(value[key])])
       .filter(([, form]) => form !== undefined),
+  written: (value, inner) =>
+    Object.fromEntries(
+      Object.keys(value)
+        .map((key) => [key, inner(value[key])])
+        .filter(([, input]) => input !== undefined),
+    ),
 };
 
 const set: ValueClass<Set<unknown>> = {
@@ -46,6 +54,7 @@ const set: ValueClass<Set<unknown>> = {
   copy: (value, inner) => new Set(each(value, inner)),
   encode: each,
   decode: (parts, inner) => new Set(each(parts, inner)),
+  written: each,
 };
 
 const map: ValueClass<Map<unknown, unknown>> = {
@@ -53,6 +62,7 @@ const map: ValueClass<Map<unknown, unknown>> = {
   copy: (value, inner) => new Map([...value].map(([key, item]) => [inner(key), inner(item)])),
   encode: each,
   decode: (parts, inner) => new Map(each(parts, inner).map(asPair)),
+  written: (value, inner) => [...value].map((pair) => each(pair, inner)),
 };
 
 const date: ValueClass<Date> = {
@@ -63,6 +73,7 @@ const date: ValueClass<Date> = {
     const value = new Date(asText(text));
     return value.toJSON() === text ? value : malformed("a date");
   },
+  written: (value) => value.toISOString(),
 };
 
 const url: ValueClass<URL> = {
@@ -70,6 +81,7 @@ const url: ValueClass<URL> = {
   copy: (value) => new URL(value),
   encode: (value) => [value.href],
   decode: ([href]) => new URL(asText(href)),
+  written: String,
 };
 
 const regexp: ValueClass<RegExp> = {
@@ -78,6 +90,7 @@ const regexp: ValueClass<RegExp> = {
   encode: (value) => [value.source, value.flags],
   decode: ([source, flags]) => new RegExp(asText(source), asText(flags)),
   digest: (value) => [String(value)],
+  written: String,
 };
 
 type Bytes = Uint8Array | ArrayBuffer;
@@ -100,12 +113,14 @@ const bytes: ValueClass<Bytes> = {
     return isKnown && content.toString("base64") === text ? bytesAs(content, as) : malformed("bytes");
   },
   digest: (value) => [base64(value)],
+  written: (value) => Buffer.from(new Uint8Array(value)).toString(),
 };
 
 const bigint: ValueClass<bigint> = {
   holds: (value) => typeof value === "bigint",
   encode: (value) => [String(value)],
   decode: ([digits]) => (/^-?\d+$/.test(asText(digits)) ? BigInt(asText(digits)) : malformed("an integer")),
+  written: String,
 };
 
 /** Only the numbers that JSON can't write get here. */
@@ -158,6 +173,18 @@ export function mapValue(value: unknown, replace: (object: object) => unknown): 
   return copy(value);
 }
 
+export function placeholdersIn(values: unknown[]): Placeholder[] {
+  const found: Placeholder[] = [];
+  mapValue(values, (value) => {
+    if (value instanceof Placeholder) {
+      found.push(value);
+      if (value.need.kind === "made") for (const inner of placeholdersIn([value.need.from])) found.push(inner);
+    }
+    return ArrayBuffer.isView(value) ? undefined : value;
+  });
+  return found;
+}
+
 /** A value as JSON that loses nothing: a scalar as it is, and all else as a list that starts with its class. */
 export function encodeValue(value: unknown, encodeNeed: (need: Need) => unknown): unknown {
   if (isJsonScalar(value) && !Object.is(value, -0)) return value;
@@ -186,6 +213,10 @@ export function digestForm(value: unknown, formOfNeed: (need: Need) => unknown):
   const { name, encode, digest = encode } = classOf(value);
   return [name, ...digest(value, (item) => digestForm(item, formOfNeed))];
 }
+
+/** A value as a user gives it. `inner` does the same for the values within. */
+export const writtenForm = (value: unknown, inner: Inner): unknown =>
+  findClass(value)?.written?.(value, inner) ?? value;
 
 function malformed(expected: string): never {
   throw new TypeError(`malformed value: expected ${expected}`);

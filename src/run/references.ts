@@ -1,9 +1,10 @@
 import { dirname, resolve } from "node:path";
-import { type Binder, placeholdersIn } from "../bind/binder.ts";
+import type { Binder } from "../bind/binder.ts";
 import { Refusal, whereIs } from "../bind/given.ts";
 import type { AnyRow } from "../bind/rows.ts";
 import { type Call, hasNeed, type Shared } from "../model/call.ts";
 import type { Module, Signature } from "../model/catalog.ts";
+import { placeholdersIn } from "../model/encoding.ts";
 import { UsageError } from "../model/errors.ts";
 import { loosely } from "../model/names.ts";
 import type { NeedOf } from "../model/needs.ts";

@@ -1,8 +1,8 @@
 import { hash } from "node:crypto";
 import { describe, expect, test } from "vitest";
-import { createBinder, placeholdersIn } from "../../src/bind/binder.ts";
+import { createBinder } from "../../src/bind/binder.ts";
 import { Refusal } from "../../src/bind/given.ts";
-import { decodeValue, encodeValue } from "../../src/model/encoding.ts";
+import { decodeValue, encodeValue, placeholdersIn } from "../../src/model/encoding.ts";
 import { describeCall } from "../../src/output/calls.ts";
 import { argumentsDigest } from "../../src/record/identity/digests.ts";
 import { outcomeOf, reflected } from "../support/types.js";

@@ -1,3 +1,4 @@
+import { placeholdersIn } from "../../model/encoding.ts";
 import { isPlainObject, setOwn } from "../../model/values.ts";
 import { refusalAmong } from "../given.ts";
 import { asStrictJson, BadJson, isJsonScalar } from "../json.ts";
@@ -27,6 +28,7 @@ export const any: Kind<"any"> = {
     for (const key of Object.keys(value)) setOwn(object, key, convert(value[key], shape, within(place, key)));
     return refusalAmong(Object.values(object)) ?? object;
   },
+  holds: (value) => placeholdersIn([value]).length === 0,
   rank: LAST,
   takes: () => ["list", "object"],
   expects: () => ["any value"],

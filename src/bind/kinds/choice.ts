@@ -18,6 +18,7 @@ export const choice: Kind<"choice"> = {
     );
     return found ? valueOfChoice(found) : mismatch(shape, value, place);
   },
+  holds: (value, { choices }) => choices.some((one) => value === valueOfChoice(one)),
   rank: 10,
   text: ({ choices }, _inner, depth) => someOf(choices.map(choiceWord), depth > 0 ? 6 : MOST_CHOICES).join("|"),
   expects({ choices }) {

@@ -19,6 +19,7 @@ export const date: Kind<"date"> = {
     return typeof value === "string" ? mismatch(shape, word, place, value) : value;
   },
   json: refuseJson,
+  holds: (value) => value instanceof Date,
   rank: 60,
   expects: () => ["a date"],
   // `format` would say it more shortly, but a validator may refuse a format that it hasn't been taught.

@@ -17,6 +17,9 @@ export const list: Kind<"list"> = {
     const elements = value.map((element, index) => convert(element, shape.element, within(place, index)));
     return refusalAmong(elements) ?? (shape.as === "set" ? new Set(elements) : elements);
   },
+  holds: (value, { as, element }, holds) =>
+    value instanceof (as === "set" ? Set : Array) &&
+    [...(value as unknown[])].every((item) => item === undefined || holds(item, element)),
   rank: 120,
   takes: () => ["list"],
   text(shape, inner) {

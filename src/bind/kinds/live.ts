@@ -50,6 +50,7 @@ export const unresolved: Kind<"unresolved"> = {
     place.origin?.trusted
       ? convert(value, { kind: "any" }, place)
       : refuse(place, { kind: "unresolved", at: labelOf(place), shape }),
+  holds: (value, _shape, holds) => holds(value, { kind: "any" }),
   rank: LAST,
   takes: () => ["list", "object"],
   text: ({ typeName }) => typeName,

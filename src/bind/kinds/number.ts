@@ -48,6 +48,7 @@ export const number: Kind<"number"> = {
     if (typeof value !== "bigint") return mismatch(shape, value, place);
     return exactly(value) ?? mismatch(shape, value, place, INEXACT);
   },
+  holds: (value) => typeof value === "number",
   rank: 30,
   expects: () => ["a number"],
   schema: () => ({ type: "number" }),
@@ -64,6 +65,7 @@ export const bigint: Kind<"bigint"> = {
     if (typeof value === "bigint") return value;
     return Number.isSafeInteger(value) ? BigInt(value as number) : mismatch(shape, value, place);
   },
+  holds: (value) => typeof value === "bigint",
   rank: 50,
   expects: () => ["an integer (bigint)"],
   schema: () => ({ anyOf: [SAFE_INTEGER, { type: "string", pattern: "^-?\\d+$" }] }),

@@ -54,6 +54,16 @@ export const object: Kind<"object"> = {
     }
     return refusalAmong(outcomes) ?? (shape.makes ? instanceOf(result, shape, place) : result);
   },
+  holds(value, { makes, fields, index }, holds) {
+    if (!isPlainObject(value) || makes || (index && index.key.kind !== "string")) return false;
+    const others = Object.keys(value).filter((key) => !fields.some(({ name }) => name === key));
+    return (
+      fields.every(({ name, shape, optional }) => {
+        const inner = Object.hasOwn(value, name) ? value[name] : undefined;
+        return inner === undefined ? optional && !isFilledIn(shape) : holds(inner, shape);
+      }) && others.every((key) => value[key] === undefined || holds(value[key], index?.value ?? { kind: "any" }))
+    );
+  },
   rank: 80,
   takes: (shape) => (elementByNumber(shape) ? ["list", "object"] : ["object"]),
   text: ({ index, fields, name, makes }, inner) =>
@@ -139,6 +149,9 @@ export const map: Kind<"map"> = {
     const hasClash = result instanceof Map && result.size < entries.length;
     return hasClash ? mismatch(shape, value, place, "Two of its keys are the same once converted") : result;
   },
+  holds: (value, shape, holds) =>
+    value instanceof Map &&
+    [...value].every(([key, item]) => holds(key, shape.key) && (item === undefined || holds(item, shape.value))),
   rank: 90,
   takes: () => ["list", "object"],
   text: ({ key, value }, inner) => `{${inner(key)}: ${inner(value)}}`,

@@ -14,6 +14,7 @@ export const string: Kind<"string"> = {
     return text;
   },
   json: refuseJson,
+  holds: (value) => typeof value === "string",
   rank: LAST,
   expects: () => ["a string"],
   schema: () => ({ type: "string" }),
@@ -31,6 +32,7 @@ export const boolean: Kind<"boolean"> = {
     return parseBoolean(word.text) ?? mismatch(shape, word, place);
   },
   json: (value, shape, place) => (typeof value === "boolean" ? value : mismatch(shape, value, place)),
+  holds: (value) => typeof value === "boolean",
   rank: 40,
   expects: () => ["a boolean (true or false)"],
   choices: () => ["true", "false"],
@@ -41,6 +43,7 @@ export const nullValue: Kind<"null"> = {
   word: (word, shape, place) =>
     (word.from === "cell" ? word.text.toLowerCase() : word.text) === "null" ? null : mismatch(shape, word, place),
   json: (value, shape, place) => (value === null ? null : mismatch(shape, value, place)),
+  holds: (value) => value === null,
   rank: 20,
   expects: () => ["null"],
   schema: () => ({ type: "null" }),
@@ -55,6 +58,7 @@ export const url: Kind<"url"> = {
     return URL.canParse(word.text) ? new URL(word.text) : mismatch(shape, word, place);
   },
   json: refuseJson,
+  holds: (value) => value instanceof URL,
   rank: 70,
   expects: () => ["an absolute URL"],
   schema: () => ({ type: "string", pattern: "^[a-zA-Z][a-zA-Z0-9+-]*:\\S+$", description: "an absolute URL" }),
@@ -71,6 +75,7 @@ export const regexp: Kind<"regexp"> = {
     }
   },
   json: refuseJson,
+  holds: (value) => value instanceof RegExp,
   rank: 140,
   expects: () => ["a regular expression"],
   schema: () => ({ type: "string", description: "a regular expression" }),
@@ -79,6 +84,7 @@ export const regexp: Kind<"regexp"> = {
 export const bytes: Kind<"bytes"> = {
   word: ({ text }, shape) => bytesAs(Buffer.from(text), shape.as),
   json: refuseJson,
+  holds: (value, { as }) => value instanceof { Buffer, Uint8Array, ArrayBuffer }[as],
   rank: 150,
   expects: () => ["text for its bytes"],
   schema: () => ({ type: "string" }),

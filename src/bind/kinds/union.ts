@@ -53,6 +53,7 @@ export function unionOf(kindOf: (shape: Shape) => Kind<Shape["kind"]>): Kind<"un
         );
       return firstAccepting(value, Array.isArray(value) ? members.filter(takesList) : members, shape, place, convert);
     },
+    holds: (value, { members }, holds) => members.some((member) => holds(value, member)),
     rank: LAST,
     text: ({ members }, inner) => [...new Set(members.map(inner))].join("|"),
     expects: ({ members }, { expectations }) => [...new Set(members.flatMap(expectations))],

@@ -1,8 +1,8 @@
-import { placeholdersIn } from "../../bind/binder.ts";
 import { emptyDraft, finish } from "../../bind/draft.ts";
 import { Refusal } from "../../bind/given.ts";
 import { suppliedSlots } from "../../bind/slots.ts";
 import { type Parameter, type SetupFile, signatureOf, type Target } from "../../model/catalog.ts";
+import { placeholdersIn } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
 import { rulesOf } from "../../model/needs.ts";
 import { located } from "../../model/problem.ts";

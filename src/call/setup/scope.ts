@@ -1,7 +1,6 @@
-import { placeholdersIn } from "../../bind/binder.ts";
 import { type Call, Placeholder } from "../../model/call.ts";
 import type { ClassRef, SetupFile } from "../../model/catalog.ts";
-import { mapValue } from "../../model/encoding.ts";
+import { mapValue, placeholdersIn } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { Need, NeedOf } from "../../model/needs.ts";
 import type { Built } from "../../model/shape.ts";

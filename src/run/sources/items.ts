@@ -1,9 +1,9 @@
-import { placeholdersIn } from "../../bind/binder.ts";
 import { Ready, Refusal } from "../../bind/given.ts";
 import type { RawRow } from "../../bind/rows.ts";
 import { parameterSlots } from "../../bind/slots.ts";
 import { type Call, Placeholder } from "../../model/call.ts";
 import { type Parameter, shapesOfTarget } from "../../model/catalog.ts";
+import { placeholdersIn } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { Row } from "../../model/row.ts";
 import { containsKind, type Shape, withoutNull } from "../../model/shape.ts";

@@ -1,4 +1,4 @@
-import { type Binder, placeholdersIn } from "../../bind/binder.ts";
+import type { Binder } from "../../bind/binder.ts";
 import { Conventions } from "../../bind/conventions.ts";
 import { convert } from "../../bind/convert.ts";
 import type { Draft } from "../../bind/draft.ts";
@@ -9,6 +9,7 @@ import type { AnyRow } from "../../bind/rows.ts";
 import { sharedOf } from "../../bind/shared.ts";
 import { asInput, isSameValue } from "../../bind/stored.ts";
 import { type Call, needOf, type Shared } from "../../model/call.ts";
+import { placeholdersIn } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { RowName, Source } from "../../model/row.ts";
 import type { ItemCall } from "./items.ts";

@@ -1,8 +1,7 @@
-import { placeholdersIn } from "../../bind/binder.ts";
 import type { Verdict } from "../../call/verdict.ts";
 import type { Call } from "../../model/call.ts";
 import { type Signature, signatureOf, type Target } from "../../model/catalog.ts";
-import { decodeValue, encodeValue } from "../../model/encoding.ts";
+import { decodeValue, encodeValue, placeholdersIn } from "../../model/encoding.ts";
 import {
   FalseResult,
   Interrupted,
