@@ -21,7 +21,7 @@ export class SharedLines {
   /** False if the text must be written directly: it may not fit, or no thread is there to flush it. */
   append(text: string): boolean {
     if (this.#end + text.length * 3 > CAPACITY || Atomics.load(this.#counters, IS_DIRECT) === 1) return false;
-    this.#end += copyAscii(text, this.#bytes, this.#end) ?? this.#bytes.write(text, this.#end);
+    this.#end += this.#bytes.write(text, this.#end);
     Atomics.store(this.#counters, END, this.#end);
     return true;
   }
@@ -51,15 +51,4 @@ export class SharedLines {
   giveUp(): void {
     Atomics.store(this.#counters, IS_DIRECT, 1);
   }
-}
-
-/** For a short line this loop is quicker than a call into Node. Undefined if the line is long or not ASCII. */
-function copyAscii(text: string, bytes: Buffer, offset: number): number | undefined {
-  if (text.length > 48) return undefined;
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    if (code > 0x7f) return undefined;
-    bytes[offset + index] = code;
-  }
-  return text.length;
 }
