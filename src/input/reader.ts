@@ -58,7 +58,7 @@ async function* entriesOf(raw: Chunks, reading: Reading): AsyncGenerator<Entry[]
   const decoder = createDecoder(origin.file, options.encoding);
   const { chunks, isZip } = await unpack(raw, origin.file);
   if (isZip && judge) {
-    const { workbookRows } = await import("./workbook/rows.ts");
+    const { workbookRows } = await import("./workbook/workbook-rows.ts");
     return yield* workbookRows(chunks, origin, judge, options);
   }
   if (format === "xlsx") {
@@ -68,7 +68,7 @@ async function* entriesOf(raw: Chunks, reading: Reading): AsyncGenerator<Entry[]
   if (options.sheet !== undefined) warn(`${origin.file} is no workbook, so --sheet doesn't apply to it`);
   const unify = lineEndUnifier();
   const parser = isTable(format)
-    ? (await import("./table.ts")).tableParser(origin, format, judge as HeaderJudge, options.null)
+    ? (await import("./table-parser.ts")).tableParser(origin, format, judge as HeaderJudge, options.null)
     : format
       ? plainParser(format, reading)
       : sniffingParser(reading);

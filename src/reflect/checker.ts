@@ -13,7 +13,7 @@ import { lookup } from "./exports/lookup.ts";
 import { readSetupFile } from "./exports/setup-file.ts";
 import { findTasks, listAll } from "./exports/task-names.ts";
 import { emitDecorated } from "./loading/emit.ts";
-import { planLoad, projectFiles } from "./loading/plan.ts";
+import { planLoad, projectFiles } from "./loading/load-plan.ts";
 
 export type OpenChecker = ReturnType<typeof openChecker>;
 

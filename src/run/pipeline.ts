@@ -94,7 +94,7 @@ async function requestOf(context: Context, { module, words, options }: Command, 
 /** With no function and no `--list`, the command is incomplete: an empty `$TASK` must not pass in CI. */
 async function list(context: Context): Promise<void> {
   const isAsked = context.options.list || context.options.help;
-  await (await import("./commands/list.ts")).printListing(context, isAsked ? 1 : 2);
+  await (await import("./commands/print-listing.ts")).printListing(context, isAsked ? 1 : 2);
   if (!isAsked) throw new UsageError("name the function to call, after the module");
 }
 

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { createBinder } from "../../src/bind/binder.ts";
 import { Refusal } from "../../src/bind/given.ts";
 import { decodeValue, encodeValue, placeholdersIn } from "../../src/model/encoding.ts";
-import { describeCall } from "../../src/output/calls.ts";
+import { describeCall } from "../../src/output/describe-call.ts";
 import { argumentsDigest } from "../../src/record/identity/digests.ts";
 import { outcomeOf, reflected } from "../support/types.js";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { usageLines } from "../../src/cli/help/usage.ts";
-import { parseOptions } from "../../src/cli/parse/parser.ts";
+import { parseOptions } from "../../src/cli/parse/parse-options.ts";
 import { reflected } from "../support/types.js";
 
 const { module, lookup, bind } = reflected(`

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { rowLine } from "../../src/output/results/bare-text.ts";
 import { drawTable } from "../../src/output/results/draw-table.ts";
 import { createRowWriter } from "../../src/output/results/record-writer.ts";
-import { recordsOf } from "../../src/output/results/records.ts";
+import { recordsOf } from "../../src/output/results/tabulate.ts";
 import { toJson } from "../../src/output/results/to-json.ts";
 import { duration, safeLine } from "../../src/output/text.ts";
 

@@ -4,7 +4,7 @@ import type { Target } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
 import type { Source } from "../../model/row.ts";
-import { describeCall } from "../../output/calls.ts";
+import { describeCall } from "../../output/describe-call.ts";
 import { maskUrls } from "../../output/errors/secrets.ts";
 import { count, safe, safeLine, shorten } from "../../output/text.ts";
 import { withoutSecrets } from "./hidden-answers.ts";

@@ -1,7 +1,7 @@
 import { UsageError } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
 
-/* The options that can't go together, where that depends on more than the pair. `parser.ts` has the plain pairs. */
+/* The options that can't go together, where that depends on more than the pair. `parse-options.ts` has the pairs. */
 
 export function refuseBatchOptions({
   keepGoing,

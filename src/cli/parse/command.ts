@@ -38,5 +38,5 @@ export function splitCommand(argv: string[], names = 2): CommandLine {
 
 /** Most calls have no options, and then don't pay for the parser. */
 export async function parseOptionsOf({ head }: CommandLine): Promise<Options> {
-  return head.length === 0 ? {} : (await import("./parser.ts")).parseOptions(head);
+  return head.length === 0 ? {} : (await import("./parse-options.ts")).parseOptions(head);
 }

@@ -1,7 +1,7 @@
 import stringWidth from "string-width";
 import { stylesFor } from "../streams/colour.ts";
 import { safeLine } from "../text.ts";
-import type { Cell } from "./records.ts";
+import type { Cell } from "./tabulate.ts";
 
 const GAP = "  ";
 const NARROWEST = 3;

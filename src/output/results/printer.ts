@@ -32,7 +32,7 @@ export interface Printer {
 
 export async function createPrinter({ json, format }: Options): Promise<Printer> {
   if (format) {
-    const { recordsOf } = await import("./records.ts");
+    const { recordsOf } = await import("./tabulate.ts");
     const rows = (await import("./record-writer.ts")).createRowWriter(format, writeOut);
     const print = (value: unknown) => rows.write(written(() => recordsOf(value)));
     return { result: print, item: (value) => print(value === undefined ? [] : [value]), end: rows.end };

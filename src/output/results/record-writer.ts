@@ -2,7 +2,7 @@ import { stringify } from "csv-stringify/sync";
 import { widthOf, writeErr } from "../streams/streams.ts";
 import { safeLine } from "../text.ts";
 import { drawTable } from "./draw-table.ts";
-import type { Cell } from "./records.ts";
+import type { Cell } from "./tabulate.ts";
 
 /** Prints records as CSV or as a table, in as many lots as they come in. */
 export interface RowWriter {

@@ -2,7 +2,7 @@ import type { Options } from "../../model/options.ts";
 import { memberOf } from "../../model/values.ts";
 import { rowLine } from "./bare-text.ts";
 import type { Renderer, Sequence } from "./printer.ts";
-import { type Cell, recordsOf } from "./records.ts";
+import { type Cell, recordsOf } from "./tabulate.ts";
 import { bytesOf, toJson } from "./to-json.ts";
 
 /** A row's result as it will be printed. */

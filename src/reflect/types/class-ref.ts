@@ -10,7 +10,7 @@ import { formatOf, isInstalled, tsconfigOf } from "../../project/files.ts";
 import { isPlatformFile } from "../compiler/compiler.ts";
 import { type Session, sourceOf } from "../compiler/session.ts";
 import { resolved } from "../exports/members.ts";
-import { planLoad, projectFiles } from "../loading/plan.ts";
+import { planLoad, projectFiles } from "../loading/load-plan.ts";
 
 /** `mongoose.Types.ObjectId` is two namespaces deep. */
 const DEEPEST_NAMESPACE = 2;

@@ -4,7 +4,7 @@ import { UsageError } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
 import type { Problem } from "../../model/problem.ts";
 import type { Rows, Source } from "../../model/row.ts";
-import { describeCall } from "../../output/calls.ts";
+import { describeCall } from "../../output/describe-call.ts";
 import { writeOut } from "../../output/streams/streams.ts";
 import { count, safeLine } from "../../output/text.ts";
 import type { Keeper } from "../../record/keeper.ts";

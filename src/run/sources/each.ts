@@ -17,9 +17,9 @@ import { moduleOf, type Request, refuseRereading } from "../binding.ts";
 import type { Context } from "../context.ts";
 import { locateOther } from "../references.ts";
 import { refuseEntryCall } from "../target.ts";
+import { bindAroundItems } from "./item-call.ts";
 import { againstRepeats, againstReuse, type Guard } from "./item-guards.ts";
-import { bindAroundItems } from "./items.ts";
-import { restoreItems } from "./stored.ts";
+import { restoreItems } from "./restore.ts";
 
 const PREFIX = "each.";
 

@@ -11,8 +11,8 @@ import { containsKind, type Shape } from "../../model/shape.ts";
 import { keyReader } from "../../record/identity/key.ts";
 import { moduleOf, openBinding, type Request } from "../binding.ts";
 import type { Context } from "../context.ts";
-import { bindAroundItems } from "./items.ts";
-import { restoreArguments, restoreItems } from "./stored.ts";
+import { bindAroundItems } from "./item-call.ts";
+import { restoreArguments, restoreItems } from "./restore.ts";
 
 /** How a file's rows become calls. */
 export interface RowBinding extends Pick<Source, "callWith" | "restore"> {

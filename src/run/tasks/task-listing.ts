@@ -8,8 +8,8 @@ import { warn } from "../../output/errors/warnings.ts";
 import { writeOut } from "../../output/streams/streams.ts";
 import { findFile, setupModuleAt } from "../../project/module.ts";
 import { readSettings } from "../../project/settings.ts";
+import { taskFiles } from "../../project/task-files.ts";
 import { stemOf } from "../../project/task-text.ts";
-import { taskFiles } from "../../project/tasks.ts";
 import { askEach, taskModule } from "./task-search.ts";
 
 export interface TaskModule {

@@ -7,8 +7,8 @@ import type { Options } from "../../model/options.ts";
 import { wordFor } from "../../project/files.ts";
 import { moduleAt } from "../../project/module.ts";
 import type { Settings } from "../../project/settings.ts";
+import { taskFiles } from "../../project/task-files.ts";
 import { mayHaveTask, seemsToHaveTask, stemOf } from "../../project/task-text.ts";
-import { taskFiles } from "../../project/tasks.ts";
 import { type Catalog, openCatalog } from "../../reflect/catalog.ts";
 import type { Task } from "./tasks.ts";
 

@@ -12,7 +12,7 @@ import { type Call, needOf, type Shared } from "../../model/call.ts";
 import { placeholdersIn } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { RowName, Source } from "../../model/row.ts";
-import type { ItemCall } from "./items.ts";
+import type { ItemCall } from "./item-call.ts";
 
 /* How a row comes out of a queue: with this process's shared arguments, and checked against its types. */
 
