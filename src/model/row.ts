@@ -27,8 +27,8 @@ export interface Key {
   text: string;
   /** Whether it holds a time that was written with no zone. */
   hasLocalTime?: boolean;
-  /** The last of several `--key` options, which alone counts in records of version 1. */
-  last?: Key;
+  /** Where records of version 1 have it otherwise: they know one field, and take some as text that is now converted. */
+  inVersion1?: Key;
 }
 
 /** One call of a run, or why the row has none. */

@@ -2,7 +2,7 @@ import { isLocalTime } from "../../bind/calendar.ts";
 import { whereIs } from "../../bind/given.ts";
 import type { RawRow } from "../../bind/rows.ts";
 import { findSlots, type Slot } from "../../bind/slots.ts";
-import { type Call, Placeholder } from "../../model/call.ts";
+import { type Call, needOf, Placeholder } from "../../model/call.ts";
 import type { Parameter } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
 import { loosely } from "../../model/names.ts";
@@ -19,21 +19,26 @@ type Find = (name: string) => unknown;
 /** Gives functions that add its key to a row, or fail a row that has none. */
 export function keyReader(words: string[]) {
   let names: { name: string; field: string }[] | undefined;
+  /** Of several options, version 1 heard only this one. */
+  const last = { name: words.at(-1) as string, field: loosely(words.at(-1) as string) };
   const slots = new Map<Parameter[], Map<string, Slot | undefined>>();
 
   /** The one parameter or field that a name means, as a column's would. */
-  function declared(parameters: Parameter[], args: unknown[], name: string): unknown {
+  function declared(parameters: Parameter[], args: unknown[], name: string, entersClasses: boolean): unknown {
     const known = slots.get(parameters) ?? new Map<string, Slot | undefined>();
     if (!known.has(name)) {
       const [only, other] = findSlots(parameters, name, "header");
       slots.set(parameters, known.set(name, other ? undefined : only));
     }
     const slot = known.get(name);
-    const value = slot?.path.reduce(memberOf, args[slot.index]);
+    const value = slot?.path.reduce(
+      (owner, key) => memberOf(entersClasses ? fieldsOf(owner) : owner, key),
+      args[slot.index],
+    );
     return value instanceof Placeholder ? undefined : value;
   }
 
-  function withKey(row: Row, find: Find, recordOf: () => unknown): Row {
+  function withKey(row: Row, find: Find, findInVersion1: Find, recordOf: () => unknown): Row {
     names ??= namesIn(words, find);
     const keys = names.map(({ name, field }) => keyOf(field, find(name)));
     const lacking = names.find((_, index) => keys[index]?.text.trim() === "")?.name;
@@ -43,29 +48,34 @@ export function keyReader(words: string[]) {
       const message = `the row has no ${lacking} for --key${guess}`;
       return { ...row, call: new UsageError([{ kind: "other", where, message }]) };
     }
-    const last = words.length > 1 ? keys.find(({ field }) => field === loosely(words.at(-1) as string)) : undefined;
-    return { ...row, key: keys.length === 1 ? keys[0] : joined(keys, last) };
+    const key = keys.length === 1 ? (keys[0] as Key) : joined(keys);
+    const old = textOf(findInVersion1(last.name));
+    if (old !== "" && old !== key.text) key.inVersion1 = { field: last.field, text: old };
+    return { ...row, key };
   }
 
   return {
     /** The argument as converted, so that 007 and 7 agree for a number. Else the column as it stands. */
     ofArguments(row: Row, { signature, args }: Call, entry: RawRow): Row {
-      const find: Find = (name) => {
-        const converted = declared(signature.parameters, args, name);
+      const finder = (entersClasses: boolean) => (name: string) => {
+        const converted = declared(signature.parameters, args, name, entersClasses);
         return converted === undefined ? fieldOf(recordIn(entry), name) : converted;
       };
-      return withKey(row, find, () => recordIn(entry));
+      return withKey(row, finder(true), finder(false), () => recordIn(entry));
     },
 
     /** `receiver` is the parameter that the item goes to. An item from a file also has its row there. */
     ofItem(row: Row, item: unknown, receiver: Parameter[], entry?: RawRow): Row {
       const recordOf = () => (entry ? recordIn(entry) : item);
       const find: Find = (name) =>
-        exactField(item, name) ?? fieldOf(recordOf(), name) ?? declared(receiver, [item], name);
-      return withKey(row, find, recordOf);
+        exactField(item, name) ?? declared(receiver, [item], name, true) ?? fieldOf(recordOf(), name);
+      return withKey(row, find, (name) => exactField(item, name) ?? (entry && fieldOf(recordOf(), name)), recordOf);
     },
   };
 }
+
+/** An instance that has yet to be made has its fields as they were written. */
+const fieldsOf = (value: unknown) => needOf(value, "made")?.from ?? value;
 
 /** In a fixed order, so that the order of the options makes no other key. */
 function namesIn(words: string[], find: Find) {
@@ -80,11 +90,10 @@ const keyOf = (field: string, value: unknown): Key => ({
   hasLocalTime: isLocalTime(value),
 });
 
-const joined = (keys: Key[], last: Key | undefined): Key => ({
+const joined = (keys: Key[]): Key => ({
   field: keys.map(({ field }) => field).join(),
   text: JSON.stringify(keys.map(({ text }) => text)),
   hasLocalTime: keys.some(({ hasLocalTime }) => hasLocalTime),
-  last,
 });
 
 /** As text, so that an id is the same from a query and from a file. */

@@ -68,7 +68,7 @@ export function createIdentity(records: Records, options: Options) {
   /** Throws unless this call's run can go on from the earlier one. */
   function refuseOther(call: Call, key: Key | undefined, earlier: EarlierRun): void {
     const own = runOf(call, key);
-    const run = !earlier.parameters && key?.last?.field === earlier.key ? { ...earlier, key: own.key } : earlier;
+    const run = !earlier.parameters && key?.inVersion1?.field === earlier.key ? { ...earlier, key: own.key } : earlier;
     if (records.isForOneRun && !isSameFunction(call, run))
       throw otherCommand(name, `is for ${run.module} ${run.function}`);
     const isSameShared = hasSameShared(call, run);

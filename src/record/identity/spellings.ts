@@ -58,7 +58,7 @@ function asFirstGiven(args: unknown[], shared: Shared | undefined): unknown[] {
  */
 export function otherSpellings(call: Call, own: Spelling, alsoVersion1 = false): Spelling[] {
   if (!alsoVersion1) return respellings(call, own);
-  const old = { ...own, args: asFirstGiven(sharedInVersion1(call), call.shared), key: own.key?.last ?? own.key };
+  const old = { ...own, args: asFirstGiven(sharedInVersion1(call), call.shared), key: own.key?.inVersion1 ?? own.key };
   return [...respellings(call, own), old, ...respellings(call, old)];
 }
 

@@ -30,11 +30,9 @@ export function createSelector(source: Source, options: Options) {
 
   function choose(row: Row): Choice {
     const { key, record } = row;
-    const digest = key && hash("sha256", key.text, "hex");
     // The nth row of a query differs between machines, and its key doesn't.
-    const place = digest ? Number.parseInt(digest.slice(0, 12), 16) : position++;
-    const isOurs = !shard || place % shard.count === shard.index - 1;
-    if (key && digest && keys.add(digest) > 1) return chooseRepeat(row, key, isOurs);
+    const isOurs = !shard || (key ? placeOf(key) : position++) % shard.count === shard.index - 1;
+    if (key && keys.add(hash("sha256", key.text, "hex")) > 1) return chooseRepeat(row, key, isOurs);
     if (key) repeatsRunning = 0;
     if (!isOurs) return "other";
     if (record?.isDone) return "done";
@@ -60,6 +58,12 @@ export function createSelector(source: Source, options: Options) {
   }
 
   return { choose, onEnded };
+}
+
+/** A row stays in the shard whose journal may hold it. */
+function placeOf({ field, text, inVersion1 }: Key): number {
+  const digest = hash("sha256", inVersion1?.field === field ? inVersion1.text : text, "hex");
+  return Number.parseInt(digest.slice(0, 12), 16);
 }
 
 /** The rows that this run has to call. A source that gives a pending row again is asked for no more until that has ended. */
