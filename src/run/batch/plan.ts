@@ -115,14 +115,23 @@ async function* confirmedOnArrival(rows: Rows, options: Options): Rows {
 async function* warnIfUnmatched(rows: Rows, tally: Tally, journal: string | undefined): Rows {
   let isFirst = true;
   for await (const lot of rows) {
-    const some: Row[] = isFirst ? [...lot] : [];
-    if (isFirst && some.length > 0 && tally.skipped === 0) {
-      const which =
-        tally.total === undefined ? "none of these so far, so they run" : "none of these, so every row runs";
-      warn(`${journal} holds calls, but ${which}. To resume, give the same arguments as before`);
+    if (!isFirst) {
+      yield lot;
+      continue;
     }
-    yield isFirst ? some : lot;
-    isFirst &&= some.length === 0;
+    const some: Row[] = [];
+    try {
+      for (const row of lot) some.push(row);
+      if (some.length > 0 && tally.skipped === 0) {
+        const which =
+          tally.total === undefined ? "none of these so far, so they run" : "none of these, so every row runs";
+        warn(`${journal} holds calls, but ${which}. To resume, give the same arguments as before`);
+      }
+    } finally {
+      // Also the rows before one at which the run is stopped.
+      yield some;
+    }
+    isFirst = some.length === 0;
   }
 }
 
