@@ -160,10 +160,9 @@ describe("a row is never taken for another", () => {
 
   test("by a key of another name", async () => {
     await sh("callfn --journal j --key id --batch one.csv m.ts touch");
-    expect(await sh("callfn --journal j --key account --batch two.csv m.ts touch")).toMatchObject({
-      stdout: "2\n",
-      stderr: expect.not.stringContaining("skipped"),
-    });
+    const other = "callfn --journal j --key account --batch two.csv m.ts touch";
+    expect(await sh(other)).toEqual({ stdout: "", stderr: expect.stringContaining("Give --key id"), status: 2 });
+    expect(await sh(`sed -i /parameters/d j; ${other}`)).toMatchObject({ stdout: "2\n", status: 0 });
   });
 
   test("in a chunk, when the source reuses its object", async () =>
