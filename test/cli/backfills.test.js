@@ -65,7 +65,7 @@ describe("--each, --chunk and --limit", () => {
     ["--each breaks m.ts touch", 1, "cursor lost"],
     ["--each docs --journal docs.jsonl m.ts show", 1, "--key"],
     ["--each docs --threads 1 m.ts show", 2, "isn't plain data"],
-    ["--each ids --key id m.ts touch", 1, "no id"],
+    ["--each ids --key ref m.ts touch", 1, "no ref"],
     ["--each accounts --key balanse m.ts credit", 1, "no balanse for --key. Did you mean balance?"],
     ["--batch users.csv --key nmae m.ts rename", 2, "no nmae for --key. Did you mean name?"],
     ["--each names m.ts touch", 2, "are string, but <id> is number"],
