@@ -1,5 +1,6 @@
 /* Every class of value that an argument can be, and how each is copied, sent as JSON, digested and written as input. */
 import { Placeholder } from "./call.ts";
+import { isoTime } from "./iso-time.ts";
 import { type Need, rulesOf } from "./needs.ts";
 import { isPlainObject, setOwn } from "./values.ts";
 
@@ -67,7 +68,7 @@ const map: ValueClass<Map<unknown, unknown>> = {
 const date: ValueClass<Date> = {
   holds: (value) => value instanceof Date,
   copy: (value) => new Date(value),
-  encode: (value) => [value.toISOString()],
+  encode: (value) => [isoTime(value.getTime())],
   decode([text]) {
     const value = new Date(asText(text));
     return value.toJSON() === text ? value : malformed("a date");
