@@ -3,7 +3,7 @@ import { RunError } from "../../model/errors.ts";
 import { messageOf } from "../../model/values.ts";
 import { writeErr } from "../../output/streams/streams.ts";
 import { type Address, serverOf, withoutPassword } from "./address.ts";
-import { OUTAGE_MS } from "./connection.ts";
+import { OUTAGE_MS } from "./server/connection.ts";
 import type { Counts, FromQueue, Leased, Requests, ToQueue } from "./thread.ts";
 
 /** The main thread's end of the thread that talks to BullMQ. */

@@ -4,9 +4,9 @@ import type { Job, Queue, Worker } from "bullmq";
 import { messageOf } from "../../model/values.ts";
 import { DigestCounts } from "../identity/digest-counts.ts";
 import type { Address } from "./address.ts";
-import { CONNECT_MS, connect, OUTAGE_MS, patiently } from "./connection.ts";
+import { CONNECT_MS, connect, OUTAGE_MS, patiently } from "./server/connection.ts";
 import { type About, type JobData, partsOfId } from "./format.ts";
-import { turnTaker } from "./rate.ts";
+import { turnTaker } from "./server/rate.ts";
 
 /* The entry point of the thread that talks to BullMQ. Here a lease is renewed however busy a call keeps the main one. */
 

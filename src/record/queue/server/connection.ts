@@ -1,8 +1,8 @@
 import { createRequire } from "node:module";
 import { setTimeout as sleep } from "node:timers/promises";
 import type * as BullMQ from "bullmq";
-import { errorCode, messageOf } from "../../model/values.ts";
-import type { Address } from "./address.ts";
+import { errorCode, messageOf } from "../../../model/values.ts";
+import type { Address } from "../address.ts";
 
 /** How long a server has to answer at first, and how long one that has gone away is waited for. */
 export const CONNECT_MS = 5000;
