@@ -42,6 +42,8 @@ export interface Standing {
   failed: number;
   /** Waiting or running. */
   left: number;
+  /** Kept and not made, since the input no longer has them. */
+  aside: number;
 }
 
 /** Resolves when the next attempt may start, or at once on the signal, and then none may. */

@@ -4,7 +4,6 @@ import { loosely } from "../../model/names.ts";
 import { type Need, rulesOf, storedNeed } from "../../model/needs.ts";
 import type { RowName, RowRecord } from "../../model/row.ts";
 import { memberOf, messageOf } from "../../model/values.ts";
-import { safe, shorten } from "../../output/text.ts";
 import type { EarlierRun } from "../identity/doubts.ts";
 import type { RunIdentity } from "../identity/run.ts";
 
@@ -20,6 +19,32 @@ export interface JobData {
   line?: number;
   /** What the row gave, encoded: a list, or its JSON as a string if it has a character that PostgreSQL refuses. */
   values: unknown;
+  /** The last round whose input had the row. Version 1 has none, which counts as 0. */
+  round?: number;
+  /** How often the call had failed before that round. */
+  failures?: number;
+}
+
+export interface NewJob {
+  id: string;
+  data: JobData;
+}
+
+export const roundOf = (data: unknown): number => Number(memberOf(data, "round")) || 0;
+
+/** One process's run. Runs that overlap in time are of one round. */
+export interface RunRecord {
+  version: number;
+  round: number;
+  state: "running" | "finished" | "stopped" | "died";
+  started: string;
+  /** When the process last showed that it lives. Clocks differ, so others look only for a change. */
+  seen: string;
+}
+
+export function newRun(round: number): RunRecord {
+  const now = new Date().toISOString();
+  return { version: VERSION, round, state: "running", started: now, seen: now };
 }
 
 /** What all of a queue's calls share. Version 1 has no `parameters` and no `zone`. */
@@ -61,9 +86,6 @@ function storable(encoded: unknown): unknown {
   const text = JSON.stringify(encoded);
   return /\\u(0000|d[89a-f])/.test(text) ? text : encoded;
 }
-
-/** Why a call failed, for whoever looks into the queue. PostgreSQL refuses NUL in a text too. */
-export const writeFailure = (message: string): string => safe(shorten(message, 1000));
 
 /** A slot that callfn fills at the call is stored as "gap". */
 function writeNeed(need: Need): unknown {

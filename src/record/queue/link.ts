@@ -2,12 +2,16 @@ import { Worker } from "node:worker_threads";
 import { RunError } from "../../model/errors.ts";
 import { messageOf } from "../../model/values.ts";
 import { writeErr } from "../../output/streams/streams.ts";
+import type { Standing } from "../keeper.ts";
 import { type Address, serverOf, withoutPassword } from "./address.ts";
+import type { FromQueue, Leased, ToQueue } from "./protocol.ts";
 import { OUTAGE_MS } from "./server/connection.ts";
-import type { Counts, FromQueue, Leased, Requests, ToQueue } from "./thread.ts";
+import type { Requests } from "./thread.ts";
+
+export type Link = ReturnType<typeof openLink>;
 
 /** The main thread's end of the thread that talks to BullMQ. */
-export function openLink(address: Address, onCounts: (counts: Counts) => void, onLost: (error: Error) => void) {
+export function openLink(address: Address, onCounts: (counts: Standing) => void, onLost: (error: Error) => void) {
   // Left to itself, the heap grows with the length of the run. With a limit under 2 GiB, V8 lets less garbage gather.
   const resourceLimits = { maxYoungGenerationSizeMb: 24, maxOldGenerationSizeMb: 2000 };
   const settings = { workerData: address, execArgv: [], resourceLimits };
@@ -101,13 +105,13 @@ export function openLink(address: Address, onCounts: (counts: Counts) => void, o
     },
 
     /** `close` for a process that gets no further turn of the event loop. The thread still does. */
-    closeNow(patienceMs: number): Counts | undefined {
+    closeNow(patienceMs: number): Standing | undefined {
       if (state !== "there") return undefined;
-      const reply = new Int32Array(new SharedArrayBuffer(16));
+      const reply = new Int32Array(new SharedArrayBuffer(20));
       thread.postMessage({ kind: "exit", reply } satisfies ToQueue);
       Atomics.wait(reply, 0, 0, patienceMs);
-      const [isAnswered, done = 0, failed = 0, left = 0] = reply;
-      return isAnswered ? { done, failed, left } : undefined;
+      const [isAnswered, done = 0, failed = 0, left = 0, aside = 0] = reply;
+      return isAnswered ? { done, failed, left, aside } : undefined;
     },
 
     isLost: () => state === "lost",

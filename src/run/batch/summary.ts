@@ -39,8 +39,13 @@ export function summaryOf(
     : counts + adviceFor(options, cutBy?.error instanceof Interrupted, failed > 0 && undone !== 0);
 }
 
-function queueLine(name: string | undefined, { done, failed, left }: Standing): string {
-  const parts = [`${done} done`, failed > 0 && `${failed} failed`, left > 0 && `${left} waiting or running`];
+function queueLine(name: string | undefined, { done, failed, left, aside }: Standing): string {
+  const parts = [
+    `${done} done`,
+    failed > 0 && `${failed} failed`,
+    left > 0 && `${left} waiting or running`,
+    aside > 0 && `${aside} set aside`,
+  ];
   return `the queue ${name}: ${parts.filter(Boolean).join(", ")}\n`;
 }
 

@@ -9,9 +9,13 @@ export const CONNECT_MS = 5000;
 export const OUTAGE_MS = 5 * 60_000;
 const AGAIN_MS = 250;
 
+export type Server = ReturnType<typeof connect>;
+
 /** BullMQ's classes, bound to one server. */
 export function connect({ url, kind, bullmq }: Address, onError: (error: Error) => void) {
-  const { Queue, Worker, WaitingError, createPostgresBackend } = createRequire(bullmq)(bullmq) as typeof BullMQ;
+  const { Queue, Worker, WaitingError, DelayedError, createPostgresBackend } = createRequire(bullmq)(
+    bullmq,
+  ) as typeof BullMQ;
   const postgres = { connectionString: url, schema: "callfn", migrate: true, connectionTimeoutMillis: CONNECT_MS };
   const redis = { url, maxRetriesPerRequest: null, retryStrategy: () => AGAIN_MS };
   // The types can't say that the options go with the back end that is chosen at run time.
@@ -32,7 +36,9 @@ export function connect({ url, kind, bullmq }: Address, onError: (error: Error) 
   }
 
   return {
+    kind,
     WaitingError,
+    DelayedError,
     queue: (name: string) => new Queue(name, shared, backend).on("error", onError),
     worker: (name: string, process: BullMQ.Processor | null, options: Partial<BullMQ.WorkerOptions>): BullMQ.Worker =>
       new PatientWorker(name, process, { ...shared, runRetryDelay: AGAIN_MS, ...options }, backend).on(

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type connect, patiently } from "./connection.ts";
+import { patiently, type Server } from "./connection.ts";
 
 const LONGEST_WAIT_MS = 500;
 
 /** A job is a row, and `--rate` counts attempts, so each attempt takes a turn from a queue that BullMQ limits. */
-export function turnTaker(server: ReturnType<typeof connect>, queue: string, gap: number): () => Promise<void> {
+export function turnTaker(server: Server, queue: string, gap: number): () => Promise<void> {
   const name = `${queue}.turns`;
   const turns = server.queue(name);
   // BullMQ counts in whole milliseconds.

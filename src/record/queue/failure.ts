@@ -1,0 +1,47 @@
+import { type Call, Placeholder } from "../../model/call.ts";
+import { UsageError } from "../../model/errors.ts";
+import type { Row } from "../../model/row.ts";
+import { summarise } from "../../output/errors/failures.ts";
+import { safe, shorten } from "../../output/text.ts";
+
+/** A shorter text is as likely to be part of any word. */
+const SHORTEST_MASKED = 4;
+
+const known = new WeakMap<object, string[]>();
+
+/** Why a call failed, for whoever looks into the queue: with no shared argument, and no NUL, which PostgreSQL refuses. */
+export function failureOf({ call }: Row, error: unknown): string {
+  // These quote what they refuse, in part or whole.
+  if (call instanceof Error || error instanceof UsageError) return "its arguments were refused";
+  const masked = sharedTexts(call).reduce((rest, text) => rest.replaceAll(text, "***"), summarise(error).message);
+  return safe(shorten(masked, 1000));
+}
+
+/** Longest first, since one may hold another. */
+function sharedTexts(call: Call): string[] {
+  const owner = call.shared ?? call;
+  let texts = known.get(owner);
+  if (!texts) {
+    const plain = [...textsIn([call.shared?.values, call.newArgs], new Set())];
+    const quoted = plain.flatMap((text) => [
+      text,
+      JSON.stringify(text).slice(1, -1),
+      encodeURIComponent(Buffer.from(text).toString()),
+    ]);
+    texts = [...new Set(quoted)].sort((a, b) => b.length - a.length);
+    known.set(owner, texts);
+  }
+  return texts;
+}
+
+function* textsIn(value: unknown, seen: Set<unknown>): Generator<string> {
+  if (["string", "number", "bigint"].includes(typeof value) || value instanceof URL) {
+    if (String(value).length >= SHORTEST_MASKED) yield String(value);
+  } else if (value instanceof Placeholder) {
+    if (value.need.kind === "made") yield* textsIn(value.need.from, seen);
+  } else if (typeof value === "object" && value !== null && !ArrayBuffer.isView(value) && !seen.has(value)) {
+    seen.add(value);
+    const parts = value instanceof Map || value instanceof Set ? value.values() : Object.values(value);
+    for (const part of parts) yield* textsIn(part, seen);
+  }
+}
