@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, test } from "vitest";
 import { lines, ROOT } from "../support/shell.js";
-import { checkout, printedBy, SERVERS, upTo, WORK, warmUp, withQueue } from "./queues.js";
+import { checkout, printedBy, SERVERS, storeSample, upTo, WORK, warmUp, withQueue } from "./queues.js";
 
 const fixture = (name) => readFileSync(join(ROOT, "test/fixtures/queue-v1", name), "utf8");
 
@@ -63,7 +63,7 @@ describe.for(Object.entries(SERVERS))("a queue on %s", ([, startServer]) => {
     expect(await run("--batch rows work.ts busy")).toMatchObject({ status: 0, stdout: lines(...upTo(1600)) });
   });
 
-  test.concurrent("makes a failed call again only once the rest are done", async ({ expect, onTestFinished }) => {
+  test.concurrent("makes a failed call again, before those that wait", async ({ expect, onTestFinished }) => {
     const { run, write, called } = checkout(server, { rows: 4, onTestFinished });
     const command = "--batch rows work.ts ends --how throw";
     expect(await run(command)).toMatchObject({
@@ -72,13 +72,7 @@ describe.for(Object.entries(SERVERS))("a queue on %s", ([, startServer]) => {
       stderr: expect.stringContaining(": 1 done, 1 failed, 2 waiting or running\n"),
     });
     write({ go: "" });
-    expect(await run(command)).toMatchObject({
-      status: 1,
-      stderr: expect.stringMatching(
-        /1 call of this input failed in another.*\n3 rows: 2 succeeded, 1 done by another process\n/,
-      ),
-    });
-    expect(await run(command)).toMatchObject({ status: 0, stdout: "2\n" });
+    expect(await run(command)).toMatchObject({ status: 0, stdout: "2\n3\n4\n" });
     expect(called()).toEqual([1, 2, 2, 3, 4]);
   });
 
@@ -146,8 +140,8 @@ describe.for(Object.entries(SERVERS))("a queue on %s", ([, startServer]) => {
   test.concurrent("checks each stored job again", async ({ expect, onTestFinished }) => {
     const { queue, run, called } = checkout(server, { rows: 1, onTestFinished });
     const jobs = [
-      { version: 1, row: 8, values: ["list", "eight"] },
-      { version: 3, row: 9, values: ["list", 9] },
+      { version: 2, round: 1, row: 8, values: ["list", "eight"] },
+      { version: 3, round: 1, row: 9, values: ["list", 9] },
     ];
     await withQueue(server, queue, (one) => one.addBulk(jobs.map((data) => ({ name: "call", data }))));
     const { status, stderr } = await run("--batch rows -k work.ts work");
@@ -161,10 +155,7 @@ describe.for(Object.entries(SERVERS))("a queue on %s", ([, startServer]) => {
     async ({ command, about, jobs, printed }, { expect, onTestFinished }) => {
       const files = Object.fromEntries(["src/plans.ts", "plans.jsonl"].map((name) => [name, fixture(name)]));
       const { queue, run } = checkout(server, { files, onTestFinished });
-      await withQueue(server, `${queue}.about`, (side) => side.add("about", about, { jobId: "about" }));
-      await withQueue(server, queue, (one) =>
-        one.addBulk(jobs.map(({ id, data }) => ({ name: "call", data, opts: { jobId: id } }))),
-      );
+      await storeSample(server, queue, { about, jobs });
       // A job with another id would be added beside these, and called too.
       expect(await run(command)).toEqual({
         status: 0,

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { createPostgresBackend, Queue } from "bullmq";
+import { createPostgresBackend, Queue, Worker } from "bullmq";
 import { BIN, lines, project, until } from "../support/shell.js";
 import { startPostgres, startRedis } from "./servers.js";
 
@@ -50,9 +50,9 @@ export async function warmUp() {
 export function checkout({ url }, { rows = 0, files = {}, queue = `q${++made}`, onTestFinished }) {
   const folder = project({ rows: lines(...upTo(rows)), ...files });
 
-  function start(words) {
+  function start(words, env = []) {
     const args = words.split(" ").map((word) => (word === "work.ts" && !files[word] ? join(shared.cwd, word) : word));
-    const variables = [`CALLFN_QUEUE_URL=${url}`, `CALLFN_CACHE_DIR=${shared.cache}`];
+    const variables = [`CALLFN_QUEUE_URL=${url}`, `CALLFN_CACHE_DIR=${shared.cache}`, ...env];
     const command = [...variables, process.execPath, BIN, "--queue", queue, ...args];
     const { child, seen, ended } = folder.start("env", command);
     onTestFinished(() => void child.kill("SIGKILL"));
@@ -73,7 +73,8 @@ export function checkout({ url }, { rows = 0, files = {}, queue = `q${++made}`, 
   return {
     queue,
     start,
-    run: (words) => start(words).ended,
+    run: (words, env) => start(words, env).ended,
+    has: (name) => existsSync(join(folder.cwd, name)),
     write: folder.write,
     calls,
     called: () => sorted(calls().map(({ n }) => n)),
@@ -90,18 +91,37 @@ const sorted = (numbers) => numbers.toSorted((a, b) => a - b);
 
 export const printedBy = (...results) => sorted(results.flatMap(({ stdout }) => numbersIn(stdout).flat()));
 
-/** Lends one of callfn's queues, as any program with BullMQ can reach it. */
-export async function withQueue({ url }, name, use) {
-  const queue = url.startsWith("redis")
-    ? new Queue(name, { connection: { url }, prefix: "callfn" })
-    : new Queue(
-        name,
-        { connection: { connectionString: url, schema: "callfn", migrate: true } },
-        createPostgresBackend,
-      );
+const settingsFor = ({ url }) =>
+  url.startsWith("redis")
+    ? [{ connection: { url }, prefix: "callfn" }]
+    : [{ connection: { connectionString: url, schema: "callfn", migrate: true } }, createPostgresBackend];
+
+async function lend(one, use) {
   try {
-    return await use(queue);
+    return await use(one);
   } finally {
-    await queue.close();
+    await one.close(true);
   }
+}
+
+/** Lends one of callfn's queues, as any program with BullMQ can reach it. */
+export const withQueue = (server, name, use) => lend(new Queue(name, ...settingsFor(server)), use);
+
+/** Lends a worker that takes a job only when it is asked to. */
+export const withWorker = (server, name, use) => lend(new Worker(name, null, ...settingsFor(server)), use);
+
+/** Stores a recorded queue. Its jobs that have ended come first. */
+export async function storeSample(server, name, { about, runs = [], jobs }) {
+  const entries = (kind, some) => some.map(({ id, data }) => ({ name: kind, data, opts: { jobId: id } }));
+  await withQueue(server, `${name}.about`, (side) =>
+    side.addBulk([...entries("about", [{ id: "about", data: about }]), ...entries("run", runs)]),
+  );
+  await withQueue(server, name, (queue) => queue.addBulk(entries("call", jobs)));
+  await withWorker(server, name, async (worker) => {
+    for (const { state } of jobs.filter(({ state = "waiting" }) => state !== "waiting")) {
+      const job = await worker.getNextJob("sample");
+      if (state === "completed") await job.moveToCompleted(null, "sample", false);
+      else await job.moveToFailed(new Error("locked"), "sample", false);
+    }
+  });
 }

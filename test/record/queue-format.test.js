@@ -9,6 +9,7 @@ import { describeCall } from "../../src/output/describe-call.ts";
 import { describeProblem } from "../../src/output/errors/problems.ts";
 import { createIdentity } from "../../src/record/identity/matching.ts";
 import { addressOf, serverOf, withoutPassword } from "../../src/record/queue/address.ts";
+import { failureOf } from "../../src/record/queue/failure.ts";
 import { jobIdOf, runOfAbout, valuesOfJob, writeJob } from "../../src/record/queue/format.ts";
 import { queueRecords } from "../../src/record/queue/records.ts";
 import { restoreArguments, restoreItems } from "../../src/run/sources/restore.ts";
@@ -102,6 +103,7 @@ describe("a row with shared arguments", () => {
     expect(describeCall(call)).toContain("hunter2");
     const data = stored(ownValues(call));
     expect(JSON.stringify(data)).not.toContain("hunter2");
+    expect(failureOf({ call }, new Error("hunter2 has run out"))).toBe("*** has run out");
     expect(describeCall((await restoreArguments(binder)(NAME, valuesOfJob(data))).call)).toBe(describeCall(call));
   });
 });
