@@ -98,9 +98,10 @@ const settingsFor = ({ url }) =>
 
 async function lend(one, use) {
   try {
+    await one.waitUntilReady();
     return await use(one);
   } finally {
-    await one.close(true);
+    await one.close();
   }
 }
 
