@@ -6,6 +6,7 @@ export class UnrunWork extends RunError {}
 
 const WORK: Partial<Record<ResultKind, { name: string; test: string; run: string }>> = {
   effect: { name: "an Effect", test: "Effect.isEffect(result)", run: "Effect.runPromise(result as any)" },
+  observable: { name: "an Observable", test: "isObservable(result)", run: "lastValueFrom(result)" },
   query: { name: "a query", test: "result?.execute", run: "result.execute()" },
 };
 
@@ -13,7 +14,8 @@ const WORK: Partial<Record<ResultKind, { name: string; test: string; run: string
 export function adviceOnUnrun(result: unknown, kind: ResultKind): string | undefined {
   const isList = kind === "list";
   const work = WORK[isList ? kindOf((result as unknown[]).find((one) => WORK[kindOf(one)])) : kind];
-  if (!work) return undefined;
+  // By itself, an Observable is subscribed to.
+  if (!work || kind === "observable") return undefined;
   const run = `${work.test} ? ${work.run} : result`;
   const last = isList
     ? [

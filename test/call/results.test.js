@@ -6,6 +6,7 @@ import { openItems } from "../../src/call/items.ts";
 import { subscribeTo } from "../../src/call/observable.ts";
 import { createCopier } from "../../src/call/own-arguments.ts";
 import { kindOf } from "../../src/call/result-kind.ts";
+import { adviceOnUnrun } from "../../src/call/unrun.ts";
 import { Placeholder } from "../../src/model/call.ts";
 import { rowRenderer } from "../../src/output/results/row-results.ts";
 import { toJson } from "../../src/output/results/to-json.ts";
@@ -166,4 +167,10 @@ describe("a call's own arguments", () => {
     const list = [...numbers(2000), new Placeholder({ kind: "signal" })];
     for (const call of [{}, {}]) expect(copy(list, call, fill).at(-1)).toBe("filled");
   });
+});
+
+test("an Observable is run by itself, but in a list it is work that nothing has run", () => {
+  const source = observable(() => {});
+  expect(adviceOnUnrun(source, "observable")).toBeUndefined();
+  expect(adviceOnUnrun([1, source], "list")).toMatch(/a list with an Observable.*lastValueFrom/s);
 });
