@@ -20,8 +20,9 @@ export type Need =
   | { kind: "slot" }
   /** In a row that a queue stores, a part that the command line gives, or the element at `index` of one. */
   | { kind: "shared"; index?: number }
-  /** An item of `--each`, which is passed as it is. The place where items will go has a `label` instead. */
-  | { kind: "item"; value?: unknown; label?: string }
+  /** An item of `--each`, which is passed as it is. The place where items will go has a `label` instead.
+   * `knownAs` is the item before any call could change it. */
+  | { kind: "item"; value?: unknown; label?: string; knownAs?: unknown }
   /** From the setup file: a provider's value, or an instance from its `construct`. */
   | { kind: "provided"; name: string }
   | { kind: "built"; built: Built }
@@ -88,7 +89,7 @@ const NEEDS: { [Name in Need["kind"]]: Rules<NeedOf<Name>> } = {
   },
   item: {
     shown: ({ label }) => `<each item of ${label}>`,
-    digest: ({ label, value }, formOf) => formOf(label === undefined ? value : undefined),
+    digest: ({ label, value, knownAs = value }, formOf) => formOf(label === undefined ? knownAs : undefined),
     compared: () => ["item"],
     withContent: (need, change) => ({ ...need, value: change(need.value) }),
     stored: { write: ({ value }) => [value], read: ([value]) => ({ kind: "item", value }) },

@@ -25,6 +25,11 @@ const place = project({
     export const echo = (id: number) => id;
     export const show = (account: { account_id: number }) => account.account_id;
     export function spoil(id: number, table: number[]) { table.shift(); return id; }
+    const customer = { balance: 0 };
+    export const orders = [1, 2].map((id) => ({ id, customer }));
+    export function charge(order: { id: number; customer: { balance: number } }) { order.customer.balance++; return order.id; }
+    export const resize = ({ id, size = 10 }: { id: number; size?: number }) => id * size;
+    export const three = [1, 2, 3];
     export const attempt = (id: number) => ({ ok: id === 1 });
     export function spin(id: number) { while (id === 3); return { id }; }`,
   "other.ts": "export const echo = (id: number) => id;",
@@ -70,6 +75,18 @@ describe.concurrent("a journal", () => {
     expect((await sh(`${run} && ${run}`)).stdout).toBe(lines(1, 2));
   });
 
+  test("knows a list's items although a call changes an object that they have in common", async ({ expect }) => {
+    const run = "callfn --journal common --each orders m.ts charge";
+    expect((await sh(`${run} && ${run}`)).stdout).toBe(lines(1, 2));
+  });
+
+  test("knows a keyed row whether or not a default of its own object is written out", async ({ expect }) => {
+    const run = "callfn --journal sized --key id --limit 1";
+    const rows = "--batch <(printf '{\"id\":%s}\\n' 1 2 3) m.ts resize";
+    const { stdout } = await sh(`${run} --each twice m.ts resize; ${run} ${rows} --size 10; ${run} ${rows}`);
+    expect(stdout).toBe(lines(10, 20, 30));
+  });
+
   test("matches a key's name for items as for columns", async ({ expect }) => {
     const scalars = "callfn --journal scalars --key id";
     expect((await sh(`${scalars} --each ids m.ts echo && seq 7 9 | ${scalars} --batch - m.ts echo`)).stdout).toBe(
@@ -110,8 +127,7 @@ describe.concurrent("a journal", () => {
   });
 
   test("has no row whose result is lost when SIGTERM ends a table of synchronous calls", async ({ expect }) => {
-    place.write({ three: "1\n2\n3\n" });
-    const { child, ended } = place.spawn(..."--journal drawn --format table --batch three m.ts spin".split(" "));
+    const { child, ended } = place.spawn(..."--journal drawn --format table --each three m.ts spin".split(" "));
     await until(() => existsSync(join(place.cwd, "drawn")) && place.read("drawn").includes('"row":2'));
     child.kill("SIGTERM");
     expect(await ended).toMatchObject({ stdout: lines("id", "──", " 1", " 2"), status: "SIGTERM" });

@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
 import { literalDefault } from "../../bind/defaults.ts";
-import { type Call, needOf, Placeholder, type Shared } from "../../model/call.ts";
+import { type Call, needOf, type Shared } from "../../model/call.ts";
 import type { Signature } from "../../model/catalog.ts";
-import { mapValue } from "../../model/encoding.ts";
 import type { Key } from "../../model/row.ts";
 import type { Field } from "../../model/shape.ts";
 import { isPlainObject } from "../../model/values.ts";
+import { isPlaceOfItems } from "./digests.ts";
+import { FirstStates } from "./first-states.ts";
 import { sharedInVersion1 } from "./version-1.ts";
 
 /** One way of writing a call. */
@@ -30,26 +31,17 @@ export function spellingOf(call: Call, key: Key | undefined): Spelling {
 export const sharedSpelling = (call: Call): Spelling =>
   spellingOf({ ...call, args: call.shared?.values ?? call.args }, undefined);
 
-const firstStates = new WeakMap<Shared, Map<object, unknown>>();
+const firstStates = new WeakMap<Shared, FirstStates>();
 
-/** A large shared value isn't copied for each call, so one may have changed it. Its first state is what counts. */
+/** A large shared value isn't copied for each call, so one may have changed it. */
 function asFirstGiven(args: unknown[], shared: Shared | undefined): unknown[] {
   if (!shared) return args;
-  let copies = firstStates.get(shared);
-  if (!copies) {
-    const all = new Map<object, unknown>();
-    const copy = (object: object): unknown => {
-      if (object instanceof Placeholder) return object;
-      const made = mapValue(object, (inner) => (inner === object ? inner : copy(inner)));
-      all.set(object, made);
-      return made;
-    };
-    for (const value of shared.values) if (typeof value === "object" && value !== null) copy(value);
-    copies = all;
-    firstStates.set(shared, copies);
+  const states = firstStates.get(shared) ?? new FirstStates();
+  if (!firstStates.has(shared)) {
+    for (const value of shared.values) states.remember(value);
+    firstStates.set(shared, states);
   }
-  if (copies.size === 0) return args;
-  return args.map((value) => mapValue(value, (object) => copies.get(object) ?? object));
+  return states.isEmpty ? args : args.map((value) => states.recall(value));
 }
 
 /**
@@ -93,10 +85,14 @@ function argumentLists(args: unknown[] | undefined, signature: Signature | undef
 function equalValues(given: unknown, field: Field, fields: Field[] = []): unknown[] {
   const initial = defaultOf(field);
   const made = needOf(given, "made");
+  // To a required object that rows fill, the shared arguments give nothing whether it is left out or empty.
+  if (!field.optional && fields.some(defaultOf) && (given === undefined || isPlaceOfItems(given)))
+    return [given, ...equalObjects({}, fields.filter(defaultOf))];
   const value = given === undefined ? initial?.value : made?.maker.as === "data" ? made.from : given;
   const written = isPlainObject(value) ? equalObjects(value, fields.filter(defaultOf)) : [value];
   if (given === undefined) return initial ? [undefined, ...written] : [undefined];
-  return initial && written.some((one) => isDeepStrictEqual(one, initial.value)) ? [...written, undefined] : written;
+  const leftOut = initial ?? (field.optional ? undefined : { value: {} });
+  return leftOut && written.some((one) => isDeepStrictEqual(one, leftOut.value)) ? [...written, undefined] : written;
 }
 
 function equalObjects(object: Record<string, unknown>, fields: Field[]): unknown[] {

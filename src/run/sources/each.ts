@@ -5,13 +5,14 @@ import { splitPrefixedFlags } from "../../bind/words.ts";
 import { openItems } from "../../call/items.ts";
 import { checkProviders } from "../../call/setup/arguments.ts";
 import { readFileArguments } from "../../input/content.ts";
-import { type Call, hasNeed, Placeholder } from "../../model/call.ts";
+import { type Call, hasNeed, Placeholder, takesSignal } from "../../model/call.ts";
 import type { Module, Target } from "../../model/catalog.ts";
 import { RunError, UsageError } from "../../model/errors.ts";
 import type { Row, Rows, Source } from "../../model/row.ts";
 import { warn } from "../../output/errors/warnings.ts";
 import { divertStdout, divertsStdout } from "../../output/streams/script-output.ts";
 import { GRACE_MS } from "../../process/interrupts.ts";
+import { FirstStates } from "../../record/identity/first-states.ts";
 import { overlapsRows } from "../batch/selection.ts";
 import { moduleOf, type Request, refuseRereading } from "../binding.ts";
 import type { Context } from "../context.ts";
@@ -58,9 +59,20 @@ export async function eachSource(context: Context, request: Request, word: strin
   let mayAskAgain = false;
   const guards: Guard[] = [];
 
+  /** A list's items may have objects in common, which an earlier row's call may have changed. */
+  let firstStates: FirstStates | undefined;
+  function firstStateOf(item: unknown): unknown {
+    try {
+      return firstStates?.remember(item);
+    } catch {
+      // It refers to itself, which the journal will say.
+      return undefined;
+    }
+  }
+
   function rowOf(value: unknown): Row {
     for (const guard of guards) guard(value);
-    const item = new Placeholder({ kind: "item", value });
+    const item = new Placeholder({ kind: "item", value, knownAs: firstStateOf(value) });
     return withKey({ number: ++number, origin, call: callWith([item]), item }, value);
   }
 
@@ -83,9 +95,12 @@ export async function eachSource(context: Context, request: Request, word: strin
     const { iterator, isAsync, isList } = await openItems(invoker, query, stopped.signal, word);
     isWaiting = false;
     mayAskAgain = !isList;
+    if (isList && options.journal !== undefined && !options.key) firstStates = new FirstStates();
     if (mayAskAgain && overlapsRows(options)) guards.push(againstReuse(word));
     if (isAsync && overlapsRows(options) && !options.key && options.queue === undefined)
       guards.push(againstRepeats(word));
+    // With nothing to tear down, SIGTERM ends synchronous calls at once.
+    if (isList && !takesSignal(query)) return allInOne(iterator as Iterator<unknown>);
     // A cursor is closed before its connection is. One that is still fetching may never get to it.
     lifetime.onTeardown(async () => {
       stopped.abort();
