@@ -88,10 +88,9 @@ export class Lifetime {
   onTeardown(step: () => Promise<unknown>, when?: "first"): void {
     (when ? this.#firstSteps : this.#steps).push(step);
     for (const signal of ["SIGINT", "SIGTERM"] as const) this.interrupts.watch(signal);
-    this.followWork();
   }
 
-  /** Looks out for work that calls leave running. That slows every promise, so it is only for teardown or a record. */
+  /** Looks out for work that calls leave running. That slows every promise, so it is only for providers with a teardown, or a record. */
   followWork(): void {
     this.#unawaited ??= followUnawaited(this.faults, this.stalls);
   }

@@ -24,6 +24,7 @@ export type Around = (attempt: Wrapped) => Promise<Outcome>;
 export function createAround({ file, around, scopeWith }: Setup, lifetime: Lifetime): Around {
   const label = `around in ${file.module.word}`;
   const inFlight = new Set<Promise<Outcome>>();
+  lifetime.followWork();
   // A transaction must have its moment to roll back before its connection is closed.
   lifetime.onTeardown(() => Promise.race([Promise.all(inFlight), sleep(GRACE_MS, 0, { ref: false })]), "first");
 

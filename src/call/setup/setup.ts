@@ -36,7 +36,10 @@ export async function startSetup(file: SetupFile, load: Load, lifetime: Lifetime
     exportOf: (key) => walk(exports, [{ kind: "member", key }]).value,
     classOf: async ({ module, steps }) => walk((await load(module)).exports, steps).value,
     starting: (name, start) => lifetime.whileLoading(labelOf(name), start, "failed"),
-    onTeardown: (name, tearDown) => lifetime.onTeardown(named(name, tearDown)),
+    onTeardown(name, tearDown) {
+      lifetime.followWork();
+      lifetime.onTeardown(named(name, tearDown));
+    },
   };
   const scope = new Scope(providing);
   if (names.includes("setup")) await scope.provide("setup");

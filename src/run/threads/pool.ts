@@ -36,6 +36,8 @@ export function createPool(settings: ThreadSettings, lifetime: Lifetime, viteRoo
   let lastId = 0;
   let hasEnded = false;
 
+  // The threads take the limits of their wait from this one.
+  lifetime.followWork();
   lifetime.onTeardown(async () => {
     hasEnded = true;
     const ends = [...threads].map(({ worker, ended }) => {
