@@ -3,7 +3,7 @@ import { needOf, Placeholder } from "../../model/call.ts";
 import type { Module } from "../../model/catalog.ts";
 import { digestForm } from "../../model/encoding.ts";
 import { type Need, rulesOf } from "../../model/needs.ts";
-import type { Naming } from "./names.ts";
+import type { Naming } from "./module-names.ts";
 import type { Spelling } from "./spellings.ts";
 
 /* How a call is written for its digest. Frozen since version 1: users hold journals and queues of these digests. */

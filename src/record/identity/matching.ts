@@ -14,7 +14,7 @@ import {
   refuseOtherIdentity,
   warnOfOtherModule,
 } from "./doubts.ts";
-import { type Naming, type Namings, namingsOf } from "./names.ts";
+import { type Naming, type Namings, namingsOf } from "./module-names.ts";
 import { type RunIdentity, runIdentifier } from "./run.ts";
 import { otherSpellings, type Spelling, sharedSpelling, spellingOf } from "./spellings.ts";
 

@@ -6,7 +6,7 @@ import type { Key } from "../../model/row.ts";
 import { isFilledIn } from "../../model/shape.ts";
 import { memberOf } from "../../model/values.ts";
 import { argumentsDigest } from "./digests.ts";
-import type { Namings } from "./names.ts";
+import type { Namings } from "./module-names.ts";
 import { sharedSpelling } from "./spellings.ts";
 
 /** What a run's calls of one function have in common. It is stored as it is, so its fields are part of the formats. */

@@ -9,7 +9,7 @@ import type { Row, RowRecord } from "../../model/row.ts";
 import { errorCode, messageOf } from "../../model/values.ts";
 import { callDigest } from "../identity/digests.ts";
 import { createIdentity } from "../identity/matching.ts";
-import { type Namings, namingFrom, pathsAsGiven } from "../identity/names.ts";
+import { type Namings, namingFrom, pathsAsGiven } from "../identity/module-names.ts";
 import { RecordedCalls } from "../identity/recorded-calls.ts";
 import type { Keeper } from "../keeper.ts";
 import type { Keeping } from "../open-keeper.ts";

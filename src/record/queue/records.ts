@@ -2,7 +2,7 @@ import type { Module } from "../../model/catalog.ts";
 import { argumentsDigest } from "../identity/digests.ts";
 import type { EarlierRun } from "../identity/doubts.ts";
 import type { Records } from "../identity/matching.ts";
-import { namingsInPackage } from "../identity/names.ts";
+import { namingsInPackage } from "../identity/module-names.ts";
 import { RecordedCalls } from "../identity/recorded-calls.ts";
 import type { Spelling } from "../identity/spellings.ts";
 import { partsOfId } from "./format.ts";

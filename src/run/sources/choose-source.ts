@@ -8,7 +8,7 @@ import type { Source } from "../../model/row.ts";
 import { warn } from "../../output/errors/warnings.ts";
 import { writeErr } from "../../output/streams/streams.ts";
 import { safeLine } from "../../output/text.ts";
-import { withoutExtension } from "../../record/identity/names.ts";
+import { withoutExtension } from "../../record/identity/module-names.ts";
 import { bindCall, type Request } from "../binding.ts";
 import type { Context } from "../context.ts";
 import { findTarget, refuseEntryCall } from "../target.ts";
