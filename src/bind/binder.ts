@@ -6,8 +6,9 @@ import { containsKind, isFilledIn } from "../model/shape.ts";
 import { type Draft, finish } from "./draft.ts";
 import { type FileArgument, type Origin, problemsOf, Refusal } from "./given.ts";
 import { LIVE_KINDS } from "./kinds/table.ts";
-import { closest, overloadChooser } from "./overloads.ts";
+import { closest, quietChooser } from "./overloads.ts";
 import { suggestPartial } from "./partial.ts";
+import { type Doubt, newTally } from "./place.ts";
 import { type AnyRow, type RawRow, rowFiller } from "./rows.ts";
 import { sharedOf } from "./shared.ts";
 import { CONSTRUCTOR_PREFIX, draftWords, splitPrefixedFlags } from "./words.ts";
@@ -43,6 +44,8 @@ export interface BinderSettings {
   isForRows?: boolean;
   /** Hears of each column or key that was passed over, on every row. */
   onSkipped?(name: string, row: RawRow): void;
+  /** Hears of the values in a call that are passed on, but in doubt. */
+  onDoubts?(doubts: Doubt, call: Call): void;
 }
 
 /** Words + Target → arguments. */
@@ -56,8 +59,8 @@ export function createBinder(module: Module, target: Target, words: string[], se
   const constructors = target.constructors?.map((signature) =>
     draftWords(signature, flags, { prefix: CONSTRUCTOR_PREFIX }),
   );
-  const chooseOverload = overloadChooser(drafts);
-  const chooseConstructor = constructors && overloadChooser(constructors);
+  const chooseOverload = quietChooser(drafts);
+  const chooseConstructor = constructors && quietChooser(constructors);
   const mayHavePlaceholders = containsKind(shapesOfTarget(target), ...LIVE_KINDS);
   const construct =
     target.asksConstruct && flags.length === 0
@@ -85,11 +88,14 @@ export function createBinder(module: Module, target: Target, words: string[], se
       const placeholders = mayHavePlaceholders ? (constant ?? placeholdersIn([args, built?.args])) : NONE;
       if (isConstant) constant = placeholders;
       const shared = settings.isForRows ? sharedOf(draft) : undefined;
-      return { module, target, signature, args, newArgs: built?.args, construct, placeholders, shared };
+      const call = { module, target, signature, args, newArgs: built?.args, construct, placeholders, shared };
+      if (built?.doubts) settings.onDoubts?.(built.doubts, call);
+      if (bound.doubts) settings.onDoubts?.(bound.doubts, call);
+      return call;
     },
     sharedProblems() {
       const byOverload = drafts.map((draft) =>
-        [...draft.problems, ...problemsOf(finish(draft, undefined, undefined))].filter(
+        [...draft.problems, ...problemsOf(finish(draft, undefined, newTally()))].filter(
           ({ kind }) => kind !== "missing",
         ),
       );
@@ -107,7 +113,7 @@ export function createBinder(module: Module, target: Target, words: string[], se
 export function judgeHeader(draft: Draft, header: string[], origin: Origin): HeaderVerdict {
   const filler = rowFiller(draft);
   const filled = filler.fill({ kind: "cells", header, cells: header.map(() => "?"), origin });
-  const missing = problemsOf(finish(draft, filled, undefined)).filter(({ kind }) => kind === "missing");
+  const missing = problemsOf(finish(draft, filled, newTally())).filter(({ kind }) => kind === "missing");
   const problems = [...(filled.problems ?? []), ...missing];
   return { declared: filler.countDeclared(header, origin.conventions.columns), isOpen: filler.isOpen, problems };
 }

@@ -6,7 +6,7 @@ import { convert, isAlready } from "./convert.ts";
 import { Fields, type FileArgument, type Origin, Pieces, Refusal, whereIs } from "./given.ts";
 import { CALLBACK, filledIn } from "./kinds/live.ts";
 import { suppliedFor } from "./kinds/supplied.ts";
-import { type Place, topPlace } from "./place.ts";
+import { type Tally, topPlace } from "./place.ts";
 import type { Slot } from "./slots.ts";
 
 /** What has been given for each parameter of one overload, before any of it is converted. */
@@ -68,7 +68,7 @@ export interface RowInputs {
 }
 
 /** The converted arguments, or a Refusal. */
-export function finish(draft: Draft, row: RowInputs | undefined, tally: Place["tally"]): unknown[] | Refusal {
+export function finish(draft: Draft, row: RowInputs | undefined, tally: Tally | undefined): unknown[] | Refusal {
   const { parameters } = draft.signature;
   // Sized at once: a list that grows by pushing takes several times the room, for every row.
   let args = Array<unknown>(parameters.length);
@@ -90,7 +90,8 @@ export function finish(draft: Draft, row: RowInputs | undefined, tally: Place["t
     let value: unknown;
     if (input !== undefined) {
       value = convert(input, parameter.shape, topPlace(label, given === shared ? undefined : row?.origin, tally));
-    } else if (isFilledIn(parameter.shape)) value = filledIn(parameter.shape, topPlace(label), convert);
+    } else if (isFilledIn(parameter.shape))
+      value = filledIn(parameter.shape, topPlace(label, undefined, tally), convert);
     else if (isCallback(parameter.shape)) value = CALLBACK;
     else if (!parameter.optional) {
       value = new Refusal([

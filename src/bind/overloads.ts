@@ -2,19 +2,34 @@ import type { Signature } from "../model/catalog.ts";
 import type { Problem } from "../model/problem.ts";
 import { type Draft, finish } from "./draft.ts";
 import { problemsOf, Refusal } from "./given.ts";
+import { type Doubt, newTally, type Tally, tellDoubts } from "./place.ts";
 import { type AnyRow, type FilledRow, rowFiller } from "./rows.ts";
 
 interface Bound {
   draft: Draft;
   args: unknown[];
   skipped: string[] | undefined;
+  doubts: Doubt | undefined;
+}
+
+type Chooser = (row: AnyRow | undefined, ruledOut?: Signature[]) => Bound | Refusal;
+
+/** For a file's records, whose doubts are told as its others are. */
+export function overloadChooser(drafts: Draft[]): Chooser {
+  const choose = quietChooser(drafts);
+  return (row) => {
+    const bound = choose(row);
+    if (!(bound instanceof Refusal) && bound.doubts)
+      tellDoubts(bound.doubts, (message, kind = "") => row?.origin.conventions.warn(message, kind));
+    return bound;
+  };
 }
 
 /** Of the overloads that accept the arguments, the one that leaves the fewest JSON-looking words as strings. */
-export function overloadChooser(drafts: Draft[]): (row: AnyRow | undefined, ruledOut?: Signature[]) => Bound | Refusal {
+export function quietChooser(drafts: Draft[]): Chooser {
   const fillers: ReturnType<typeof rowFiller>[] = [];
 
-  function attempt(index: number, row: AnyRow | undefined, tally?: { strings: number }): Bound | Refusal {
+  function attempt(index: number, row: AnyRow | undefined, tally: Tally): Bound | Refusal {
     const draft = drafts[index] as Draft;
     let filled: FilledRow | undefined;
     if (row) {
@@ -25,16 +40,16 @@ export function overloadChooser(drafts: Draft[]): (row: AnyRow | undefined, rule
     if (args instanceof Refusal || draft.problems.length > 0 || filled?.problems) {
       return new Refusal(inReadingOrder([...problemsOf(args), ...draft.problems, ...(filled?.problems ?? [])]));
     }
-    return { draft, args, skipped: filled?.skipped };
+    return { draft, args, skipped: filled?.skipped, doubts: tally.doubts };
   }
 
-  if (drafts.length === 1) return (row) => attempt(0, row);
+  if (drafts.length === 1) return (row) => attempt(0, row, newTally());
   return (row, ruledOut) => {
     const refusals: Problem[][] = [];
     let best: { bound: Bound; cost: number } | undefined;
     for (const [index, { signature }] of drafts.entries()) {
       if (ruledOut?.includes(signature)) continue;
-      const tally = { strings: 0 };
+      const tally = newTally();
       const bound = attempt(index, row, tally);
       if (bound instanceof Refusal) {
         if (bound.problems.every(({ kind }) => kind === "unread" || kind === "undecided")) return bound;

@@ -8,13 +8,30 @@ export interface Place {
   /** A field's name, an element's index, or at the top the parameter's label. */
   key: string | number;
   origin: Origin | undefined;
-  /** Counts words that look like JSON and stayed strings, to choose among overloads. */
-  tally: { strings: number } | undefined;
+  tally: Tally | undefined;
   /** For shared arguments by themselves, to which rows have yet to add. */
   mayLackFields: boolean;
 }
 
-export const topPlace = (label: string, origin?: Origin, tally?: Place["tally"]): Place => ({
+/** What comes to light while one overload's arguments are converted. */
+export interface Tally {
+  /** Counts words that look like JSON and stayed strings, to choose among overloads. */
+  strings: number;
+  /** The latest, which leads to the others. To take some back, put an earlier one here. */
+  doubts: Doubt | undefined;
+}
+
+export interface Doubt {
+  message: string;
+  kind: string | undefined;
+  earlier: Doubt | undefined;
+}
+
+export type Warn = (message: string, kind?: string) => void;
+
+export const newTally = (): Tally => ({ strings: 0, doubts: undefined });
+
+export const topPlace = (label: string, origin?: Origin, tally?: Tally): Place => ({
   parent: undefined,
   key: label,
   origin,
@@ -47,6 +64,31 @@ function pathOf({ parent, key }: Place, withIndexes: boolean): string {
 
 export function refuse(place: Place, problem: Problem): Refusal {
   return new Refusal([place.origin ? { ...problem, where: whereIs(place.origin) } : problem]);
+}
+
+/**
+ * Warns of a value that is passed on all the same, once its overload is chosen. A file's name and line are put first.
+ * `kind` is for what many rows may have, and follows their number: "times were moved forward".
+ */
+export function doubt({ origin, tally }: Place, message: string, kind?: string): void {
+  const located = origin ? `${whereIs(origin)}: ${message}` : message;
+  if (tally) tally.doubts = { message: located, kind: origin ? (kind ?? OTHERS) : kind, earlier: tally.doubts };
+  // An element of a stream or a chunk has no overloads to wait for.
+  else origin?.conventions.warn(located, kind ?? OTHERS);
+}
+
+const OTHERS = "values were passed on in doubt";
+
+/** Takes back the doubts about a value that was refused, since a union's next member may yet have it. */
+export function unlessRefused(value: unknown, { tally }: Place, before: Doubt | undefined): unknown {
+  if (tally && tally.doubts !== before && value instanceof Refusal) tally.doubts = before;
+  return value;
+}
+
+export function tellDoubts(latest: Doubt | undefined, warn: Warn): void {
+  const all: Doubt[] = [];
+  for (let one = latest; one; one = one.earlier) all.push(one);
+  for (const { message, kind } of all.reverse()) warn(message, kind);
 }
 
 export function mismatch(expected: Shape, got: unknown, place: Place, note?: string): Refusal {

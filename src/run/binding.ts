@@ -1,6 +1,7 @@
 import { type Binder, createBinder } from "../bind/binder.ts";
 import { isFlag, readFlag } from "../bind/flags.ts";
 import { Refusal } from "../bind/given.ts";
+import { type Doubt, tellDoubts } from "../bind/place.ts";
 import type { AnyRow, RawRow } from "../bind/rows.ts";
 import { scopesOf } from "../bind/words.ts";
 import { type Call, needsOf } from "../model/call.ts";
@@ -9,6 +10,7 @@ import { UsageError } from "../model/errors.ts";
 import { loosely } from "../model/names.ts";
 import type { Options } from "../model/options.ts";
 import { containsKind } from "../model/shape.ts";
+import { warn, warnSkipped } from "../output/errors/warnings.ts";
 import type { Follow } from "../reflect/catalog.ts";
 import type { Context } from "./context.ts";
 import { findTarget } from "./target.ts";
@@ -78,16 +80,20 @@ export async function openBinding(
   const { options } = context;
   const target = adjust(follow ? await findTarget(context, request.index, request.name, follow) : request.target);
   for (const typeName of target.unresolvedInJsDoc ?? []) {
-    const { warn } = await import("../output/errors/warnings.ts");
     warn(`the JSDoc type ${typeName} can't be resolved, so what is given for it goes unchecked`);
   }
-  const hasRows = options.batch !== undefined || options.args !== undefined;
-  const warnings = hasRows ? await import("../output/errors/warnings.ts") : undefined;
   const keys = (options.key ?? []).flatMap((word) => [word, ...word.split(",")]).map(loosely);
   const onSkipped = (name: string, row: RawRow) => {
-    if (!keys.includes(loosely(name))) warnings?.warnSkipped(name, row);
+    if (!keys.includes(loosely(name))) warnSkipped(name, row);
   };
-  const settings = { stdin: options.stdin, isForRows, onSkipped };
+  const setupFile = context.setupFile();
+  const overrides = (word: string) => isFlag(word) && overridesSupplied(word, target);
+  const namesExports = containsKind(shapesOfTarget(target), "export") || (setupFile && request.words.some(overrides));
+  // Until its exports are checked, a call may yet give way to another overload's.
+  const held = new WeakMap<object, Doubt[]>();
+  const onDoubts = (doubts: Doubt, call: Call) =>
+    namesExports ? held.set(call, [...(held.get(call) ?? []), doubts]) : tellDoubts(doubts, warn);
+  const settings = { stdin: options.stdin, isForRows, onSkipped, onDoubts };
   const binder = createBinder(moduleOf(context, request), target, request.words, settings);
 
   const stdinFlags = Math.max(...binder.drafts.map(({ files }) => files.filter(({ path }) => path === "-").length));
@@ -100,15 +106,15 @@ export async function openBinding(
     const ofRows = options.batch === undefined ? {} : { inputFormat: undefined, column: undefined };
     await readFileArguments(binder.files, { ...options, ...ofRows });
   }
-  const setupFile = context.setupFile();
   if (setupFile) (await import("../call/setup/arguments.ts")).checkProviders(setupFile, target);
-  const overrides = (word: string) => isFlag(word) && overridesSupplied(word, target);
-  if (!containsKind(shapesOfTarget(target), "export") && !(setupFile && request.words.some(overrides)))
-    return { binder };
-  return {
-    binder,
-    bindChecked: (await import("./references.ts")).referenceChecker(context, request.name, follow, binder),
-  };
+  if (!namesExports) return { binder };
+  const check = (await import("./references.ts")).referenceChecker(context, request.name, follow, binder);
+  async function bindChecked(row: AnyRow | undefined) {
+    const call = await check(row);
+    for (const doubts of held.get(call) ?? []) tellDoubts(doubts, warn);
+    return call;
+  }
+  return { binder, bindChecked };
 }
 
 /** A second call would find a pipe already drained, and take that for empty input. */

@@ -5,7 +5,7 @@ import { isPlainObject, setOwn } from "../../model/values.ts";
 import { Fields, FileArgument, FromFile, Refusal, refusalAmong, Word } from "../given.ts";
 import { BadJson, parseJson } from "../json.ts";
 import { type Convert, type Describer, type Kind, type SchemaWriter, someOf } from "../kind.ts";
-import { labelOf, mismatch, type Place, refuse, within } from "../place.ts";
+import { labelOf, mismatch, type Place, refuse, unlessRefused, within } from "../place.ts";
 import { badJson } from "./list.ts";
 import { filledIn } from "./live.ts";
 import { fieldsInWord, fromPlainWord, instanceOf } from "./made.ts";
@@ -32,6 +32,7 @@ export const object: Kind<"object"> = {
     if (element) return convert(value, { kind: "list", as: "array", element }, place);
     if (!isPlainObject(value))
       return shape.instance?.kind === "value" ? convert(value, shape.instance, place) : mismatch(shape, value, place);
+    const doubts = place.tally?.doubts;
     const result = {};
     const outcomes: unknown[] = [];
     for (const key of Object.keys(value)) {
@@ -52,7 +53,11 @@ export const object: Kind<"object"> = {
         outcomes.push(refuse(place, { kind: "missing", at: labelOf(within(place, name)), expected, isField: true }));
       else if (isPlainShape(withoutNull(expected))) setOwn(result, name, {});
     }
-    return refusalAmong(outcomes) ?? (shape.makes ? instanceOf(result, shape, place) : result);
+    return unlessRefused(
+      refusalAmong(outcomes) ?? (shape.makes ? instanceOf(result, shape, place) : result),
+      place,
+      doubts,
+    );
   },
   holds(value, { makes, fields, index }, holds) {
     if (!isPlainObject(value) || makes || (index && index.key.kind !== "string")) return false;
@@ -141,13 +146,15 @@ export const map: Kind<"map"> = {
     if (!Array.isArray(pairs) || !pairs.every((pair) => Array.isArray(pair) && pair.length === 2)) {
       return mismatch(shape, value, place);
     }
+    const doubts = place.tally?.doubts;
     const entries = (pairs as [unknown, unknown][]).map(([key, inner], index): [unknown, unknown] => {
       const at = within(place, typeof key === "string" ? key : index);
       return [convert(key, shape.key, at), convert(inner, shape.value, at)];
     });
     const result = refusalAmong(entries.flat()) ?? new Map(entries);
     const hasClash = result instanceof Map && result.size < entries.length;
-    return hasClash ? mismatch(shape, value, place, "Two of its keys are the same once converted") : result;
+    const note = "Two of its keys are the same once converted";
+    return unlessRefused(hasClash ? mismatch(shape, value, place, note) : result, place, doubts);
   },
   holds: (value, shape, holds) =>
     value instanceof Map &&

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { createBinder } from "../../bind/binder.ts";
 import { Refusal } from "../../bind/given.ts";
+import { tellDoubts } from "../../bind/place.ts";
 import { splitPrefixedFlags } from "../../bind/words.ts";
 import { openItems } from "../../call/items.ts";
 import { checkProviders } from "../../call/setup/arguments.ts";
@@ -168,7 +169,10 @@ export async function eachSource(context: Context, request: Request, word: strin
 
 /** The call that gives the items. */
 async function bindQuery(context: Context, module: Module, target: Target, flags: string[]): Promise<Call> {
-  const binder = createBinder(module, target, flags, { prefix: PREFIX });
+  const binder = createBinder(module, target, flags, {
+    prefix: PREFIX,
+    onDoubts: (doubts) => tellDoubts(doubts, warn),
+  });
   await readFileArguments(binder.files, context.options);
   const call = binder.bind();
   if (call instanceof Refusal) throw new UsageError(call.problems);
