@@ -1,5 +1,7 @@
 import { loosely } from "../model/names.ts";
 import type { Column } from "../model/options.ts";
+import type { Problem } from "../model/problem.ts";
+import { membersOf } from "../model/shape.ts";
 import { ownName, type Slot } from "./slots.ts";
 
 /** One column or key, and the slots that it could mean: none if it is passed over, and several if it is ambiguous. */
@@ -21,7 +23,10 @@ export function matchNames(
   slotsOf: (name: string) => Slot[],
   declares: (name: string) => boolean,
 ): Match[] {
-  const stated = columns.map(({ name, header }) => ({ position: positionOf(header, names), slots: slotsOf(name) }));
+  const stated = columns.map(({ name, header }) => ({
+    heading: names[positionOf(header, names)],
+    slots: slotsOf(name),
+  }));
   const taken = new Set(stated.map(({ slots }) => slots[0]?.name));
   const isExact = (name: string, slot: Slot) => [slot.name, slot.path.join("."), ownName(slot)].includes(name);
   const exact = new Set(
@@ -32,8 +37,30 @@ export function matchNames(
     const slots = slotsOf(name).filter(
       (slot) => !taken.has(slot.name) && (isExact(name, slot) || !exact.has(slot.name)),
     );
-    const renamed = stated.filter((match) => match.position === position);
+    const renamed = stated.filter(({ heading }) => heading === name).map(({ slots }) => ({ position, slots }));
     // A column that was renamed still serves a parameter of its own name.
     return renamed.length > 0 && (slots.length !== 1 || !declares(name)) ? renamed : [...renamed, { position, slots }];
   });
 }
+
+export const repeatedHeading = (heading: string): Problem => ({
+  kind: "other",
+  message: `the header has "${heading}" more than once, so which column is meant can't be told. Rename or remove one`,
+});
+
+/** Adds a problem for each heading that is used and comes again. A list takes all its columns, as trackers export labels. */
+export function withoutRepeats(matches: Match[], names: string[], problems: Problem[]): Match[] {
+  const firsts = new Map<string, number>();
+  const repeated = new Set<string>();
+  const kept = matches.filter(({ position, slots }) => {
+    const name = names[position] as string;
+    if (!firsts.has(name)) firsts.set(name, position);
+    if (firsts.get(name) === position || slots.every(takesSeveral)) return true;
+    repeated.add(name);
+    return false;
+  });
+  for (const name of repeated) problems.push(repeatedHeading(name));
+  return kept;
+}
+
+const takesSeveral = ({ shape }: Slot) => membersOf(shape).some(({ kind }) => kind === "list");

@@ -39,21 +39,31 @@ export function emptyDraft(signature: Signature, label: (name: string) => string
 /** Whether a parameter has its value. Field flags don't count as giving it. */
 export const isGiven = (input: unknown): boolean => (input instanceof Fields ? input.base : input) !== undefined;
 
-/** Puts an input in its slot, changing nothing but `inputs` itself. False if the slot was already taken. */
-export function give(inputs: unknown[], slot: Pick<Slot, "index" | "path" | "shape">, input: unknown): boolean {
-  const merged = put(inputs[slot.index], slot.path, slot.shape, input);
+/** Puts an input in its slot. Of `shared`, which `inputs` began as a copy of, nothing changes. False if the slot was taken. */
+export function give(
+  inputs: unknown[],
+  slot: Pick<Slot, "index" | "path" | "shape">,
+  input: unknown,
+  shared?: unknown[],
+): boolean {
+  const merged = put(inputs[slot.index], slot.path, slot.shape, input, shared?.[slot.index]);
   if (merged !== undefined) inputs[slot.index] = merged;
   return merged !== undefined;
 }
 
-function put(existing: unknown, path: string[], shape: Shape, input: unknown): unknown {
+function put(existing: unknown, path: string[], shape: Shape, input: unknown, shared: unknown): unknown {
   const [key] = path;
   if (key === undefined && existing === undefined) return input;
   const fields = existing instanceof Fields ? existing : undefined;
   if (key !== undefined) {
-    const inner = put(fields?.entries.get(key), path.slice(1), shape, input);
+    const sharedEntries = shared instanceof Fields ? shared.entries : undefined;
+    const inner = put(fields?.entries.get(key), path.slice(1), shape, input, sharedEntries?.get(key));
     if (inner === undefined) return undefined;
-    return new Fields(fields ? fields.base : existing, new Map(fields?.entries).set(key, inner));
+    // Copied once for a row, and not for each of its cells.
+    const isOwn = fields !== undefined && fields.entries !== sharedEntries;
+    const own = isOwn ? fields : new Fields(fields ? fields.base : existing, new Map(fields?.entries));
+    own.entries.set(key, inner);
+    return own;
   }
   if (fields) return fields.base === undefined ? new Fields(input, fields.entries) : undefined;
   if (!membersOf(shape).some((member) => member.kind === "list")) return undefined;

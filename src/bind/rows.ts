@@ -5,7 +5,7 @@ import type { Problem } from "../model/problem.ts";
 import { isCallback, isClass, membersOf } from "../model/shape.ts";
 import { isPlainObject } from "../model/values.ts";
 import { type Cells, fromCell } from "./cells.ts";
-import { type Match, matchNames, positionOf } from "./columns.ts";
+import { type Match, matchNames, positionOf, withoutRepeats } from "./columns.ts";
 import { type Draft, give, isGiven, type RowInputs } from "./draft.ts";
 import { type Origin, Pieces, Word, whereIs } from "./given.ts";
 import { entryShape, fieldSlots, findSlots, knownNames, parameterSlots, type Slot } from "./slots.ts";
@@ -139,7 +139,7 @@ export function rowFiller(draft: Draft) {
       const slot = slots[0] as Slot;
       const input = isKeys ? values[position] : fromCell(values, position, slot);
       const isShared = slot.path.length === 0 && isGiven(draft.inputs[slot.index]);
-      if (input !== undefined && (isShared || !give(filled.inputs, slot, input)))
+      if (input !== undefined && (isShared || !give(filled.inputs, slot, input, draft.inputs)))
         report(filled, { kind: "twice", at: slot.name });
     }
   }
@@ -154,7 +154,9 @@ export function rowFiller(draft: Draft) {
 
     const all = matchNames(names, columns, slotsOf, declares);
     const problems = columns.flatMap((column) => faultsOf(column, names, noun));
-    lastPlan = { names, matches: all.filter(({ slots }) => slots.length === 1), problems, skipped: undefined };
+    const used = all.filter(({ slots }) => slots.length === 1);
+    const matches = noun === "column" ? withoutRepeats(used, names, problems) : used;
+    const skipped = new Set<string>();
     let absent: string[] | undefined;
     for (const { position, slots } of all) {
       const name = names[position] as string;
@@ -164,8 +166,9 @@ export function rowFiller(draft: Draft) {
       absent ??= absentNames([...names, ...columns.map((column) => column.name)]);
       const isMisspelt = loosely(name) !== "" && slotsOf(name).length === 0 && nearMiss(name, absent) !== undefined;
       if (isMisspelt) problems.push({ kind: "unknown-name", noun, name, known: absent });
-      else lastPlan.skipped = [...(lastPlan.skipped ?? []), name];
+      else skipped.add(name);
     }
+    lastPlan = { names, matches, problems, skipped: skipped.size > 0 ? [...skipped] : undefined };
     return lastPlan;
   }
 
@@ -198,7 +201,8 @@ export function rowFiller(draft: Draft) {
 }
 
 function report(filled: FilledRow, problem: Problem): void {
-  filled.problems = [...(filled.problems ?? []), { ...problem, where: whereIs(filled.origin) }];
+  filled.problems ??= [];
+  filled.problems.push({ ...problem, where: whereIs(filled.origin) });
 }
 
 const shown = (value: unknown) => (value instanceof Word ? value.text : value);
