@@ -30,17 +30,23 @@ export async function loadEnvironment(options: Options, real: Environment = proc
     ...(mode === undefined ? [] : await readMode(root, mode)),
     ...(await readAll(dotenv, "unexpanded")),
   ];
-  const winners = [...new Map(definitions.map((one) => [one.name, one])).values()].filter(
-    ({ name }) => !Object.hasOwn(real, name),
-  );
+  const winners = lastOfEach(definitions).filter(({ name }) => !Object.hasOwn(real, name));
 
   /** A definition that leads back to its own name means the one that it overrides, as in a shell. */
   function lookUp(name: string, within: Definition[]): string | undefined {
     if (Object.hasOwn(real, name)) return real[name];
     const found = definitions.findLast((one) => one.name === name && !within.includes(one));
-    if (found?.references !== "expanded") return found?.value;
-    return expand(found.value, (inner) => lookUp(inner, [...within, found]));
+    return found && expanded(found, within);
   }
+
+  function expanded(definition: Definition, within: Definition[] = []): string {
+    const { value, references } = definition;
+    return references === "expanded" ? expand(value, (inner) => lookUp(inner, [...within, definition])) : value;
+  }
+
+  const ownFiles = mode === undefined ? [] : filesOfMode(mode).map((name) => pathOf(root, name));
+  for (const own of lastOfEach(definitions.filter(({ file }) => ownFiles.includes(file))))
+    if (Object.hasOwn(real, own.name)) warnIfOverridden(own, expanded(own), real);
 
   const values = winners.map(({ name }) => [name, lookUp(name, [])]);
   Object.assign(real, Object.fromEntries(values));
@@ -49,6 +55,10 @@ export async function loadEnvironment(options: Options, real: Environment = proc
     if (mode !== undefined) warnIfDisputed(winner, definitions, root, mode);
   }
 }
+
+const lastOfEach = (definitions: Definition[]) => [...new Map(definitions.map((one) => [one.name, one])).values()];
+
+const filesOfMode = (mode: string) => [`.env.${mode}`, `.env.${mode}.local`];
 
 const pathOf = (root: string, name: string) => relative("", resolve(root, name));
 
@@ -59,7 +69,7 @@ function settingsFile(root: string, name: string): string {
 
 async function readMode(root: string, mode: string): Promise<Definition[]> {
   const present = (...names: string[]) => names.map((name) => pathOf(root, name)).filter(isEnvFile);
-  const own = /[\\/]/.test(mode) ? [] : present(`.env.${mode}`, `.env.${mode}.local`);
+  const own = /[\\/]/.test(mode) ? [] : present(...filesOfMode(mode));
   const isUsual = USUAL_MODES.includes(mode);
   if (!isUsual && own.length === 0) throw new UsageError(describeUnknown(root, mode));
   // Tests must give the same result on every machine.
@@ -94,10 +104,16 @@ async function readAll(files: string[], references: Definition["references"]): P
 
 function warnIfUnexpanded({ name, value, file, references }: Definition, environment: Environment): void {
   if (references !== "unexpanded") return;
-  const names = [...value.matchAll(/(?<!\\)\$\{(\w+)(?:\}|:-)/g)].map(([, inner]) => inner as string);
+  const names = [...value.matchAll(/(?<!\\)\$\{(\w+)(?:\}|:?[-+])/g)].map(([, inner]) => inner as string);
   const defined = names.find((inner) => Object.hasOwn(environment, inner));
   if (defined)
     warn(`${file}: ${name} holds \${${defined}}, which stays as typed. Only the files of --env are expanded`);
+}
+
+/** A database's URL that is left in the shell would send a rehearsal to production. */
+function warnIfOverridden({ name, file }: Definition, value: string, real: Environment): void {
+  if (value !== real[name] && /^([a-z][\w+.:-]*:\/\/|(file|sqlite):)/i.test(value))
+    warn(`${name} is set in the environment, which wins over the URL in ${file}. To use the file's, unset ${name}`);
 }
 
 function warnIfDisputed({ name, value, file }: Definition, all: Definition[], root: string, mode: string): void {

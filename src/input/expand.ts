@@ -1,18 +1,23 @@
-/** `\$`, `$NAME`, `${NAME}`, or the start of `${NAME:-fallback}`. */
-const REFERENCE = /\\\$|\$([A-Za-z_]\w*)|\$\{([A-Za-z_]\w*)(\}|:-)/;
+/** `\$`, `$NAME`, `${NAME}`, or the start of `${NAME:-fallback}` or `${NAME:+other}`, whose colon is optional. */
+const REFERENCE = /\\\$|\$([A-Za-z_]\w*)|\$\{([A-Za-z_]\w*)(\}|:?[-+])/;
 
 /** Puts in the values of variables. What names none stays as typed, since a password may hold a `$`. */
 export function expand(text: string, lookUp: (name: string) => string | undefined): string {
   const match = REFERENCE.exec(text);
   if (!match) return text;
-  const [typed, bare, braced, ending] = match;
+  const [typed, bare, braced, ending = "}"] = match;
   const name = bare ?? braced;
   const rest = text.slice(match.index + typed.length);
   const around = (value: string, after = rest) => text.slice(0, match.index) + value + expand(after, lookUp);
   if (name === undefined) return around("$");
-  if (ending !== ":-") return around(lookUp(name) ?? typed);
+  if (ending === "}") return around(lookUp(name) ?? typed);
   const end = closingBrace(rest);
-  return end < 0 ? around(typed) : around(lookUp(name) || expand(rest.slice(0, end), lookUp), rest.slice(end + 1));
+  if (end < 0) return around(typed);
+  const value = lookUp(name);
+  // With a colon, an empty variable counts as unset.
+  const isSet = ending.startsWith(":") ? Boolean(value) : value !== undefined;
+  const takesOther = ending.endsWith("+") === isSet;
+  return around(takesOther ? expand(rest.slice(0, end), lookUp) : (value ?? ""), rest.slice(end + 1));
 }
 
 function closingBrace(text: string): number {

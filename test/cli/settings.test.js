@@ -111,6 +111,9 @@ describe("the environment", () => {
     ["pa#sword#{NONE}#toString#", "pa#sword#{NONE}#toString#"],
     ["#{NONE:-#{EMPTY:-#HOST}}!", "won!"],
     ["#{HOST:-no}", "won"],
+    ["#{NONE-a}#{EMPTY-b}#{HOST-c}", "awon"],
+    ["#{NONE:+a}#{EMPTY:+b}#{HOST:+/#HOST}", "/won"],
+    ["#{NONE+a}#{EMPTY+b}#{HOST+c}", "bc"],
     ["#{HOST:-open", "#{HOST:-open"],
     ["#(echo hi)", "#(echo hi)"],
     ["#A more", "first more"],
@@ -123,6 +126,18 @@ describe("the environment", () => {
       high: "HOST=won",
     };
     expect((await loaded(files, "qa", { REAL: "$HOST" })).A).toBe(dollars(value));
+  });
+
+  test("a URL of the mode's own that the real environment overrides gets a warning, with no value in it", async () => {
+    const files = {
+      ".env": "SHARED=pg://dev/db",
+      ".env.qa": `HOST=qa\nDB=pg://\${HOST}/db\nSAME=pg://qa/db\nPORT=1\nOPEN=\${OPEN-pg://qa/db}`,
+    };
+    const live = "pg://live/db";
+    const real = { SHARED: live, DB: live, SAME: "pg://qa/db", PORT: "2", OPEN: live };
+    expect((await loaded(files, "qa", real)).DB).toBe(live);
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(/^DB is set in the environment.*\.env\.qa/)]]);
+    expect(warn.mock.calls[0][0]).not.toContain("pg:");
   });
 
   test("--dotenv expands nothing, and warns of a name that is defined", async () => {
