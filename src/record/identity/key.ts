@@ -1,4 +1,5 @@
 import { isLocalTime } from "../../bind/calendar.ts";
+import { positionOf, repeatedHeading } from "../../bind/columns.ts";
 import { whereIs } from "../../bind/given.ts";
 import type { RawRow } from "../../bind/rows.ts";
 import { findSlots, type Slot } from "../../bind/slots.ts";
@@ -59,7 +60,7 @@ export function keyReader(words: string[]) {
     ofArguments(row: Row, { signature, args }: Call, entry: RawRow): Row {
       const finder = (entersClasses: boolean) => (name: string) => {
         const converted = declared(signature.parameters, args, name, entersClasses);
-        return converted === undefined ? fieldOf(recordIn(entry), name) : converted;
+        return converted === undefined ? valueIn(entry, name) : converted;
       };
       return withKey(row, finder(true), finder(false), () => recordIn(entry));
     },
@@ -68,8 +69,10 @@ export function keyReader(words: string[]) {
     ofItem(row: Row, item: unknown, receiver: Parameter[], entry?: RawRow): Row {
       const recordOf = () => (entry ? recordIn(entry) : item);
       const find: Find = (name) =>
-        exactField(item, name) ?? declared(receiver, [item], name, true) ?? fieldOf(recordOf(), name);
-      return withKey(row, find, (name) => exactField(item, name) ?? (entry && fieldOf(recordOf(), name)), recordOf);
+        exactField(item, name) ??
+        declared(receiver, [item], name, true) ??
+        (entry ? valueIn(entry, name) : fieldOf(item, name));
+      return withKey(row, find, (name) => exactField(item, name) ?? (entry && valueIn(entry, name)), recordOf);
     },
   };
 }
@@ -107,6 +110,23 @@ function textOf(value: unknown): string {
 
 const recordIn = (entry: RawRow): unknown =>
   entry.kind === "cells" ? Object.fromEntries(entry.header.map((name, at) => [name, entry.cells[at]])) : entry.value;
+
+const positions = new WeakMap<string[], Map<string, number>>();
+
+/** A table's column is looked for once, and not in each row. */
+function valueIn(entry: RawRow, name: string): unknown {
+  if (entry.kind !== "cells") return fieldOf(entry.value, name);
+  const { header, cells, origin } = entry;
+  const known = positions.get(header) ?? new Map<string, number>();
+  if (!known.has(name)) {
+    const position = positionOf(name, header);
+    const heading = header[position];
+    if (heading !== undefined && header.lastIndexOf(heading) > position)
+      throw new UsageError([{ ...repeatedHeading(heading), where: origin.file }]);
+    positions.set(header, known.set(name, position));
+  }
+  return cells[known.get(name) as number];
+}
 
 /** A field by its own name, or by a dotted path. */
 const exactField = (record: unknown, name: string): unknown =>
