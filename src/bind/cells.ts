@@ -1,4 +1,4 @@
-import { kebab } from "../model/names.ts";
+import { isSecretName, kebab } from "../model/names.ts";
 import { acceptsText, membersOf, type Shape } from "../model/shape.ts";
 import { type Origin, Refusal, Word, whereIs } from "./given.ts";
 import { SMALL_INTEGER } from "./kinds/number.ts";
@@ -9,16 +9,20 @@ export type CellMark =
   | "null"
   /** It is text, even if it is empty or looks like something else. */
   | "text"
+  /** It is in quotes, so it is no way of writing null. */
+  | "quoted"
   /** A workbook's number, written in full with a decimal point. */
   | "number"
   /** The same, but longer than the 15 digits that a spreadsheet keeps. */
   | "rounded"
   /** A workbook's error, such as #N/A. With no text, a formula that was saved without its value. */
-  | "error";
+  | "error"
+  /** A number that the sheet shows otherwise, as text gets it. */
+  | { kind: "number" | "rounded"; shown: string };
 
 export interface Cells {
   header: string[];
-  /** May be shorter than `header`. */
+  /** May be shorter than `header`, and lack the cells that have no heading. */
   cells: string[];
   /** By position, where any cell has one. */
   marks?: (CellMark | undefined)[];
@@ -39,19 +43,78 @@ export function fromCell(row: Cells, position: number, slot: Slot): unknown {
       cell === "" ? "a formula with no saved value. Open the workbook and save it again" : `the error ${cell}`;
     return refusal(`the cell for ${slot.name} holds ${held}`, row.origin);
   }
-  if (mark === "rounded" || isShortened(cell)) {
+  const kind = typeof mark === "object" ? mark.kind : mark;
+  if (kind === "rounded" || isShortened(cell)) {
     const refused = doubtDigits(cell, row.header[position] as string, slot, row.origin);
     if (refused) return refused;
   }
-  if (mark === "number" || mark === "rounded") return has(shape, "number") ? Number(cell) : new Word(cell);
-
   const isText = acceptsText(shape);
-  if (isText && mark === "text") return cell;
-  if ((isText ? cell : cell.trim()) !== "") return new Word(cell, "cell");
+  if (kind === "number" || kind === "rounded") {
+    if (has(shape, "number")) return Number(cell);
+    return new Word(typeof mark === "object" && isText && !has(shape, "any") ? mark.shown : cell);
+  }
+
+  const doubt = DOUBTS.get(cell.charCodeAt(0));
+  if (doubt?.applies(cell, shape, mark, row.origin)) warnOf(doubt, cell, row.header[position] as string, row.origin);
+  const text = mark === "text" ? cell : withoutFormula(cell);
+  if (isText && (mark === "text" || (text !== cell && text !== ""))) return text;
+  if ((isText ? text : text.trim()) !== "") return new Word(text, "cell");
   // An empty cell is an omitted argument; where one is required, it is empty text or null if the type allows.
   if (optional) return undefined;
   if (isText) return "";
   return has(shape, "null") ? null : undefined;
+}
+
+/** Exports write `="00123"` so that a spreadsheet keeps the zeros. */
+export function withoutFormula(cell: string): string {
+  if (cell[0] !== "=" || cell[1] !== '"' || cell.length < 3 || !cell.endsWith('"')) return cell;
+  const inner = cell.slice(2, -1);
+  return inner.replaceAll('""', "").includes('"') ? cell : inner.replaceAll('""', '"');
+}
+
+/** A form of cell that is passed on as it stands, although its writer may have meant something else. */
+interface Doubt {
+  /** Its first character, by which it is looked up. */
+  first: string;
+  applies(cell: string, shape: Shape, mark: CellMark | undefined, origin: Origin): boolean;
+  advice: string;
+  /** To follow a number, in the total of these warnings. */
+  kind: string;
+}
+
+const FORMS: Doubt[] = [
+  {
+    first: "'",
+    applies: (cell, shape) => /^'([\t\r]|\s*[=+\-@＝＋－＠])/.test(cell) && acceptsText(shape),
+    advice: "keeps its apostrophe. If that only guards against a formula, as in --format csv, remove it from the file",
+    kind: "columns have cells that start with an apostrophe",
+  },
+  {
+    first: "N",
+    applies: (cell, shape, mark, { conventions }) =>
+      cell === "NULL" &&
+      mark !== "quoted" &&
+      !conventions.hasStatedNull &&
+      !conventions.hasEscapes &&
+      acceptsText(shape) &&
+      (has(shape, "null") || has(shape, "any")),
+    advice: "is passed as text. If it means null, add --null NULL",
+    kind: "columns have NULL as text",
+  },
+  {
+    first: "0",
+    applies: (cell, shape) => cell[1] === "x" && has(shape, "bytes") && !acceptsText(shape),
+    advice: "gives the bytes of that text. If it is hexadecimal, write \\x in place of 0x",
+    kind: "columns of bytes have text that starts with 0x",
+  },
+];
+const DOUBTS = new Map(FORMS.map((form) => [form.first.charCodeAt(0), form]));
+
+function warnOf({ advice, kind }: Doubt, cell: string, heading: string, origin: Origin): void {
+  origin.conventions.doubt(heading, kind, () => {
+    const shown = isSecretName(heading) ? "a cell" : cell.length > 40 ? `${cell.slice(0, 40)}…` : cell;
+    return `${whereIs(origin)}: ${shown} in "${heading}" ${advice}`;
+  });
 }
 
 const has = (shape: Shape, kind: Shape["kind"]) => membersOf(shape).some((member) => member.kind === kind);
@@ -78,9 +141,10 @@ function doubtDigits(cell: string, heading: string, slot: Slot, origin: Origin):
   const wayOut = "Export the column again, as text";
   if (isId(heading) || isId(slot.path.at(-1) ?? slot.name))
     return refusal(`${slot.name} is ${cell}, an id that a spreadsheet has rounded. ${wayOut}`, origin);
-  origin.conventions.warn(
-    `${origin.file}: a spreadsheet may have rounded the long numbers in "${heading}". ${wayOut}`,
+  origin.conventions.doubt(
+    heading,
     "columns have long numbers that a spreadsheet may have rounded",
+    () => `${origin.file}: a spreadsheet may have rounded the long numbers in "${heading}". ${wayOut}`,
   );
   return undefined;
 }

@@ -19,17 +19,29 @@ export class Conventions {
   readonly isReadOnce: boolean;
   /** Whether a backslash starts an escape, as in a database's dump. */
   hasEscapes = false;
+  /** Whether `--null` or the format says how a null is written. */
+  hasStatedNull = false;
   /** The columns that `--column` gives other names. */
   readonly columns: Column[];
   /** Hears of a value that is passed on, but in doubt. */
   readonly warn: (message: string, kind: string) => void;
+  readonly #doubts = new Set<string>();
   readonly #orders = new Map<string, Evidence<DateOrder>>();
   readonly #marks = new Map<string, Evidence<DecimalMark>>();
+  readonly #marksInUse = new Set<DecimalMark>();
 
   constructor(isReadOnce = false, columns: Column[] = [], warn: Conventions["warn"] = () => {}) {
     this.isReadOnce = isReadOnce;
     this.columns = columns;
     this.warn = warn;
+  }
+
+  /** Warns only of the first value of each kind in a column. */
+  doubt(column: string, kind: string, message: () => string): void {
+    const key = `${kind} ${column}`;
+    if (this.#doubts.has(key)) return;
+    this.#doubts.add(key);
+    this.warn(message(), kind);
   }
 
   learnEscapes(): void {
@@ -45,8 +57,7 @@ export class Conventions {
   markOf(column: string): DecimalMark | undefined {
     const own = this.#marks.get(column);
     if (own) return own.value;
-    const others = new Set([...this.#marks.values()].map((evidence) => evidence.value));
-    return others.size === 1 ? [...others][0] : undefined;
+    return this.#marksInUse.size === 1 ? [...this.#marksInUse][0] : undefined;
   }
 
   /** Records what a value shows. Returns an earlier value that showed the opposite, if there is one. */
@@ -55,6 +66,7 @@ export class Conventions {
   }
 
   learnMark(column: string, value: DecimalMark, example: string): string | undefined {
+    if (!this.#marks.has(column)) this.#marksInUse.add(value);
     return this.#learn(this.#marks, column, value, example);
   }
 

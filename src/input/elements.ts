@@ -1,6 +1,6 @@
 import { judgeHeader } from "../bind/binder.ts";
 import { type Cells, fromCell } from "../bind/cells.ts";
-import { positionOf } from "../bind/columns.ts";
+import { positionOf, repeatedHeading } from "../bind/columns.ts";
 import { convert } from "../bind/convert.ts";
 import { emptyDraft } from "../bind/draft.ts";
 import { Refusal, Word, whereIs } from "../bind/given.ts";
@@ -42,8 +42,16 @@ export function elementReader(name: string, shape: Shape, origin: FileOrigin) {
 
   const judge: HeaderJudge = (header, line) => {
     if (isRecord) return judgeHeader(draft, header, atLine(origin, line));
+    const position = columnIn(header);
+    const heading = header[position];
+    if (heading !== undefined && header.lastIndexOf(heading) > position)
+      return {
+        declared: 2,
+        isOpen: false,
+        problems: [{ ...repeatedHeading(heading), where: whereIs(atLine(origin, line)) }],
+      };
     const isFound =
-      columnIn(header) >= 0 &&
+      position >= 0 &&
       (line === 1 || stated !== undefined || header.length > 1 || loosely(name).includes(loosely(header[0] ?? "")));
     return {
       declared: Number(isFound),
@@ -54,8 +62,11 @@ export function elementReader(name: string, shape: Shape, origin: FileOrigin) {
 
   const slot = { index: 0, path: [], name, shape, optional: false };
 
+  let known: { header: string[]; position: number } | undefined;
+
   function plainElement(row: Cells): unknown {
-    const position = columnIn(row.header);
+    if (known?.header !== row.header) known = { header: row.header, position: columnIn(row.header) };
+    const { position } = known;
     const input = fromCell(position in row.cells ? row : { ...row, cells: row.header.map(() => "") }, position, slot);
     if (input !== undefined) return convert(input, shape, topPlace(name, row.origin));
     return new Refusal([{ kind: "missing", at: name, expected: shape, where: whereIs(row.origin) }]);

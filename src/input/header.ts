@@ -6,6 +6,8 @@ import type { Problem } from "../model/problem.ts";
 import { wordsCanMake } from "../model/shape.ts";
 import { describeProblem } from "../output/errors/problems.ts";
 import { badFile } from "./file.ts";
+import { isRule } from "./report-lines.ts";
+import { headingOf } from "./table-rows.ts";
 
 export interface Header {
   names: string[];
@@ -22,7 +24,7 @@ export type HeaderJudge = (names: string[], line: number) => HeaderVerdict;
 
 /** A table of one column has no delimiter, so `1,5` and `Ng, Li` are whole cells. No text holds this one. */
 const NO_DELIMITER = "\0";
-const LONGEST_TITLE = 20;
+export const LONGEST_TITLE = 20;
 
 interface Candidate extends Header {
   verdict: HeaderVerdict;
@@ -42,22 +44,53 @@ export function findHeader(
 ): Header | undefined {
   const stated = /^"?sep=(.)"?[\s;,]*$/i.exec(lines[0] ?? "")?.[1];
   const delimiters = stated ? [stated] : [...new Set([usual, ",", ";", "\t", "|"])];
+  function* candidates() {
+    for (let index = stated ? 1 : 0; index < lines.length; index++) {
+      const candidate = candidateAt(lines, index, delimiters, judge);
+      if (candidate) yield candidate;
+    }
+  }
+  return chooseHeader(candidates(), isLast, file, ({ names, delimiter, lines: above }) => {
+    const below = lines.slice(above).find((line) => line.trim() !== "" && !isRule(line));
+    if (below === undefined) return isLast || undefined;
+    return (cellsOf(below, delimiter)?.length ?? names.length) >= names.length;
+  });
+}
+
+/** The same among a sheet's first rows, which are cells already. */
+export function headerAmong(rows: Iterable<{ cells: string[]; line: number }>, file: string, judge: HeaderJudge) {
+  function* candidates(): Generator<Candidate> {
+    for (const { cells, line } of rows) {
+      const { names, width } = namesIn(cells);
+      const layout = { delimiter: NO_DELIMITER, isPadded: false, lines: line, isGuess: false };
+      if (width > 0) yield { ...layout, names, width, verdict: judge(names, line) };
+    }
+  }
+  return chooseHeader(candidates(), true, file, () => true);
+}
+
+/** `fitsNext` says whether the line beneath has as many cells, or is undefined if that has yet to come. */
+function chooseHeader(
+  all: Iterable<Candidate>,
+  isLast: boolean,
+  file: string,
+  fitsNext: (candidate: Candidate) => boolean | undefined,
+): Header | undefined {
   const candidates: Candidate[] = [];
-  for (let index = stated ? 1 : 0; index < lines.length && candidates.length <= LONGEST_TITLE; index++) {
-    const candidate = candidateAt(lines, index, delimiters, judge);
-    if (!candidate) continue;
-    const { verdict, width, delimiter } = candidate;
-    if (verdict.declared > 0 && verdict.problems.length === 0) return candidate;
-    if (verdict.isOpen && verdict.problems.length === 0 && width > 1) {
-      // With no names to go by, a header is a line that has as many cells as the next.
-      const below = lines.slice(candidate.lines).find((line) => line.trim() !== "");
-      if (below === undefined && !isLast) return undefined;
-      const cells = below === undefined ? undefined : cellsOf(below, delimiter);
-      if (!cells || cells.length >= candidate.names.length) return { ...candidate, isGuess: candidates.length > 0 };
+  for (const candidate of all) {
+    const { verdict, width, names } = candidate;
+    const { problems } = verdict;
+    if (verdict.declared > 0 && problems.length === 0) return candidate;
+    // With no names to go by, a header is a line that has as many cells as the next.
+    if (verdict.isOpen && width > 1 && (problems.length === 0 || givesTwice(candidate))) {
+      const fits = fitsNext(candidate);
+      if (fits === undefined) return undefined;
+      if (fits && problems.length > 0) throw new UsageError(problems.map((one) => asHeaderProblem(one, names)));
+      if (fits) return { ...candidate, isGuess: candidates.length > 0 };
     }
     candidates.push(candidate);
     // Such a line is the header, and a faulty one: no title names two columns.
-    if (verdict.declared > 1) break;
+    if (verdict.declared > 1 || candidates.length > LONGEST_TITLE) break;
   }
 
   const [first] = candidates;
@@ -83,6 +116,11 @@ export function findHeader(
     `no header names the function's parameters${names}. The first row has: ${has}${advice}`,
   );
 }
+
+/** Such a line is a faulty header. To pass over it would make a header of the first row. */
+const givesTwice = ({ names, width, verdict: { problems } }: Candidate) =>
+  !problems.some(({ kind }) => kind === "missing") &&
+  (problems.some(({ kind }) => kind === "twice") || new Set(names.filter(Boolean)).size < width);
 
 /** No column would help, and the report says what would. */
 const isUnmakeable = (problem: Problem) => problem.kind === "missing" && !wordsCanMake(problem.expected);
@@ -130,15 +168,13 @@ function candidateAt(lines: string[], index: number, delimiters: string[], judge
   const readings = delimiters.flatMap((delimiter): Candidate[] => {
     const cells = cellsOf(textTo(end), delimiter);
     if (!cells) return [];
-    const names = cells.map((cell) => cell.trim());
-    while (names.at(-1) === "") names.pop();
+    const { names, width } = namesIn(cells);
     const isPadded =
       cells.length > 1 &&
       textTo(end)
         .split(delimiter)
         .slice(1)
         .every((cell) => cell.startsWith(" ") || cell === "");
-    const width = names.filter((name) => name !== "").length;
     const used = cells.length > 1 || delimiters.length === 1 ? delimiter : NO_DELIMITER;
     return [
       {
@@ -154,6 +190,12 @@ function candidateAt(lines: string[], index: number, delimiters: string[], judge
   });
   const isBetter = (a: Candidate, b: Candidate) => (a.verdict.declared - b.verdict.declared || a.width - b.width) > 0;
   return readings.reduce<Candidate | undefined>((best, one) => (!best || isBetter(one, best) ? one : best), undefined);
+}
+
+function namesIn(cells: string[]) {
+  const names = cells.map((cell) => headingOf(cell));
+  while (names.at(-1) === "") names.pop();
+  return { names, width: names.filter((name) => name !== "").length };
 }
 
 function cellsOf(text: string, delimiter: string): string[] | undefined {

@@ -9,6 +9,7 @@ import { badFile } from "./file.ts";
 import type { HeaderJudge } from "./header.ts";
 import type { HeldChunks } from "./held-file.ts";
 import { jsonListParser, jsonRow } from "./json-rows.ts";
+import { lineEndUnifier } from "./line-ends.ts";
 import { atLine, type Entry, type FileOrigin, lineParser, type Parser } from "./parser.ts";
 import { type Chunks, unpack } from "./unpack.ts";
 
@@ -55,6 +56,7 @@ export async function* readRows(raw: Chunks | HeldChunks, reading: Reading): Asy
 
 async function* entriesOf(raw: Chunks, reading: Reading): AsyncGenerator<Entry[]> {
   const { format, origin, judge, options = {} } = reading;
+  origin.conventions.hasStatedNull = options.null !== undefined || format === "copy";
   const decoder = createDecoder(origin.file, options.encoding);
   const { chunks, isZip } = await unpack(raw, origin.file);
   if (isZip && judge) {
@@ -66,7 +68,8 @@ async function* entriesOf(raw: Chunks, reading: Reading): AsyncGenerator<Entry[]
     throw badFile(origin.file, undefined, why);
   }
   if (options.sheet !== undefined) warn(`${origin.file} is no workbook, so --sheet doesn't apply to it`);
-  const unify = lineEndUnifier();
+  // A table tells its own line ends from those within its cells.
+  const unify = isTable(format) ? (text: string) => text : lineEndUnifier();
   const parser = isTable(format)
     ? (await import("./table-parser.ts")).tableParser(origin, format, judge as HeaderJudge, options.null)
     : format
@@ -86,17 +89,6 @@ async function* entriesOf(raw: Chunks, reading: Reading): AsyncGenerator<Entry[]
     for (let start = 0; start < text.length; start += SLICE) yield push(text.slice(start, start + SLICE));
   }
   yield [...push(decoder.end()), ...parser.end()];
-}
-
-/** Turns CRLF and CR into LF, across the edges of chunks. */
-function lineEndUnifier(): (text: string) => string {
-  let endedInReturn = false;
-  return (text) => {
-    if (text === "") return text;
-    const rest = endedInReturn && text.startsWith("\n") ? text.slice(1) : text;
-    endedInReturn = text.endsWith("\r");
-    return rest.includes("\r") ? rest.replace(/\r\n?/g, "\n") : rest;
-  };
 }
 
 function plainParser(format: "json" | "jsonl" | "lines", { origin, keepsSpaces }: Reading): Parser {

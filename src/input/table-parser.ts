@@ -2,10 +2,13 @@ import { CsvError, parse } from "csv-parse/sync";
 import { ROW_LIMIT } from "../model/size-limits.ts";
 import { countLines } from "./decode.ts";
 import { dumpRules } from "./dump.ts";
+import { dumpJoiner } from "./dump-lines.ts";
 import { badFile } from "./file.ts";
 import { findHeader, type Header, type HeaderJudge } from "./header.ts";
+import { type LineEnds, lineEnds, lineEndUnifier } from "./line-ends.ts";
 import { checkRowSize, type Entry, type FileOrigin, lineParser, type Parser } from "./parser.ts";
-import { rowAdder } from "./table-rows.ts";
+import { withoutReportLines } from "./report-lines.ts";
+import { rowAdder, withoutEscapedReturns } from "./table-rows.ts";
 
 type Format = "csv" | "tsv" | "copy";
 
@@ -15,22 +18,39 @@ export function tableParser(origin: FileOrigin, format: Format, judge: HeaderJud
   const above: string[] = [];
   let readBody: ReturnType<typeof bodyReader> | undefined;
 
-  return lineParser(origin.file, (lines, first, isLast) => {
+  const ends = lineEnds();
+  const unify = lineEndUnifier();
+  let nextLine = 1;
+
+  const parser = lineParser(origin.file, (lines, first, isLast) => {
+    nextLine = first + lines.length;
+    // A wide table's line comes in many pieces.
+    if (lines.length === 0) return [];
     if (readBody) return readBody(lines, first, isLast);
     for (const line of lines) above.push(line);
     const header = findHeader(above, isLast, origin.file, usual, judge);
     if (!header) return [];
     origin.conventions.pointByDefault = header.delimiter !== ";";
-    readBody = bodyReader(origin, header, format, nullText);
+    ends.noticeHeader(header.lines);
+    readBody = bodyReader(origin, header, format, nullText, ends);
     return readBody(above.splice(0).slice(header.lines), header.lines + 1, isLast);
   });
+  return {
+    push(text) {
+      ends.notice(text, nextLine);
+      return parser.push(unify(text));
+    },
+    end: parser.end,
+  };
 }
 
-function bodyReader(origin: FileOrigin, header: Header, format: Format, nullText: string | undefined) {
+function bodyReader(origin: FileOrigin, header: Header, format: Format, nullText: string | undefined, ends: LineEnds) {
   const { names, delimiter, isPadded } = header;
   const isTabbed = delimiter === "\t" || (format === "tsv" && names.length === 1);
-  const addRow = rowAdder(origin, header, `A cell that holds ${JSON.stringify(delimiter)} needs quotes`);
+  const advice = `A cell that holds ${JSON.stringify(delimiter)} needs quotes`;
+  const { add: addRow, end: endRows } = withoutReportLines(rowAdder(origin, header, advice), origin.file, header);
   const dump = dumpRules(origin, format === "copy" ? format : isTabbed ? "tsv" : "csv", nullText);
+  const joiner = isTabbed || format === "copy" ? dumpJoiner(dump, names.length, ends) : undefined;
   /** The lines of a row whose quoted cell is still open. */
   let open: { text: string; first: number; triedAt: number } | undefined;
 
@@ -56,10 +76,12 @@ function bodyReader(origin: FileOrigin, header: Header, format: Format, nullText
       quoted[index] = quoting;
       return cell;
     };
-    const on_record = (cells: string[]) => {
-      const breaks = cells.reduce((sum, cell) => sum + countLines(cell), 0);
-      if (breaks > 0 && isTabbed) refuseSwallowing(cells, line, text);
-      addRow(entries, cells, line, hasMarks ? dump.marksOf(cells, quoted) : undefined);
+    const on_record = (parsed: string[]) => {
+      const breaks = parsed.reduce((sum, cell) => sum + countLines(cell), 0);
+      if (breaks > 0 && isTabbed) refuseSwallowing(parsed, line, text);
+      const cells = breaks > 0 ? ends.restore(parsed, line, line + breaks).map(withoutEscapedReturns) : parsed;
+      const isBare = cells.length === 1 && cells[0]?.[0] === "(" && !text.includes(`"${cells[0]}"`);
+      addRow(entries, cells, line, hasMarks ? dump.marksOf(cells, quoted) : undefined, isBare);
       line += 1 + breaks;
       return null;
     };
@@ -105,7 +127,7 @@ function bodyReader(origin: FileOrigin, header: Header, format: Format, nullText
       for (let index = 0; index < lines.length; index++) {
         const split = (lines[index] as string).split(delimiter);
         const cells = isPadded ? split.map((cell) => cell.trim()) : split;
-        addRow(entries, cells, first + index, hasMarks ? dump.marksOf(cells) : undefined);
+        addRow(entries, cells, first + index, hasMarks ? dump.marksOf(cells) : undefined, format !== "copy");
       }
       return entries;
     }
@@ -124,8 +146,15 @@ function bodyReader(origin: FileOrigin, header: Header, format: Format, nullText
 
   return (lines: string[], first: number, isLast: boolean): Entry[] => {
     // What follows the last line's end is no line.
-    const entries = readLines(isLast && lines.at(-1) === "" ? lines.slice(0, -1) : lines, first, isLast);
-    if (isLast) dump.end();
+    const whole = isLast && lines.at(-1) === "" ? lines.slice(0, -1) : lines;
+    const runs = joiner?.runsOf(whole, first, isLast, () => open !== undefined) ?? [{ lines: whole, first, isLast }];
+    let entries: Entry[] = [];
+    for (const run of runs) entries = entries.concat(readLines(run.lines, run.first, run.isLast));
+    ends.forgetBefore(open?.first ?? first + lines.length - 1);
+    if (isLast) {
+      dump.end();
+      endRows();
+    }
     return entries;
   };
 }

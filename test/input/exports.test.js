@@ -2,13 +2,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test, vi } from "vitest";
-import { Refusal } from "../../src/bind/given.ts";
 import { readArguments, readFileArguments } from "../../src/input/content.ts";
-import { originOf } from "../../src/input/parser.ts";
-import { formatByName, readRows } from "../../src/input/reader.ts";
-import { UsageError } from "../../src/model/errors.ts";
-import { summarise } from "../../src/output/errors/failures.ts";
 import { makeFolder } from "../support/folder.js";
+import { readTwice } from "../support/rows.js";
 import { outcomeOf, reflected } from "../support/types.js";
 import { styled, workbook, workbookParts, zip } from "../support/workbook.js";
 
@@ -37,34 +33,9 @@ const { binder } = reflected(`
   export function bytes(value: Uint8Array) {}
 `);
 
-/** Each row's arguments or refusal, read twice as a regular file is; or the error that ended it. */
-async function read(name, file, content, options = {}, size = Infinity) {
+function read(name, ...rest) {
   warnings.clear();
-  const bytes = Buffer.from(content);
-  const chunks = [];
-  for (let at = 0; at < bytes.length; at += size) chunks.push(bytes.subarray(at, at + size));
-  const { judgeHeader, bind } = binder(name);
-  const origin = originOf(file, options);
-  const judge = (header, line) => judgeHeader(header, { ...origin, line });
-  async function pass() {
-    const rows = [];
-    for await (const entries of readRows(chunks, {
-      format: options.inputFormat ?? formatByName(file),
-      origin,
-      judge,
-      options,
-    }))
-      for (const entry of entries)
-        rows.push(outcomeOf(entry.kind === "bad" ? new Refusal([entry.problem]) : bind(entry)));
-    return rows;
-  }
-  try {
-    await pass();
-    return await pass();
-  } catch (error) {
-    if (!(error instanceof UsageError)) throw error;
-    return summarise(error).message;
-  }
+  return readTwice(binder(name), ...rest);
 }
 
 const saying = (text) => expect.stringContaining(text);
@@ -174,7 +145,7 @@ test.each([
   ["user", "f.csv", "uid\n7", column("uid=id"), saying("Did you mean --column id=uid?")],
   ["text", "f.csv.gz", gzipSync("value\na\n").subarray(0, -3), {}, saying("damaged or cut short")],
   ["text", "f.csv.gz", gzipSync(`value\n${"a".repeat(17 * 2 ** 20)}`), {}, saying("limit of 16 MiB")],
-])("%s from %s: %j", async (name, file, content, options, expected) => {
+])("%#: %s from %s", async (name, file, content, options, expected) => {
   expect(await read(name, file, content, options)).toEqual(expected);
 });
 

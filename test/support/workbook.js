@@ -35,11 +35,14 @@ export function zip(parts) {
 /** A cell's style is its format's place in this list. */
 const FORMATS = ["General", "dd/mm/yyyy", "yyyy\\-mm\\-dd hh:mm", "h:mm", "[h]:mm", "00000", "0.0 &quot;days&quot;"];
 
+const lettersOf = (column) =>
+  (column < 26 ? "" : lettersOf(Math.floor(column / 26) - 1)) + String.fromCharCode(65 + (column % 26));
+
 /** A number in one of those formats. */
 export const styled = (value, format) => ({ attributes: `s="${FORMATS.indexOf(format)}"`, xml: `<v>${value}</v>` });
 
 /** The parts of a workbook. Sheets are lists of rows, and a cell is a value, or `{ attributes, xml }`. */
-export function workbookParts(sheets, { hidden = [], properties = "" } = {}) {
+export function workbookParts(sheets, { hidden = [], properties = "", merged = [] } = {}) {
   const strings = new Map();
   function cellOf(value, reference) {
     if (value === undefined) return "";
@@ -51,7 +54,7 @@ export function workbookParts(sheets, { hidden = [], properties = "" } = {}) {
   }
   const each = (items, write) => items.map(write).join("");
   const rowOf = (cells, n) =>
-    `<row r="${n + 1}">${each(cells, (cell, column) => cellOf(cell, `${String.fromCharCode(65 + column)}${n + 1}`))}</row>`;
+    `<row r="${n + 1}">${each(cells, (cell, column) => cellOf(cell, `${lettersOf(column)}${n + 1}`))}</row>`;
   const link = (type, path, id = type) => `<Relationship Id="${id}" Type="relationships/${type}" Target="${path}"/>`;
   const names = Object.keys(sheets);
   const sheetOf = (name, n) => `<sheet name="${name}" ${hidden.includes(name) ? 'state="hidden" ' : ""}r:id="s${n}"/>`;
@@ -59,7 +62,7 @@ export function workbookParts(sheets, { hidden = [], properties = "" } = {}) {
     ...Object.fromEntries(
       names.map((name, n) => [
         `xl/sheet${n}.xml`,
-        `<worksheet><sheetData>${each(sheets[name], rowOf)}</sheetData></worksheet>`,
+        `<worksheet><sheetData>${each(sheets[name], rowOf)}</sheetData>${each(merged, (ref) => `<mergeCell ref="${ref}"/>`)}</worksheet>`,
       ]),
     ),
     "_rels/.rels": `<Relationships>${link("officeDocument", "xl/workbook.xml")}</Relationships>`,

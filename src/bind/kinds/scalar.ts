@@ -81,8 +81,14 @@ export const regexp: Kind<"regexp"> = {
   schema: () => ({ type: "string", description: "a regular expression" }),
 };
 
+/** How Postgres writes a `bytea`. In a dump, the backslash is doubled. */
+function hexIn(text: string): Buffer | undefined {
+  const [, digits] = /^\\\\?x([\da-f]*)$/i.exec(text) ?? [];
+  return digits === undefined || digits.length % 2 === 1 ? undefined : Buffer.from(digits, "hex");
+}
+
 export const bytes: Kind<"bytes"> = {
-  word: ({ text }, shape) => bytesAs(Buffer.from(text), shape.as),
+  word: ({ text }, shape, { origin }) => bytesAs((origin && hexIn(text)) ?? Buffer.from(text), shape.as),
   json: refuseJson,
   holds: (value, { as }) => value instanceof { Buffer, Uint8Array, ArrayBuffer }[as],
   rank: 150,

@@ -27,29 +27,28 @@ export async function openArchive(bytes: Buffer, file: string) {
   }
 
   /** Unpacks a part once, so that damage is found before any row is given out. yauzl holds it to its stated size. */
-  async function verify(path: string): Promise<void> {
+  async function verify(path: string, see?: (text: string) => void): Promise<void> {
     const entry = entryAt(path);
     unpacked += entry.uncompressedSize;
     if (unpacked > WORKBOOK_LIMIT) throw tooLarge(file);
     let sum = 0;
     let sinceTag = 0;
+    const decode = partDecoder();
     for await (const chunk of await zip.openReadStreamPromise(entry)) {
       sum = crc32(chunk, sum);
+      see?.(decode(chunk));
       sinceTag = chunk.includes("<") ? 0 : sinceTag + chunk.length;
       if (sinceTag > ROW_LIMIT) throw badFile(file, undefined, `a cell is past the limit of ${inMebibytes(ROW_LIMIT)}`);
     }
     if (sum !== entry.crc32) throw new Error(`${path} fails its checksum`);
   }
 
-  /** Parses a part, and pauses after each piece of it. */
+  /** Parses a part that has been verified, and pauses after each piece of it. */
   async function* steps(path: string, handler: XmlHandler): AsyncGenerator<void> {
-    await verify(path);
     const parser = xmlParser(handler);
-    let decoder: InstanceType<typeof TextDecoder> | undefined;
+    const decode = partDecoder();
     for await (const chunk of await zip.openReadStreamPromise(entryAt(path))) {
-      const encoding = chunk[0] === 0xff ? "utf-16le" : chunk[0] === 0xfe ? "utf-16be" : "utf-8";
-      decoder ??= new TextDecoder(encoding, { fatal: true });
-      parser.write(decoder.decode(chunk, { stream: true }));
+      parser.write(decode(chunk));
       yield;
     }
     parser.end();
@@ -58,9 +57,20 @@ export async function openArchive(bytes: Buffer, file: string) {
 
   return {
     has: (path: string) => entries.has(path.toLowerCase()),
+    verify,
     steps,
     async parse(path: string, handler: XmlHandler): Promise<void> {
+      await verify(path);
       for await (const _ of steps(path, handler));
     },
+  };
+}
+
+function partDecoder(): (chunk: Buffer) => string {
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  return (chunk) => {
+    const encoding = chunk[0] === 0xff ? "utf-16le" : chunk[0] === 0xfe ? "utf-16be" : "utf-8";
+    decoder ??= new TextDecoder(encoding, { fatal: true });
+    return decoder.decode(chunk, { stream: true });
   };
 }

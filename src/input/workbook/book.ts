@@ -3,6 +3,7 @@ import { loosely, suggest } from "../../model/names.ts";
 import { inWords } from "../../output/text.ts";
 import { badFile } from "../file.ts";
 import type { Archive } from "./archive.ts";
+import { type Merges, mergeFinder, type Range, rangeOf } from "./layout.ts";
 import { builtInFormat, type NumberFormat, numberFormat } from "./numbers.ts";
 import { decoded, stringGatherer } from "./xml.ts";
 
@@ -15,6 +16,11 @@ export interface Book {
   /** By a cell's style. */
   formats: NumberFormat[];
   is1904: boolean;
+  /** Whether it asks to be recalculated on opening, as a library's does that can't work out formulas. */
+  isUncalculated: boolean;
+  merges: Merges;
+  /** The rows that the sheet's tables mark as their totals. */
+  totals: Range[];
 }
 
 interface Sheet {
@@ -30,9 +36,11 @@ export async function openBook(archive: Archive, file: string, wanted: string | 
   const links = await linksOf(archive, main);
   const sheets: Sheet[] = [];
   let is1904 = false;
+  let isUncalculated = false;
   await archive.parse(main, {
     open(tag, attributes) {
-      if (tag === "workbookPr") is1904 ||= ["1", "true"].includes(attributes().date1904 ?? "");
+      if (tag === "workbookPr") is1904 ||= isOn(attributes().date1904);
+      if (tag === "calcPr") isUncalculated = isOn(attributes().fullCalcOnLoad);
       if (tag !== "sheet") return;
       const { name = "", state = "visible", ...others } = attributes();
       const id = Object.entries(others).find(([key]) => key.endsWith(":id"))?.[1];
@@ -48,7 +56,29 @@ export async function openBook(archive: Archive, file: string, wanted: string | 
   const choice = hasChoice ? `read the sheet "${sheet.name}". For ${inWords(others, "or")}, add --sheet` : undefined;
   const pathOf = (type: string) => links.find((link) => link.type === type && archive.has(link.path))?.path;
   const strings = await stringsIn(archive, pathOf("sharedStrings"));
-  return { sheetPath: sheet.path, choice, strings, formats: await formatsIn(archive, pathOf("styles")), is1904 };
+  const formats = await formatsIn(archive, pathOf("styles"));
+  const totals = await totalsIn(archive, sheet.path);
+  const { see, byTop: merges } = mergeFinder();
+  await archive.verify(sheet.path, see);
+  return { sheetPath: sheet.path, choice, strings, formats, is1904, isUncalculated, merges, totals };
+}
+
+const isOn = (attribute: string | undefined) => attribute === "1" || attribute === "true";
+
+async function totalsIn(archive: Archive, sheetPath: string): Promise<Range[]> {
+  const totals: Range[] = [];
+  for (const { type, path } of await linksOf(archive, sheetPath)) {
+    if (type !== "table" || !archive.has(path)) continue;
+    await archive.parse(path, {
+      open(tag, attributes) {
+        if (tag !== "table") return;
+        const { ref = "", totalsRowCount: count } = attributes();
+        const range = rangeOf(ref);
+        if (Number(count) > 0) totals.push({ ...range, top: range.bottom - Number(count) + 1 });
+      },
+    });
+  }
+  return totals;
 }
 
 function chooseSheet(sheets: Sheet[], wanted: string | undefined, file: string): Sheet {

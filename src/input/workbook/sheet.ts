@@ -1,11 +1,13 @@
 import type { CellMark } from "../../bind/cells.ts";
 import type { Marks } from "../table-rows.ts";
 import type { Book } from "./book.ts";
-import { inFull, isRounded, PLAIN, timeText } from "./numbers.ts";
+import { columnOf, type Range, rangeOf } from "./layout.ts";
+import { inFull, isRounded, type NumberFormat, PLAIN, shownAs, strictTimeText, timeText } from "./numbers.ts";
 import { type Attributes, stringGatherer, unescaped, type XmlHandler } from "./xml.ts";
 
 export interface SheetRow {
   line: number;
+  /** With holes where the sheet has nothing, so that a cell far to the right costs no more than another. */
   cells: string[];
   marks: Marks;
 }
@@ -22,9 +24,9 @@ export function sheetHandler(book: Book, nullText: string, rows: SheetRow[]): Xm
   let value: string | undefined;
   let isInValue = false;
   let hasFormula = false;
+  let arrays: Range[] = [];
 
   function put(text: string, mark?: CellMark): void {
-    while (row.cells.length < column) row.cells.push("");
     row.cells[column] = text;
     row.marks[column] = mark;
   }
@@ -43,17 +45,27 @@ export function sheetHandler(book: Book, nullText: string, rows: SheetRow[]): Xm
     else if (type === "s") putText(book.strings[Number(value)]);
     else if (type === "b") put(String(value === "1" || value === "true"));
     else if (type === "e") put(value, "error");
-    else if (type === "d") put(format.kind === "date" ? value.replace(/T00:00:00(\.0+)?Z?$/, "") : value);
+    else if (type === "d") put(strictTimeText(value, format));
     else if (!Number.isFinite(Number(value))) put(value, "error");
+    else if (book.isUncalculated && Number(value) === 0 && (hasFormula || isSpilledInto())) put("", "error");
     else {
       const time = format.kind === "number" ? undefined : timeText(Number(value), format, book.is1904);
-      if (time !== undefined) put(time);
-      else
-        put(
-          inFull(value, format.kind === "number" ? format.digits : 0),
-          isRounded(Number(value)) ? "rounded" : "number",
-        );
+      if (time === undefined) putNumber(value, format);
+      else put(time);
     }
+  }
+
+  function putNumber(written: string, format: NumberFormat): void {
+    const full = inFull(written, format.kind === "number" ? format.digits : 0);
+    const kind = isRounded(Number(written)) ? "rounded" : "number";
+    const shown = shownAs(full, format);
+    put(full, shown === full ? kind : { kind, shown });
+  }
+
+  /** Only the first cell of an array formula holds it. */
+  function isSpilledInto(): boolean {
+    arrays = arrays.filter(({ bottom }) => bottom >= row.line);
+    return arrays.some(({ left, right }) => column >= left && column <= right);
   }
 
   return {
@@ -71,8 +83,11 @@ export function sheetHandler(book: Book, nullText: string, rows: SheetRow[]): Xm
         row = { line: Number(attributes().r ?? row.line + 1), cells: [], marks: [] };
         if (!(row.line >= 1 && row.line <= MOST_ROWS)) throw new Error("a row is outside the sheet");
         column = -1;
-      } else if (tag === "f") hasFormula = true;
-      else inline.open(tag);
+      } else if (tag === "f") {
+        hasFormula = true;
+        const { t: type, ref } = book.isUncalculated ? attributes() : {};
+        if (type === "array" && ref) arrays.push(rangeOf(ref));
+      } else inline.open(tag);
     },
     text(text) {
       if (isInValue) value += text;
@@ -85,11 +100,4 @@ export function sheetHandler(book: Book, nullText: string, rows: SheetRow[]): Xm
       else if (row.cells.length > 0) rows.push(row);
     },
   };
-}
-
-/** 0 for A7, and 26 for AA7. */
-function columnOf(reference: string): number {
-  let column = 0;
-  for (let at = 0; reference.charCodeAt(at) >= 65; at++) column = column * 26 + (reference.charCodeAt(at) & 31);
-  return column - 1;
 }

@@ -1,4 +1,5 @@
 import { Parser } from "saxen";
+import { withoutEscapedReturns } from "../table-rows.ts";
 
 export type Attributes = Record<string, string | undefined>;
 
@@ -71,8 +72,12 @@ export function stringGatherer() {
   };
 }
 
-/** A workbook writes what XML can't hold as `_x000D_`. Line ends become `\n`, as in every file. */
-export const unescaped = (text: string): string =>
-  text
-    .replace(/_x([\dA-F]{4})_/gi, (_, code) => String.fromCharCode(Number.parseInt(code, 16)))
-    .replace(/\r\n?/g, "\n");
+const withLineFeeds = (text: string) => text.replace(/\r\n?/g, "\n");
+
+/** A workbook writes what XML can't hold as `_x000D_`. Line ends become `\n`: first the XML's own, then the text's. */
+export function unescaped(xml: string): string {
+  const text = withLineFeeds(xml);
+  if (!text.includes("_x")) return text;
+  const read = text.replace(/_x([\dA-F]{4})_/gi, (_, code) => String.fromCharCode(Number.parseInt(code, 16)));
+  return withLineFeeds(withoutEscapedReturns(read));
+}
