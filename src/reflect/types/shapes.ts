@@ -5,6 +5,7 @@ import type { Follow } from "../catalog.ts";
 import type { Session } from "../compiler/session.ts";
 import { isCallable } from "../exports/members.ts";
 import { isDataClass, readDataClass, readValueClass } from "./classes.ts";
+import { formsOfGeneric } from "./generics.ts";
 import { choicesOf } from "./literals.ts";
 import { readObject } from "./objects.ts";
 import { CONTAINERS, PLATFORM_SHAPES, platformName, readableStream } from "./platform-types.ts";
@@ -99,15 +100,18 @@ export class ShapeReader {
       const anyObject: Shape = { kind: "object", fields: [], index: { key: { kind: "string" }, value: ANY } };
       return { kind: "union", members: [anyObject, { kind: "list", as: "array", element: ANY }] };
     }
-    if (type.isIntersectionType()) {
-      // A brand adds nothing at run time to the primitive, date or list that it marks.
-      const marked = type.getTypes().map((part) => this.shapeOf(part, usedAt));
-      const base = marked.find((shape) => this.isClass(shape) || !["unread", "object", "any"].includes(shape.kind));
-      const data = base && this.#dataClasses.get(base);
-      if (data) return this.#later(type, data);
-      if (base) return base;
-    } else if (!type.isObjectType()) return { kind: "unsupported", typeName: this.nameOf(type) };
-    return this.#structure(type, usedAt);
+    if (type.isIntersectionType()) return this.#intersection(type, type.getTypes(), usedAt);
+    return type.isObjectType() ? this.#structure(type, usedAt) : { kind: "unsupported", typeName: this.nameOf(type) };
+  }
+
+  #intersection(type: Type, parts: readonly Type[], usedAt: Node | undefined): Shape {
+    const forms = formsOfGeneric(this.session.checker, type, parts);
+    if (forms) return this.#union(type, forms, usedAt);
+    // A brand adds nothing at run time to the primitive, date or list that it marks, and `object` adds nothing to fields.
+    const marked = parts.filter(({ flags }) => !(flags & TypeFlags.NonPrimitive)).map((part) => this.shapeOf(part, usedAt));
+    const base = marked.find((shape) => this.isClass(shape) || !["unread", "object", "any"].includes(shape.kind));
+    const data = base && this.#dataClasses.get(base);
+    return data ? this.#later(type, data) : (base ?? this.#structure(type, usedAt));
   }
 
   #structure(type: Type, usedAt: Node | undefined): Shape {
