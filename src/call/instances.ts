@@ -30,9 +30,9 @@ export function createInstances(loaded: Map<string, unknown>) {
     const { maker } = need;
     const Class = maker.ref && classOf(maker.ref);
     try {
-      if (maker.as === "data") return withFields(new (Class as Constructor)(), from as object);
-      if (maker.as !== "value") return webValue(maker.as, from, Class);
-      if (maker.by === "new") return new (Class as Constructor)(from);
+      if (maker.as === "data" && !maker.by) return withFields(new (Class as Constructor)(), from as object);
+      if (maker.as !== "data" && maker.as !== "value") return webValue(maker.as, from, Class);
+      if (maker.by !== "from") return new (Class as Constructor)(from);
       return (Class as unknown as { from(text: unknown): unknown }).from(from);
     } catch (error) {
       const got = typeof from === "string" ? ` from ${JSON.stringify(from)}` : "";

@@ -4,7 +4,8 @@ import type { Built, ShapeOf } from "./shape.ts";
 
 /** How an instance is made from what was written. */
 export type Maker =
-  | { as: "data"; ref: ClassRef }
+  /** Its fields are assigned, or else are the one `argument` of its constructor. */
+  | { as: "data"; ref: ClassRef; by?: "argument" }
   | { as: "value"; ref: ClassRef; by: "from" | "new" }
   /** `ref` is a subclass. */
   | { as: "Request"; ref?: ClassRef }
@@ -134,7 +135,7 @@ export const storedNeed = ([kind, ...parts]: unknown[]): Need | undefined =>
 
 function showMade({ maker, from }: NeedOf<"made">, list: List): string {
   const name = maker.ref?.name ?? maker.as;
-  if (maker.as === "data") return `${name} ${list([from])}`;
+  if (maker.as === "data" && !maker.by) return `${name} ${list([from])}`;
   if (maker.as === "File") return `<File ${(from as { name: string }).name}>`;
   if (maker.as === "value" && maker.by === "from") return `${name}.from(${list([from])})`;
   if (maker.as !== "Request") return `new ${name}(${list([from])})`;

@@ -118,12 +118,16 @@ export function isScalar(shape: Shape): boolean {
   return membersOf(shape).every((member) => isPlain(member.kind === "list" ? member.element : member));
 }
 
-/** False where a value can only be named, as an export is. */
+/** A service with settings looks just like a record whose constructor takes its fields. */
+const mayBeService = ({ makes, instance }: ShapeOf<"object">) =>
+  makes?.as === "data" && makes.by === "argument" && instance?.kind !== "value";
+
+/** False where a value can only be named, as an export is, and where a provider that fits comes before words. */
 export function wordsCanMake(shape: Shape): boolean {
   const seen = new Set<Shape>();
   function can(one: Shape): boolean {
     if (one.kind === "export") return isCallback(one);
-    if (one.kind === "object" && one.makes?.as === "unexported") return false;
+    if (one.kind === "object" && (one.makes?.as === "unexported" || mayBeService(one))) return false;
     if (one.kind === "unresolved" || one.kind === "unsupported") return false;
     if (seen.has(one)) return true;
     seen.add(one);

@@ -46,12 +46,17 @@ export function readValueClass(reader: ShapeReader, type: Type): ShapeOf<"value"
 /** Whether this is a class of the project's own that holds data, and needs no argument to be constructed. */
 export function isDataClass({ session }: ShapeReader, type: Type): boolean {
   const symbol = type.getSymbol();
-  if (!symbol || !(symbol.flags & SymbolFlags.Class) || !isProjectSource(symbol.valueDeclaration?.path ?? ".d.ts"))
-    return false;
+  if (!symbol || !isOwnClass(symbol)) return false;
   const constructors = session.checker.getTypeOfSymbol(symbol).getConstructSignatures();
-  if (isAbstract(symbol) || !constructors.some((one) => needsAtMost(0, one) && isPublic(one))) return false;
+  if (!constructors.some((one) => needsAtMost(0, one) && isPublic(one))) return false;
   return type.getProperties().some((one) => one.flags & SymbolFlags.Property && isField(session.checker, one));
 }
+
+/** Whether the project's own source declares this class, and it can have instances. */
+export const isOwnClass = (symbol: TsSymbol): boolean =>
+  (symbol.flags & SymbolFlags.Class) !== 0 &&
+  isProjectSource(symbol.valueDeclaration?.path ?? ".d.ts") &&
+  !isAbstract(symbol);
 
 /** `type` has the fields: it is the class, or an intersection that adds to it. */
 export function readDataClass(reader: ShapeReader, type: Type, ofClass: Type, instance: Shape): Shape {
@@ -103,7 +108,7 @@ function isBare(type: Type): boolean {
   return onlyDeclares && !node.getSourceFile().text.includes(`instanceof ${node.name?.text}`);
 }
 
-function needsAtMost(count: number, signature: TsSignature): boolean {
+export function needsAtMost(count: number, signature: TsSignature): boolean {
   return signature
     .getParameters()
     .slice(count)
@@ -115,6 +120,6 @@ function needsAtMost(count: number, signature: TsSignature): boolean {
 
 const isUntypedJavaScript = ({ declaration }: TsSignature) => /\.[cm]?jsx?$/.test(declaration?.path ?? "");
 
-const isPublic = ({ declaration }: TsSignature) => !isHidden(declaration?.resolve());
+export const isPublic = ({ declaration }: TsSignature): boolean => !isHidden(declaration?.resolve());
 
 const isAbstract = (symbol: TsSymbol) => hasModifier(symbol.valueDeclaration?.resolve(), SyntaxKind.AbstractKeyword);

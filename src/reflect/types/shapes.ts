@@ -5,6 +5,7 @@ import type { Follow } from "../catalog.ts";
 import type { Session } from "../compiler/session.ts";
 import { isCallable } from "../exports/members.ts";
 import { isDataClass, readDataClass, readValueClass } from "./classes.ts";
+import { fieldsArgumentOf, readConstructed } from "./constructed.ts";
 import { formsOfGeneric } from "./generics.ts";
 import { choicesOf } from "./literals.ts";
 import { readObject } from "./objects.ts";
@@ -27,6 +28,9 @@ const NOTHING = TypeFlags.Undefined | TypeFlags.Void | TypeFlags.Never;
 /** Lists and tuples can expand without end, as `type Deep<T> = [T, Deep<T[]>?]` does. */
 const MOST_WRAPPINGS = 32;
 
+/** Reads the fields of a class, or of an intersection that adds to it. */
+type ReadClass = (whole: Type) => Shape;
+
 /** Turns the checker's types into Shapes. Objects start as `unread`, and `expand` reads them breadth first. */
 export class ShapeReader {
   readonly session: Session;
@@ -35,7 +39,7 @@ export class ShapeReader {
   /** `--partial` */
   readonly isPartial: boolean | undefined;
   readonly unresolvedInJsDoc = new Set<string>();
-  readonly #dataClasses = new Map<Shape, { type: Type; instance: Shape }>();
+  readonly #dataClasses = new Map<Shape, ReadClass>();
   readonly parameterTypes = new Map<Field, Type>();
   readonly #shapes = new Map<number, Shape>();
   readonly #unread = new UnreadObjects();
@@ -128,7 +132,13 @@ export class ShapeReader {
     const web = readWebType(this, type);
     if (web) return web;
     const value = readValueClass(this, type);
-    if (isDataClass(this, type)) return this.#later(type, { type, instance: value ?? this.exportShape(type, false) });
+    const argument = fieldsArgumentOf(this, type);
+    if (argument || isDataClass(this, type)) {
+      const instance = value ?? this.exportShape(type, false);
+      return this.#later(type, (whole) =>
+        argument ? readConstructed(this, whole, type, argument, instance) : readDataClass(this, whole, type, instance),
+      );
+    }
     if (value) return value;
     // The platform declares its classes, such as Error, as an interface and a variable.
     const classFlags = SymbolFlags.Class | (name === "" ? 0 : SymbolFlags.Variable);
@@ -138,11 +148,9 @@ export class ShapeReader {
     return this.#later(type);
   }
 
-  #later(type: Type, dataClass?: { type: Type; instance: Shape }): Shape {
-    const shape = this.#unread.add(() =>
-      dataClass ? readDataClass(this, type, dataClass.type, dataClass.instance) : readObject(this, type),
-    );
-    if (dataClass) this.#dataClasses.set(shape, dataClass);
+  #later(type: Type, readClass?: ReadClass): Shape {
+    const shape = this.#unread.add(() => (readClass ? readClass(type) : readObject(this, type)));
+    if (readClass) this.#dataClasses.set(shape, readClass);
     return shape;
   }
 
