@@ -90,11 +90,27 @@ function webValue(as: Exclude<Made["maker"]["as"], "data" | "value">, from: unkn
       const { url, method, headers, body } = from as { url: string; method: string; headers: Pairs; body?: unknown };
       const content = body === undefined || typeof body === "string" || Buffer.isBuffer(body) ? body : toJson(body);
       const all = new Headers(headers);
-      if (content !== undefined && !all.has("content-type") && (content !== body || isJson(String(content))))
-        all.set("content-type", "application/json");
+      // Only now, so that the content type is no part of what a journal or a queue knows the row by.
+      const isUntyped = content !== undefined && !all.has("content-type");
+      const type = isUntyped && (content === body ? contentTypeOf(String(content)) : JSON_TYPE);
+      if (type) all.set("content-type", type);
       return new (Subclass ?? Request)(url, { method, headers: all, body: content });
     }
   }
+}
+
+const JSON_TYPE = "application/json";
+const FIELD_NAME = /^[\p{L}\p{N}_.%+*~$:@[\]-]+$/u;
+
+function contentTypeOf(text: string): string | undefined {
+  if (isJson(text)) return JSON_TYPE;
+  return isForm(text) ? "application/x-www-form-urlencoded" : undefined;
+}
+
+/** `a=1&b=2`, on one line. Base64 may end in `=` too. */
+function isForm(text: string): boolean {
+  if (!text.includes("=") || /[\r\n]/.test(text) || (text.length % 4 === 0 && /^[\w+-]+==?$/.test(text))) return false;
+  return text.split("&").every((pair) => pair === "" || FIELD_NAME.test(pair.split("=", 1)[0] as string));
 }
 
 function isJson(text: string): boolean {

@@ -25,6 +25,7 @@ export function unionOf(kindOf: (shape: Shape) => Kind<Shape["kind"]>): Kind<"un
       const members = inOrder(shape);
       const literal = members[0]?.kind === "choice" ? exactChoice(word.text, members[0].choices) : undefined;
       if (literal) return valueOfChoice(literal);
+      if (isBody(shape)) return convert(word, { kind: "string" }, place);
       const date = members.find((member) => member.kind === "date");
       if (date) {
         if (parseNumber(word.text) !== undefined) return mismatch(shape, word, place, BARE_NUMBER);
@@ -65,6 +66,12 @@ export function unionOf(kindOf: (shape: Shape) => Kind<Shape["kind"]>): Kind<"un
 
 /** A refusal that says "not yet known" must not let a later member have the value. */
 const isPending = ({ problems }: Refusal) => problems.some(({ kind }) => kind === "unread" || kind === "undecided");
+
+/** As `BodyInit` is. JSON is the commonest text to send, and must not turn into a form or a list of chunks. */
+const isBody = ({ members }: ShapeOf<"union">) =>
+  members.some((member) => member.kind === "bytes") &&
+  members.some((member) => member.kind === "string") &&
+  members.some((member) => member.kind === "object" && member.makes?.as === "FormData");
 
 function textOrJson(word: Word, shape: ShapeOf<"union">, place: Place, convert: Convert): unknown {
   const json = asStrictJson(word.text);
