@@ -96,8 +96,29 @@ export function holdsLocalTime(value: unknown): boolean {
   return (value instanceof Map || value instanceof Set ? [...value] : Object.values(value)).some(holdsLocalTime);
 }
 
+/** What a change of the clocks does to a local time. */
+export type ClockChange = "skipped" | "doubled";
+
+const MINUTE = 60_000;
+const DAY = 24 * 60 * MINUTE;
+
+/** `onClock` is the time that was asked for, read as UTC. */
+function clockChangeAt(moment: Date, onClock: Date): ClockChange | undefined {
+  const offset = moment.getTimezoneOffset();
+  // Before standard time, offsets had seconds, which this leaves out.
+  if (moment.getTime() - offset * MINUTE - onClock.getTime() >= MINUTE) return "skipped";
+  const offsetAfter = (wait: number) => new Date(moment.getTime() + wait).getTimezoneOffset();
+  const later = offsetAfter(DAY);
+  const setBack = later - offset;
+  return setBack > 0 && offsetAfter(setBack * MINUTE) === later ? "doubled" : undefined;
+}
+
 /** The moment, or a sentence on why there is none. A day alone is midnight UTC; a time with no zone is local. */
-export function dateOf(day: Day, { weekday, time }: WrittenDate): Date | string {
+export function dateOf(
+  day: Day,
+  { weekday, time }: WrittenDate,
+  onChange?: (change: ClockChange, moment: Date) => void,
+): Date | string {
   if (!isRealDay(day)) return "There is no such day";
   const date = midnightUtc(day);
   if (weekday !== undefined && weekday !== date.getUTCDay()) return "That date falls on another day of the week";
@@ -115,7 +136,11 @@ export function dateOf(day: Day, { weekday, time }: WrittenDate): Date | string 
     const local = new Date(2000, 0, 1, 12);
     local.setFullYear(day.year, day.month - 1, day.day);
     const moment = inRange(local.setHours(hour, ...rest));
-    if (moment instanceof Date) localTimes = (localTimes ?? new WeakSet()).add(moment);
+    if (typeof moment === "string") return moment;
+    localTimes = (localTimes ?? new WeakSet()).add(moment);
+    date.setUTCHours(hour, ...rest);
+    const change = clockChangeAt(moment, date);
+    if (change) onChange?.(change, moment);
     return moment;
   }
   const named = ZONES.get(zone ?? "z");

@@ -1,8 +1,8 @@
 import type { Shape } from "../../model/shape.ts";
-import { type Day, dateOf, isRealDay, splitDate } from "../calendar.ts";
+import { type ClockChange, type Day, dateOf, isRealDay, splitDate } from "../calendar.ts";
 import { Refusal, type Word } from "../given.ts";
 import type { Kind } from "../kind.ts";
-import { columnOf, labelOf, mismatch, type Place, refuse } from "../place.ts";
+import { columnOf, doubt, labelOf, mismatch, type Place, refuse } from "../place.ts";
 import { parseNumber } from "./number.ts";
 import { refuseJson } from "./scalar.ts";
 
@@ -15,7 +15,7 @@ export const date: Kind<"date"> = {
     if (!written) return mismatch(shape, word, place, whyNoDate(word.text));
     const day = written.yearLast ? orderYearLast(written.day, written.yearLast, word, shape, place) : written.day;
     if (day instanceof Refusal) return day;
-    const value = dateOf(day, written);
+    const value = dateOf(day, written, (change, moment) => doubtClock(change, moment, word, place));
     return typeof value === "string" ? mismatch(shape, word, place, value) : value;
   },
   json: refuseJson,
@@ -25,6 +25,25 @@ export const date: Kind<"date"> = {
   // `format` would say it more shortly, but a validator may refuse a format that it hasn't been taught.
   schema: () => ({ type: "string", pattern: `^${DAY}(${TIME})?$`, description: "an ISO 8601 date or time" }),
 };
+
+const CLOCK_CHANGES = {
+  skipped: { does: "skips", outcome: "it is moved forward", kind: "local times don't exist, and were moved forward" },
+  doubled: {
+    does: "has twice",
+    outcome: "it is the first",
+    kind: "local times occur twice, and were taken as the first",
+  },
+};
+
+/** Asking for its name is slow, and a file may have many such times. */
+let zone: string | undefined;
+
+function doubtClock(change: ClockChange, moment: Date, word: Word, place: Place): void {
+  zone ??= Intl.DateTimeFormat().resolvedOptions().timeZone ?? "the local zone";
+  const { does, outcome, kind } = CLOCK_CHANGES[change];
+  const fact = `${labelOf(place)} is ${word.text}, a time that ${zone} ${does} as its clocks change`;
+  doubt(place, `${fact}, so ${outcome}: ${moment.toISOString()}. To choose, add an offset such as +01:00`, kind);
+}
 
 export const BARE_NUMBER = "A bare number is ambiguous as a date: write it as 2024-03-01";
 
