@@ -10,7 +10,8 @@ export type Shape =
   | { kind: "bigint" }
   | { kind: "boolean" }
   | { kind: "null" }
-  | { kind: "any" }
+  /** `isUntyped` where JavaScript declares nothing, so that the code may well expect a boolean or certain fields. */
+  | { kind: "any"; isUntyped?: true }
   | { kind: "date" }
   | { kind: "url" }
   | { kind: "regexp" }

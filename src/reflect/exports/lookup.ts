@@ -9,6 +9,7 @@ import { confirmOf } from "../types/docs.ts";
 import { ShapeReader } from "../types/shapes.ts";
 import { plainSignature, readSignatures } from "../types/signatures.ts";
 import { USUAL_FIELDS } from "../types/unread.ts";
+import { unresolvedTag } from "../types/untyped.ts";
 import { findEntryCall } from "./entry-call.ts";
 import { declarationOf, hasModifier, isHidden, type Member, ownName } from "./members.ts";
 import { findOtherNames } from "./other-names.ts";
@@ -40,6 +41,12 @@ export function lookup(
     ...readCallable(reader, last, expand),
     entryCall: findEntryCall(session, index, top.members, path),
   };
+  for (const member of path) {
+    const typeName = unresolvedTag(session.checker, declarationOf(session.checker, member))?.getText();
+    if (typeName === undefined) continue;
+    reader.unresolvedInJsDoc.add(typeName);
+    session.unresolved.push({ kind: "unresolved", typeName, missing: /^import\(["'](.*?)["']/.exec(typeName)?.[1] });
+  }
   if (reader.unresolvedInJsDoc.size > 0) target.unresolvedInJsDoc = [...reader.unresolvedInJsDoc];
   const constructed = path.filter((_, position) => path[position + 1]?.steps[0]?.kind === "new");
   const [owner, another] = constructed;

@@ -12,6 +12,7 @@ import { readObject } from "./objects.ts";
 import { CONTAINERS, PLATFORM_SHAPES, platformName, readableStream } from "./platform-types.ts";
 import { UnreadObjects } from "./unread.ts";
 import { missingImport } from "./unresolved.ts";
+import { isInJavaScript, UNTYPED } from "./untyped.ts";
 import { readWebType } from "./web-types.ts";
 
 const ANY: Shape = { kind: "any" };
@@ -196,7 +197,7 @@ export class ShapeReader {
 
     const [first, ...rest] = [...members].sort((a, b) => Number(a.kind === "null") - Number(b.kind === "null"));
     if (!first) return { kind: "unsupported", typeName: this.nameOf(type) };
-    if (members.has(ANY)) return ANY;
+    if (members.has(ANY) || members.has(UNTYPED)) return members.has(ANY) ? ANY : UNTYPED;
     if (rest.length === 0 || (first.kind === "signal" && rest.every(({ kind }) => kind === "null"))) return first;
     const union: Shape = { kind: "union", members: [first, ...rest] };
     this.#unions.set(union, type);
@@ -221,9 +222,9 @@ export class ShapeReader {
       type.getAliasSymbol()?.name ?? (usedAt as { type?: Node } | undefined)?.type?.getText() ?? "its type";
     const shape: Shape = { kind: "unresolved", typeName, missing: missingImport(checker, usedAt) };
     unresolved.push(shape);
-    if (!usedAt || !/\.[cm]?jsx?$/.test(usedAt.getSourceFile().fileName)) return shape;
+    if (!isInJavaScript(usedAt)) return shape;
     this.unresolvedInJsDoc.add(typeName);
-    return ANY;
+    return UNTYPED;
   }
 }
 

@@ -22,6 +22,7 @@ import { confirmOf, type Docs, isEmpty, readDocs, tagTexts } from "./docs.ts";
 import { allowsUndefined } from "./objects.ts";
 import type { ShapeReader } from "./shapes.ts";
 import { withSupplied } from "./supplied-fields.ts";
+import { asUntyped, isInJavaScript, UNTYPED } from "./untyped.ts";
 
 const ANY: Shape = { kind: "any" };
 const listOf = (element: Shape): Shape => ({ kind: "list", as: "array", element });
@@ -53,7 +54,7 @@ export function readSignatures(
   function finished(declared: Declared, docs: Docs): Parameter {
     const { type, node, rest } = declared;
     const isDestructured = node !== undefined && isObjectBindingPattern(node.name);
-    const own = documented(declared, docs);
+    const own = documented(isUndeclared(node) ? { ...declared, shape: asUntyped(declared.shape) } : declared, docs);
     const parameter = type && !rest ? withSupplied(own, type, { reader, self, readConstructor, isDestructured }) : own;
     if (type) reader.parameterTypes.set(parameter, type);
     return parameter;
@@ -92,7 +93,8 @@ function implementationsOf({ session }: ShapeReader, declaration: Node | undefin
 
 /** For a value, which takes no arguments, and for something untyped, which may take any. */
 export function plainSignature(returns: string, declaration: Node | undefined, takesAnything: boolean): Signature {
-  const args: Parameter = { name: "args", shape: listOf(ANY), optional: true, rest: true };
+  const element = declaration && !isInJavaScript(declaration) ? ANY : UNTYPED;
+  const args: Parameter = { name: "args", shape: listOf(element), optional: true, rest: true };
   return {
     ...describedBy(readDocs(declaration)),
     returns,
@@ -133,7 +135,7 @@ function readParameters(reader: ShapeReader, signature: TsSignature): Declared[]
         ...parameters,
         ...(form.isTupleType()
           ? spread(reader, form, node)
-          : [{ ...restOf(nameOf(node, symbol.name), reader.shapeOf(form, node)), type: form }]),
+          : [{ ...restOf(nameOf(node, symbol.name), reader.shapeOf(form, node)), type: form, node }]),
       ]);
     }
     const isOptional = (symbol.checkFlags & CheckFlags.OptionalParameter) !== 0;
@@ -145,6 +147,8 @@ function readParameters(reader: ShapeReader, signature: TsSignature): Declared[]
   }
   return [parameters];
 }
+
+const isUndeclared = (node: ParameterDeclaration | undefined) => node?.type === undefined && isInJavaScript(node);
 
 const asParameter = (node: Node | undefined) => (node && isParameterDeclaration(node) ? node : undefined);
 
@@ -167,11 +171,7 @@ function parameterOf(
       : undefined;
   const shape =
     vague || reader.shapeOf(byDefault?.isLiteralType() ? checker.getBaseTypeOfLiteralType(byDefault) : type, node);
-  const isUntypedJavaScript =
-    node !== undefined &&
-    (isInferred || type.isErrorType()) &&
-    shape.kind === "any" &&
-    /\.[cm]?jsx?$/.test(node.getSourceFile().fileName);
+  const isUntypedJavaScript = (isInferred || type.isErrorType()) && shape.kind === "any" && isInJavaScript(node);
   const optional =
     isOptional ||
     initial !== undefined ||
