@@ -2,6 +2,7 @@ import { type Stamps, stampOf } from "../cache/stamps.ts";
 import type { Stamped } from "../cache/store.ts";
 import type { Module } from "../model/catalog.ts";
 import type { Questions } from "./catalog.ts";
+import { findAugmentations } from "./compiler/augmentations.ts";
 import { type Surroundings, startCompiler } from "./compiler/compiler.ts";
 import { borrowKnownPaths, type KnownPaths, noteKnownPaths, stampsFrom } from "./compiler/known-paths.ts";
 import { openSession, type Session, sharingProgram } from "./compiler/session.ts";
@@ -33,6 +34,8 @@ export function openChecker(
 ) {
   const entry = modules[0] as Module;
   let server: ReturnType<typeof openServer> | undefined;
+  /** For what lies outside the modules' own program. As a server apart, it leaves other answers free of its many stamps. */
+  let wider: typeof server;
   let arePathsKept = false;
 
   /** Whether a question leads the compiler to no file but those of the modules' own program. */
@@ -54,26 +57,39 @@ export function openChecker(
   }
 
   return {
-    answer<Name extends keyof Questions>(name: Name, args: Parameters<Questions[Name]>) {
+    answer<Name extends keyof Questions>(
+      name: Name,
+      args: Parameters<Questions[Name]>,
+    ): Stamped<ReturnType<Questions[Name]>> {
       const { answer, session } = serverFor(name, args);
-      const answered = answer(name, args);
+      const answered = answer<Name>(name, args);
       const opened = session();
       if (earlier && !arePathsKept && name !== "config" && opened) {
         arePathsKept = true;
         const known = noteKnownPaths(answered.stamps, surroundings, sharingProgram(opened));
         if (known) earlier.keepKnownPaths(known);
       }
-      return answered;
+      if (!opened || !mayBeAugmented(opened)) return answered;
+      wider ??= openServer(modules, surroundings, undefined);
+      const wide = wider.widen(opened) ? wider.answer<Name>(name, args) : { ...answered, stamps: wider.stamps };
+      return { value: wide.value, stamps: { ...wide.stamps, ...answered.stamps } };
     },
-    close: () => server?.close(),
+    close() {
+      server?.close();
+      wider?.close();
+    },
   };
 }
+
+const mayBeAugmented = ({ modules, unresolved, extensible }: Session) =>
+  modules[0]?.kind === "file" && modules[0].tsconfig !== undefined && unresolved.length + extensible.size > 0;
 
 function openServer(modules: Module[], surroundings: Surroundings, knownPaths: Stamps | undefined, earlier?: Earlier) {
   const compiler = startCompiler(surroundings, knownPaths);
   let opened: Session | undefined;
+  let more: string[] = [];
   const session = () => {
-    opened ??= openSession(compiler, modules, false);
+    opened ??= openSession(compiler, modules, false, more);
     return opened;
   };
   const questions: Questions = {
@@ -100,17 +116,25 @@ function openServer(modules: Module[], surroundings: Surroundings, knownPaths: S
     ): Stamped<ReturnType<Questions[Name]>> {
       const ask = () => {
         opened?.unresolved.splice(0);
+        opened?.extensible.clear();
         return (questions[name] as (...given: typeof args) => ReturnType<Questions[Name]>)(...args);
       };
       let value = ask();
       // The DOM's types take longer to read than all the rest, so they are added only to explain an unknown name.
       if (opened && !opened.hasDom && opened.unresolved.some((shape) => shape.missing === undefined)) {
-        opened = openSession(compiler, modules, true);
+        opened = openSession(compiler, modules, true, more);
         value = ask();
       }
       const { stamps } = name === "config" ? describeProject(compiler, args[0] as string) : compiler;
       return { value, stamps: { ...stamps } };
     },
+    /** Takes in the files that add to the types in another session's answer. False if there are none. */
+    widen(narrow: Session): boolean {
+      const found = findAugmentations(compiler, narrow);
+      if (found.join() !== more.join()) [more, opened] = [found, undefined];
+      return found.length > 0;
+    },
+    stamps: compiler.stamps,
     hasKnownPaths: knownPaths !== undefined,
     session: () => opened,
     close: () => compiler.api.close(),

@@ -24,12 +24,15 @@ export interface Session {
   hasDom: boolean;
   /** The types that the current answer could not resolve. */
   unresolved: ShapeOf<"unresolved">[];
+  /** The names in the current answer to which a file outside the program may add. */
+  extensible: Set<string>;
 }
 
 /** How far imports are followed through the JavaScript of a package that has no types. */
 const UNTYPED_DEPTH = 3;
 
-export function openSession(compiler: Compiler, modules: Module[], hasDom: boolean): Session {
+/** `more` are files that nothing imports, but that add to the modules' types. */
+export function openSession(compiler: Compiler, modules: Module[], hasDom: boolean, more: string[] = []): Session {
   const first = modules[0] as Module;
   const config = readConfig(compiler, first.tsconfig, first.path);
   const options = checkerOptions(compiler, config, first, hasDom);
@@ -39,9 +42,10 @@ export function openSession(compiler: Compiler, modules: Module[], hasDom: boole
   }
   // The setup file goes first, for `sharingProgram`.
   const ordered = new Set([...roots.filter((_, index) => modules[index]?.isSetup), ...roots]);
-  const program = createProgram(compiler, first, config, [...ordered, ...declarationsOf(compiler, config)], options);
+  const files = [...ordered, ...declarationsOf(compiler, config), ...more];
+  const program = createProgram(compiler, first, config, files, options);
   const { checker } = program.getProject();
-  return { compiler, config, options, program, checker, modules, roots, hasDom, unresolved: [] };
+  return { compiler, config, options, program, checker, modules, roots, hasDom, unresolved: [], extensible: new Set() };
 }
 
 /** The setup file, and all that it imports. */

@@ -108,7 +108,11 @@ function explainUnknown(
   const { kind, path } = session.modules[index] as Module;
   const failedAtTop =
     rest.length === 0 || !topOf(session, index).members.some(({ name }) => loosely(name) === loosely(first));
-  if (!failedAtTop) return unknown;
+  if (!failedAtTop) {
+    // As a plugin adds `jwt` to the app.
+    for (const member of rest) session.extensible.add(member);
+    return unknown;
+  }
   const symbol = moduleSymbol(session, index);
   if (symbol && session.checker.getMemberInModuleExports(symbol, first)) return { kind: "type-only" };
   const declared = (statement: Node) =>

@@ -1,11 +1,12 @@
 import type { Node } from "typescript/ast";
 import { ElementFlags, SymbolFlags, type TupleTypeReference, type Type, TypeFlags } from "typescript/sync";
-import { type Field, isClass, membersOf, type Shape, type ShapeOf } from "../../model/shape.ts";
+import { type Field, isClass, membersOf, type Shape, type ShapeOf, shapesWithin } from "../../model/shape.ts";
 import type { Follow } from "../catalog.ts";
 import type { Session } from "../compiler/session.ts";
 import { isCallable } from "../exports/members.ts";
 import { isDataClass, readDataClass, readValueClass } from "./classes.ts";
 import { fieldsArgumentOf, readConstructed } from "./constructed.ts";
+import { extensibleNames } from "./extensible.ts";
 import { formsOfGeneric } from "./generics.ts";
 import { choicesOf } from "./literals.ts";
 import { readObject } from "./objects.ts";
@@ -45,6 +46,7 @@ export class ShapeReader {
   readonly #shapes = new Map<number, Shape>();
   readonly #unread = new UnreadObjects();
   readonly #unions = new Map<ShapeOf<"union">, Type>();
+  readonly #extensible = new Map<Shape, string[]>();
   #wrappings = 0;
 
   constructor(session: Session, isPartial?: boolean) {
@@ -77,6 +79,12 @@ export class ShapeReader {
   /** Whether this is a class that words can make, even if its fields are yet to be read. */
   isClass(shape: Shape): boolean {
     return isClass(shape) || this.#dataClasses.has(shape);
+  }
+
+  /** The user gives this, so it matters if files outside the program add to its types. */
+  noteAsked(shape: Shape): void {
+    for (const one of this.#extensible.size > 0 ? shapesWithin([shape]) : [])
+      for (const name of this.#extensible.get(one) ?? []) this.session.extensible.add(name);
   }
 
   nameOf(type: Type): string {
@@ -113,7 +121,9 @@ export class ShapeReader {
     const forms = formsOfGeneric(this.session.checker, type, parts);
     if (forms) return this.#union(type, forms, usedAt);
     // A brand adds nothing at run time to the primitive, date or list that it marks, and `object` adds nothing to fields.
-    const marked = parts.filter(({ flags }) => !(flags & TypeFlags.NonPrimitive)).map((part) => this.shapeOf(part, usedAt));
+    const marked = parts
+      .filter(({ flags }) => !(flags & TypeFlags.NonPrimitive))
+      .map((part) => this.shapeOf(part, usedAt));
     const base = marked.find((shape) => this.isClass(shape) || !["unread", "object", "any"].includes(shape.kind));
     const data = base && this.#dataClasses.get(base);
     return data ? this.#later(type, data) : (base ?? this.#structure(type, usedAt));
@@ -150,7 +160,11 @@ export class ShapeReader {
   }
 
   #later(type: Type, readClass?: ReadClass): Shape {
-    const shape = this.#unread.add(() => (readClass ? readClass(type) : readObject(this, type)));
+    const shape = this.#unread.add(() => {
+      const names = this.session.modules[0]?.tsconfig ? extensibleNames(type) : [];
+      if (names.length > 0) this.#extensible.set(shape, names);
+      return readClass ? readClass(type) : readObject(this, type);
+    });
     if (readClass) this.#dataClasses.set(shape, readClass);
     return shape;
   }

@@ -56,6 +56,7 @@ export function readSignatures(
     const isDestructured = node !== undefined && isObjectBindingPattern(node.name);
     const own = documented(isUndeclared(node) ? { ...declared, shape: asUntyped(declared.shape) } : declared, docs);
     const parameter = type && !rest ? withSupplied(own, type, { reader, self, readConstructor, isDestructured }) : own;
+    if (parameter.shape.kind !== "supplied") reader.noteAsked(declared.shape);
     if (type) reader.parameterTypes.set(parameter, type);
     return parameter;
   }
