@@ -1,10 +1,14 @@
 import { hash } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { createBinder } from "../../src/bind/binder.ts";
+import { Conventions } from "../../src/bind/conventions.ts";
 import { Refusal } from "../../src/bind/given.ts";
+import { ownValues } from "../../src/bind/own.ts";
 import { decodeValue, encodeValue, placeholdersIn } from "../../src/model/encoding.ts";
 import { describeCall } from "../../src/output/describe-call.ts";
 import { argumentsDigest } from "../../src/record/identity/digests.ts";
+import { valuesOfJob, writeJob } from "../../src/record/queue/format.ts";
+import { restoreArguments } from "../../src/run/sources/restore.ts";
 import { outcomeOf, reflected } from "../support/types.js";
 
 const typed = reflected(`
@@ -26,6 +30,23 @@ const typed = reflected(`
   export function seq(seq: Seq) {}
   export function amount(amount: Amount) {}
   export class Signed extends Request {}
+  export class Note { title: string; constructor(fields: { title: string; at?: Date; price?: Money }, log = false) {} }
+  export class Thread { constructor(private props: { first: Note; replies: Note[]; next?: Thread }) {} }
+  export class Copy { id!: number; constructor(fields: Copy) {} }
+  export class Client { constructor(options: { url?: string }) {} }
+  export class Service { constructor(deps: { name: string; repo: { find(): void } }) {} }
+  export class Pair { constructor(fields: { a: number }, b: number) {} }
+  export class Box<T> { constructor(fields: { value: T }) {} }
+  export function note(note: Note) {}
+  export function thread(thread: Thread) {}
+  export function copy(copy: Copy) {}
+  export function client(client: Client) {}
+  export function service(service: Service) {}
+  export function pair(pair: Pair) {}
+  export function box(box: Box<string>) {}
+  export function pinned(note: Note & { pin: number }) {}
+  export function written(note: { title: string }) {}
+  export function send(body: RequestInit["body"]) {}
   class Bare { n!: number }
   class Hidden { n = 1 }
   export function user(user: User) {}
@@ -66,6 +87,16 @@ test.each([
   ["user admin", "user(admin)"],
   ['users [{"email":"a"}]', "users([ User { email: 'a' } ])"],
   ["joined --zip 1 --n 2", "joined(Address { zip: '1', n: 2 })"],
+  ["note --title 5 --price 1.50", "note(new Note({ title: '5', price: new Money('1.50') }))"],
+  ["note latest", "note(latest)"],
+  [
+    'thread --first.title a --replies [{"title":"b"}]',
+    "thread(new Thread({ first: new Note({ title: 'a' }), replies: [ new Note({ title: 'b' }) ] }))",
+  ],
+  ["copy --id 5", "copy(new Copy({ id: 5 }))"],
+  ['send {"name":"Ann"}', `send('{"name":"Ann"}')`],
+  ["send []", "send('[]')"],
+  ["send a=1", "send('a=1')"],
   ["money 007.10", "money(new Money('007.10'))"],
   ["amount 5", "amount(new Amount('5'))"],
   ["model --id 5", "model(Model { id: '5' })"],
@@ -102,6 +133,12 @@ test.each([
   ['user {"email":"a","price":0.12345678901234567}', "put it in quotes"],
   ["model 42", "<model> expects"],
   ["seq 42", "the name of an exported Seq"],
+  ["note {}", "missing note.title"],
+  ["client", "missing <client>"],
+  ["service {}", "the name of an exported Service"],
+  ["pair {}", "the name of an exported Pair"],
+  ["box {}", "the name of an exported Box"],
+  ["pinned {}", "the name of an exported Note &"],
   ["db {}", "the name of an exported Db"],
   ["hidden --n 2", "Hidden, which isn't exported"],
   ["route localhost:3000/a", "a URL such as"],
@@ -118,6 +155,21 @@ test("instances nest, survive being sent as JSON, and are digested by what was w
   expect(placeholdersIn(received).map(({ need }) => need.maker.ref.name)).toEqual(["User", "Money"]);
   const written = JSON.stringify([[["object", ["email", "a"], ["price", ["value", "1.50"]]]], [], null]);
   expect(argumentsDigest({ args: received }, String).digest).toBe(hash("sha256", written, "hex").slice(0, 32));
+});
+
+test("an interface that becomes a class with a constructor stays the same call", () => {
+  const digest = (name) => argumentsDigest(typed.binder(name, ["--title", "a"]).bind(), String).digest;
+  expect(digest("note")).toBe(digest("written"));
+});
+
+test("a queue gives back a constructed instance", async () => {
+  const binder = typed.binder("thread", ["--replies", "[]"], { isForRows: true });
+  const name = { number: 1, origin: { file: "rows", line: 1, conventions: new Conventions() } };
+  const call = binder.bind({ kind: "value", value: { first: { title: "5", at: "2024-03-01" } }, origin: name.origin });
+  const job = JSON.parse(JSON.stringify(writeJob(name, ownValues(call))));
+  const restored = await restoreArguments(binder)(name, valuesOfJob(job));
+  expect(describeCall(restored.call)).toBe(describeCall(call));
+  expect(describeCall(call)).toContain("first: new Note({ title: '5', at: 2024-03-01T00:00:00.000Z })");
 });
 
 describe("--partial", () => {
