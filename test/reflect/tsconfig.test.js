@@ -142,7 +142,7 @@ describe("types follow each file's own tsconfig", () => {
 describe("an answer", () => {
   const files = {
     "app/tsconfig.json": { include: ["src", "types"] },
-    "app/src/m.ts": 'import "./deep/a"; import "../../lib/src/b"; import "p"; export const f = (a: Unknown) => a;',
+    "app/src/m.ts": 'import "./deep/a"; import "../../lib/src/b"; import "p"; export const f = (a: Element) => a;',
     "app/src/deep/a.ts": "",
     "lib/src/b.ts": "",
     "node_modules/p/index.d.ts": 'import "./more";',
@@ -162,6 +162,12 @@ describe("an answer", () => {
   ])("after %s is written, holds: %s", (name, holds) => {
     const { ask, holdsAfter } = open(files, "app/src/m.ts");
     expect(holdsAfter(ask("lookup", 0, "f", {}), { [name]: "{}" })).toBe(holds);
+  });
+
+  test.each(["app/src/new.ts", "app/src/other.ts"])("with an unresolved type is void once %s is written", (name) => {
+    const unresolved = { "app/src/m.ts": "export const f = (a: Unknown) => a;", "app/src/other.ts": "" };
+    const { ask, holdsAfter } = open({ ...files, ...unresolved }, "app/src/m.ts");
+    expect(holdsAfter(ask("lookup", 0, "f", {}), { [name]: 'import "plugin";' })).toBe(false);
   });
 
   test("is void once a link is switched", () => {
