@@ -168,7 +168,7 @@ export function createCaller(calling: Calling): Caller {
       else writeErr(`warning: ${RETURNED_FUNCTION}\n`);
     }
     try {
-      return { kind: "returned", value, output: written(() => renderer.render(shown)) };
+      return { kind: "returned", value, output: written(() => renderer.render(shown), onWarning) };
     } catch (error) {
       return { kind: "returned", value, printError: error as Error };
     }

@@ -11,5 +11,7 @@ export function failureIn(value: unknown): string | undefined {
   if (result.data === null && result.error) return "the result has an error and no data";
   // A method in neverthrow, and a boolean in true-myth. `in` passes over a proxy that makes its members up.
   const isErr = "isErr" in result && memberOf(result, "isErr");
-  return (typeof isErr === "function" ? isErr.call(result) : isErr) === true ? "the result is an Err" : undefined;
+  return (typeof isErr === "function" ? Reflect.apply(isErr, result, []) : isErr) === true
+    ? "the result is an Err"
+    : undefined;
 }

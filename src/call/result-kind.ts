@@ -1,4 +1,5 @@
 import { isThenable, memberOf } from "../model/values.ts";
+import { methodOf } from "../output/results/methods.ts";
 import { isError } from "../output/results/to-json.ts";
 import { isBlob, isResponse } from "../output/results/web.ts";
 
@@ -23,8 +24,7 @@ const isFiber = markOf("Fiber");
 const WRAPPER_TAGS = new Set<unknown>(["Success", "Failure", "Left", "Right", "Some", "None"]);
 
 const isSequence = (value: object) =>
-  typeof memberOf(value, Symbol.asyncIterator) === "function" ||
-  (typeof memberOf(value, "next") === "function" && typeof memberOf(value, Symbol.iterator) === "function");
+  Boolean(methodOf(value, Symbol.asyncIterator) ?? (methodOf(value, "next") && methodOf(value, Symbol.iterator)));
 
 /** The first that fits. */
 const KINDS = [

@@ -47,7 +47,10 @@ function nearest(name: string, known: string[], mostEdits: number): string | und
   return best;
 }
 
-/** Whether a value of this name must not be shown as it is typed. */
+const SECRET_ANYWHERE = /authori[sz]ation|cookie|pass(word|wd|phrase)|secret|token|credential|(api|access|private)key/;
+/** These are also the start or the end of harmless words: `author`, `keyword`, `bypass`. */
+const SECRET_LAST_WORD = /(^|[^a-z])(keys?|auth|pass|pwd|jwt)$/;
+
+/** Whether the value under this name must stay off the screen, and out of logs and records. */
 export const isSecretName = (name: string): boolean =>
-  /pass(word|wd|phrase)|secret|token|credential|authori[sz]ation|(api|access|private)key/.test(loosely(name)) ||
-  /(^|[.-])(pass|pwd|jwt)$/.test(kebab(name));
+  SECRET_ANYWHERE.test(loosely(name)) || SECRET_LAST_WORD.test(kebab(name));

@@ -1,7 +1,10 @@
 import { Socket } from "node:net";
+import { join } from "node:path";
 import { expect, test } from "vitest";
+import { UsageError } from "../../src/model/errors.ts";
 import { describeFields } from "../../src/output/errors/error-fields.ts";
-import { describeFailure } from "../../src/output/errors/failures.ts";
+import { describeFailure, summarise } from "../../src/output/errors/failures.ts";
+import { makeFolder } from "../support/folder.js";
 
 const shown = (fields) => describeFields(Object.assign(new Error("failed"), fields)).join("\n");
 
@@ -60,4 +63,57 @@ test("a cause that is a plain object is masked too", () => {
 test("a response is shown even where it isn't enumerable", () => {
   const error = Object.defineProperty(new Error("failed"), "response", { value: { body: "taken" } });
   expect(describeFields(error)).toEqual(["  response: { body: 'taken' }"]);
+});
+
+class Denied {
+  status = 401;
+  token = "hunter2";
+}
+
+test.each([
+  [{ _tag: "Denied", token: "hunter2" }, "{ _tag: 'Denied', token: *** }"],
+  [new Denied(), "Denied { status: 401, token: *** }"],
+  [Object.assign(Object.create(null), { jwt: "hunter2" }), "{ jwt: *** }"],
+  [[{ password: "hunter2" }], "[ { password: *** } ]"],
+  [new Map([["api key", "hunter2"]]), "Map { 'api key': *** }"],
+  ["GET /a?token=hunter2 failed", "GET /a?token=*** failed"],
+  [new Error("no answer from redis://me:hunter2@localhost"), "no answer from redis://me:***@localhost"],
+  [
+    new Error(`got {"secret":"hunter2"} for { id: 1, pwd: 'hunter2' }`),
+    `got {"secret":"***"} for { id: 1, pwd: '***' }`,
+  ],
+  [new Error("sent Authorization: Bearer hunter2"), "sent Authorization: ***"],
+  [
+    new UsageError([{ kind: "mismatch", at: "<apiKey>", expected: { kind: "number" }, got: "hunter2" }]),
+    '<apiKey> expects a number, got "***"',
+  ],
+  [new Error("password: must be longer"), "password: must be longer"],
+  [null, "null"],
+])("whatever is thrown is masked, in brief and as a cause: %#", (thrown, message) => {
+  expect(summarise(thrown).message).toBe(message);
+  expect(describeFailure(new Error("failed", { cause: thrown }))).toContain(`caused by: ${message}`);
+});
+
+test("errors that hold each other are each shown once", () => {
+  const errors = [1, 2, 3, 4, 5].map((n) => new AggregateError([], `failure ${n}`));
+  for (const error of errors) error.errors = errors;
+  expect(describeFailure(errors[0]).match(/AggregateError: failure \d/g)).toHaveLength(5);
+});
+
+const folder = makeFolder({ "m.js": "await query();", "node_modules/pg/index.js": "throw error;" });
+const stackOf = (...files) => {
+  const stack = ["Error: no", ...files.map((file) => `    at f (${join(folder, file)}:1:1)`)].join("\n");
+  const text = describeFailure(Object.assign(new Error("no"), { stack }));
+  return text.replaceAll(`${folder}/`, "").split("\n").slice(1);
+};
+
+test("packages' frames are counted, and the line shown is the project's", () => {
+  const [pg, orm] = ["node_modules/pg/index.js", "node_modules/.pnpm/a@1/node_modules/@an/orm/a.js"];
+  expect(stackOf(pg, pg, orm, "m.js", pg)).toEqual([
+    "    … 3 frames in pg and @an/orm",
+    "    at f (m.js:1:1)",
+    "      1 | await query();",
+    "    … 1 frame in pg",
+  ]);
+  expect(stackOf(pg, orm)).toEqual([`    at f (${pg}:1:1)`, "      1 | throw error;", `    at f (${orm}:1:1)`]);
 });

@@ -1,10 +1,12 @@
+import { types } from "node:util";
 import { type Call, Placeholder } from "../../model/call.ts";
 import type { ClassRef, SetupFile } from "../../model/catalog.ts";
 import { mapValue, placeholdersIn } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { Need, NeedOf } from "../../model/needs.ts";
 import type { Built } from "../../model/shape.ts";
-import { isThenable, memberOf } from "../../model/values.ts";
+import { isThenable } from "../../model/values.ts";
+import { methodOf } from "../../output/results/methods.ts";
 import { kindOf } from "../result-kind.ts";
 import type { Constructor } from "../walk.ts";
 import { argumentsOf, providersIn, suppliedArguments, withDependencies } from "./arguments.ts";
@@ -158,8 +160,11 @@ export class Scope {
       return { value: value instanceof Promise ? await value : value };
     }
     const value = result instanceof Promise || (isResult && isThenable(result)) ? await result : result;
-    const dispose = memberOf(value, Symbol.asyncDispose) ?? memberOf(value, Symbol.dispose);
-    if (typeof dispose === "function") onTeardown(name, () => dispose.call(value));
+    // To a client's proxy, any member is a remote call.
+    if (value === undefined || value === null || (typeof value === "function" && types.isProxy(value)))
+      return { value };
+    const dispose = methodOf(Object(value), Symbol.asyncDispose) ?? methodOf(Object(value), Symbol.dispose);
+    if (dispose) onTeardown(name, () => dispose());
     return { value };
   }
 }

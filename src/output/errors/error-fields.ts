@@ -1,9 +1,10 @@
 import { EventEmitter } from "node:events";
 import { inspect, types } from "node:util";
-import { memberOf, setOwn } from "../../model/values.ts";
-import { isError } from "../results/to-json.ts";
+import { isSecretName } from "../../model/names.ts";
+import { isPlainObject, memberOf, setOwn } from "../../model/values.ts";
+import { instanceText, isError } from "../results/to-json.ts";
 import { safeLine, shorten } from "../text.ts";
-import { isSecret, MASK, maskText } from "./secrets.ts";
+import { MASK, maskMessage, maskText } from "./secrets.ts";
 
 const MOST_LEVELS = 4;
 const MOST_ENTRIES = 25;
@@ -34,15 +35,27 @@ export function describeFields(error: Error): string[] {
     if (value === null || !isShown(value)) return undefined;
     if (typeof value !== "object" && String(error.message).includes(String(value))) return undefined;
     const name = safeLine(shorten(key, LONGEST_TEXT));
-    if (isSecret(key)) return `  ${name}: ${MASK}`;
+    if (isSecretName(key)) return `  ${name}: ${MASK}`;
     if (typeof value !== "object") return `  ${name}: ${safeLine(shortText(String(value)))}`;
     return `  ${name}: ${describeObject(value, key, seen)}`;
   });
   return lines.filter((line) => line !== undefined);
 }
 
+/** An object that was thrown, and is no Error. */
+export function describeThrown(value: object): string {
+  try {
+    const text = asLeaf(value) === undefined ? instanceText(value) : undefined;
+    if (text !== undefined) return maskMessage(text);
+    const isNamed = !isPlainObject(value) && !Array.isArray(value) && Object.getPrototypeOf(value) !== null;
+    return `${isNamed ? `${className(value)} ` : ""}${describeObject(value)}`;
+  } catch {
+    return "[unreadable]";
+  }
+}
+
 /** An object on one line. Those in `seen` are only named. */
-export function describeObject(value: object, name = "", seen = new Set<unknown>()): string {
+function describeObject(value: object, name = "", seen = new Set<unknown>()): string {
   const text = inspect(outline(name, value, seen), { depth: null, breakLength: Infinity, compact: true });
   return safeLine(shorten(text, LONGEST_OBJECT));
 }
@@ -76,7 +89,7 @@ function outline(name: string, value: object, seen: Set<unknown>): unknown {
         const copy = (isList ? [] : {}) as Record<string, unknown>;
         for (const [inner, item] of entries.slice(0, most)) {
           setOwn(copy, inner, label(MASK));
-          if (!isSecret(inner)) queue.push({ into: copy, key: inner, value: item, level: level + 1 });
+          if (!isSecretName(inner)) queue.push({ into: copy, key: inner, value: item, level: level + 1 });
         }
         if (entries.length > most) setOwn(copy, isList ? String(most) : "…", label("…"));
         setOwn(into, key, entries.length === 0 && isConnection(value) ? kindOf(value) : copy);
@@ -98,8 +111,10 @@ function asLeaf(value: unknown): unknown {
   return ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value) ? kindOf(value) : undefined;
 }
 
+const keyText = (key: unknown) => (typeof key === "function" ? "function" : shortText(String(key)));
 const kindOf = (value: unknown) => label(`[${className(value)}]`);
-const className = (value: unknown) => String(memberOf(memberOf(value, "constructor"), "name") || "Object");
+const className = (value: unknown) =>
+  String(memberOf(memberOf(Object.getPrototypeOf(value), "constructor"), "name") || "Object");
 
 /** By its tag, since a library's own `Headers` or `Response` is not Node's. */
 const hasTag = (value: unknown, ...tags: string[]) => tags.includes(memberOf(value, Symbol.toStringTag) as string);
@@ -112,14 +127,14 @@ function entriesOf(value: object, name: string, most: number): [string, unknown]
     // Headers also come as a list of names and values, flat or in pairs.
     const isHeaders = /headers/i.test(name) || (/^\d+$/.test(name) && items.length === 2);
     const isHidden = (at: number) =>
-      isHeaders && at % 2 === 1 && typeof items[at - 1] === "string" && isSecret(items[at - 1] as string);
+      isHeaders && at % 2 === 1 && typeof items[at - 1] === "string" && isSecretName(items[at - 1] as string);
     return items.map((item, at) => [String(at), isHidden(at) ? MASK : item]);
   }
   if (types.isMap(value) || hasTag(value, "Headers", "FormData"))
-    return take(value as Map<unknown, unknown>, most).map(([key, item]) => [shortText(String(key)), item]);
+    return take(value as Map<unknown, unknown>, most).map(([key, item]) => [keyText(key), item]);
 
   // A name that starts with _ is a library's own state, such as the raw text of a request.
-  const own = isConnection(value) ? HTTP_FIELDS : Object.keys(value).filter((key) => key === "_id" || key[0] !== "_");
+  const own = isConnection(value) ? HTTP_FIELDS : Object.keys(value).filter((key) => !/^_(?!(id|tag)$)/.test(key));
   const keys = [...new Set([...(isError(value) ? ["name", "message"] : []), ...own.slice(0, 4 * most)])];
   const entries = keys.map((key): [string, unknown] => [key, read(value, key)]);
   return entries.filter(([, item]) => isShown(item));

@@ -5,9 +5,10 @@ export function bareText(value: unknown): string | undefined {
   if (typeof value === "string") return value;
   if (typeof value === "number" || typeof value === "bigint" || typeof value === "boolean" || value === null)
     return String(value);
+  if (typeof value !== "object") return undefined;
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? "Invalid Date" : value.toISOString();
   if (value instanceof URL) return value.href;
-  return typeof value === "object" ? instanceText(value) : undefined;
+  return instanceText(value);
 }
 
 export const asLine = (text: string): string => (text.endsWith("\n") ? text : `${text}\n`);

@@ -1,11 +1,13 @@
+import { types } from "node:util";
 import { memberOf } from "../../model/values.ts";
+import { methodOf } from "./methods.ts";
 
 /* An instance that keeps its data in private fields has none that JSON can see. */
 
 /** What its class's `toString` gives, if it has one that works. */
 export function ownText(value: object): string | undefined {
   try {
-    const text: unknown = (memberOf(value, "toString") as (() => unknown) | undefined)?.call(value);
+    const text: unknown = types.isProxy(value.toString) ? undefined : methodOf(value, "toString")?.();
     return typeof text === "string" && !/^\[object .*\]$/.test(text) ? text : undefined;
   } catch {
     return undefined;
@@ -23,7 +25,7 @@ export function publicGetters(value: object): [string, unknown][] {
     try {
       const inner = memberOf(value, name);
       // The function didn't ask for this promise, so its rejection must not fail the call.
-      if (inner instanceof Promise) inner.catch(() => {});
+      if (types.isPromise(inner)) inner.catch(() => {});
       return [[name, inner]];
     } catch {
       return [];

@@ -1,8 +1,11 @@
+import { types } from "node:util";
 import { RunError } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
 import { memberOf, messageOf } from "../../model/values.ts";
+import { warn } from "../errors/warnings.ts";
 import { wantsColour, writeOut } from "../streams/streams.ts";
 import { asLine, bareText } from "./bare-text.ts";
+import { shortenings } from "./cycles.ts";
 import { bytesOf, toJson } from "./to-json.ts";
 import type { WebResponse } from "./web.ts";
 
@@ -45,10 +48,16 @@ export async function createPrinter({ json, format }: Options): Promise<Printer>
   return { result: print, item: print, end() {} };
 }
 
+const SHORTENED =
+  'the result has objects that refer to each other in cycles, so each is printed once, and its repeats as "[Circular]". For other output, return only the fields that you need';
+
 /** A getter or a `toJSON` may throw, and a result may be too deep or too long for a string. */
-export function written<Text>(format: () => Text): Text {
+export function written<Text>(format: () => Text, onWarning: (message: string) => void = warn): Text {
   try {
-    return format();
+    const before = shortenings();
+    const text = format();
+    if (shortenings() > before) onWarning(SHORTENED);
+    return text;
   } catch (error) {
     throw new RunError(`the result could not be written: ${messageOf(error)}`);
   }
@@ -66,7 +75,7 @@ function printResult(value: unknown, paint: (json: string) => string): void {
     return;
   }
 
-  const lines = Array.isArray(value) || value instanceof Set ? Array.from(value, bareText) : undefined;
+  const lines = Array.isArray(value) || types.isSet(value) ? Array.from(value, bareText) : undefined;
   if (lines?.every((line) => line !== undefined)) {
     for (let start = 0; start < lines.length; start += LINES_PER_WRITE) {
       writeOut(

@@ -37,7 +37,7 @@ export function rowRenderer({ json, format }: Options): Renderer {
       return json ? read : new WithStatus(status, render(read.body ?? undefined));
     },
     blob: async (blob) => Buffer.from(await blob.arrayBuffer()),
-    render: (value) => (value instanceof WithStatus ? value : render(value)),
+    render: (value) => (typeof value === "object" && value instanceof WithStatus ? value : render(value)),
   };
 }
 

@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import { memberOf } from "../../model/values.ts";
 import { toPlain } from "./to-json.ts";
 
@@ -10,11 +11,12 @@ export interface Cell {
 /** A result as rows: a list gives one for each element, and anything else gives one. */
 export function recordsOf(value: unknown): Cell[][] {
   if (value === undefined) return [];
-  return Array.isArray(value) || value instanceof Set ? Array.from(value, recordOf) : [recordOf(value)];
+  const values = Array.isArray(value) || types.isSet(value) ? Array.from(value as Iterable<unknown>) : [value];
+  // All at once, since records that refer to each other would each hold all the others.
+  return (toPlain(values) as unknown[]).map((plain, index) => recordOf(plain, values[index]));
 }
 
-function recordOf(value: unknown): Cell[] {
-  const plain = toPlain(value);
+function recordOf(plain: unknown, value: unknown): Cell[] {
   if (typeof plain !== "object" || plain === null) return [cellOf("value", plain, value)];
   return Object.entries(plain).map(([key, inner]) =>
     cellOf(
