@@ -8,7 +8,7 @@ import { type Cells, fromCell } from "./cells.ts";
 import { type Match, matchNames, positionOf, withoutRepeats } from "./columns.ts";
 import { type Draft, give, isGiven, type RowInputs } from "./draft.ts";
 import { type Origin, Pieces, Word, whereIs } from "./given.ts";
-import { entryShape, fieldSlots, findSlots, knownNames, parameterSlots, type Slot } from "./slots.ts";
+import { entryShape, fieldSlots, knownNames, parameterSlots, type Slot, slotFinder } from "./slots.ts";
 
 /** Arguments from a file: a batch's row, an element of a list of records, or the whole of `--args`. */
 export type RawRow = {
@@ -56,7 +56,8 @@ export function rowFiller(draft: Draft) {
   const holdsFields = (slot: Slot) =>
     membersOf(slot.shape).some(({ kind }) => kind === "object") || entryShape(slot.shape);
   const sole = only && open.slice(1).every(({ shape }) => isCallback(shape)) && holdsFields(only) ? only : undefined;
-  const soleFields = sole ? fieldSlots(sole) : [];
+  const soleFields = new Set((sole ? fieldSlots(sole) : []).map(({ path }) => path[0]));
+  const findSlots = slotFinder(parameters, "header");
   const untouched = new Map(
     open.flatMap(({ name, index }) => (draft.inputs[index] === undefined ? [[name, index]] : [])),
   );
@@ -66,9 +67,9 @@ export function rowFiller(draft: Draft) {
   function slotsOf(name: string): Slot[] {
     let slots = found.get(name);
     if (slots) return slots;
-    const asField = sole ? findSlots(parameters, `${sole.name}.${name}`, "header") : [];
-    const isDeclared = asField.some(({ path }) => soleFields.some((field) => field.path[0] === path[0]));
-    slots = isDeclared ? asField : findSlots(parameters, name, "header");
+    const asField = sole ? findSlots(`${sole.name}.${name}`) : [];
+    const isDeclared = asField.some(({ path }) => soleFields.has(path[0]));
+    slots = isDeclared ? asField : findSlots(name);
     if (slots.length === 0) slots = asField;
     if (found.size < 10_000) found.set(name, slots);
     return slots;
@@ -102,7 +103,7 @@ export function rowFiller(draft: Draft) {
     if (open.some((other) => other !== slot && Object.hasOwn(object, other.name))) return true;
     if (!Object.hasOwn(object, slot.name)) return false;
     if (slot.shape.kind === "any") return true;
-    const isField = soleFields.some(({ path }) => path[0] === slot.name);
+    const isField = soleFields.has(slot.name);
     if (keys.length === 1 && !isField && membersOf(slot.shape).some(isClass)) return true;
     const couldBeEntry = entryShape(slot.shape) && (keys.length > 1 || !isPlainObject(object[slot.name]));
     return !isField && !couldBeEntry;
@@ -149,8 +150,12 @@ export function rowFiller(draft: Draft) {
   /** Rows mostly have the same names as the one before. */
   function planFor(names: string[], noun: Noun, columns: Column[]): Plan {
     const last = lastPlan?.names;
-    if (last === names || (last?.length === names.length && last.every((one, index) => one === names[index])))
-      return lastPlan as Plan;
+    if (last === names) return lastPlan as Plan;
+    // A file's second reading has a header of its own, which is compared once and not for each row.
+    if (lastPlan && last?.length === names.length && last.every((one, index) => one === names[index])) {
+      lastPlan.names = names;
+      return lastPlan;
+    }
 
     const all = matchNames(names, columns, slotsOf, declares);
     const problems = columns.flatMap((column) => faultsOf(column, names, noun));
@@ -193,7 +198,7 @@ export function rowFiller(draft: Draft) {
   }
 
   const isOpen = sole !== undefined && entryShape(sole.shape) !== undefined;
-  const declares = (name: string) => findSlots(parameters, name, "header").length > 0;
+  const declares = (name: string) => name !== "" && findSlots(name).length > 0;
   /** How many of a header's cells name a declared parameter or field, themselves or through `--column`. */
   const countDeclared = (header: string[], columns: Column[]) =>
     header.filter((name) => declares(name) || columns.some((column) => positionOf(column.header, [name]) === 0)).length;

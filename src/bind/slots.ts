@@ -12,34 +12,47 @@ export interface Slot {
   optional: boolean;
 }
 
-type Matcher = (declared: string, written: string) => boolean;
+/** The forms in which a declared name and a written one are compared. */
+type Matcher = Record<"declared" | "written", (name: string) => string>;
 
-const exactly: Matcher = (declared, written) => declared === written;
-const asFlag: Matcher = (declared, written) => kebab(declared) === written;
-const asHeader: Matcher = (declared, written) => loosely(declared) === loosely(written);
+const asItIs = (name: string) => name;
+const exactly: Matcher = { declared: asItIs, written: asItIs };
+const asFlag: Matcher = { declared: kebab, written: asItIs };
+const asHeader: Matcher = { declared: loosely, written: loosely };
 
 /** How deep a field is looked for when it is named without its parameter. */
 const BARE_FIELD_DEPTH = 3;
 
 /** The slots that a name could mean: none if it is unknown, and several if it is ambiguous. */
-export function findSlots(parameters: Parameter[], name: string, spelling: "flag" | "header"): Slot[] {
+export const findSlots = (parameters: Parameter[], name: string, spelling: "flag" | "header"): Slot[] =>
+  slotFinder(parameters, spelling)(name);
+
+/** `findSlots` for many names, as a wide table has. The fields are listed and indexed once for all of them. */
+export function slotFinder(parameters: Parameter[], spelling: "flag" | "header"): (name: string) => Slot[] {
   const matchers = spelling === "flag" ? [exactly, asFlag] : [exactly, asHeader];
-  const segments = name.split(".");
   // Only its flag overrides what the setup file supplies.
   const supplied = spelling === "flag" ? suppliedSlots(parameters) : [];
-  const isNamed = (slot: Slot) => matchers.some((matches) => matches(slot.name, name) || matches(ownName(slot), name));
-  const [whole] = supplied.filter((slot) => slot.path.length === 0 && isNamed(slot));
-  if (whole) return [whole];
+  const top = parameterSlots(parameters);
   // A class may as well be given as an export, so its fields take no name from any other.
-  for (const entersClasses of [false, true]) {
-    let level = parameterSlots(parameters);
-    for (let depth = 0; depth <= BARE_FIELD_DEPTH && level.length > 0; depth++) {
-      const found = descend(level, segments, matchers);
-      if (found.length > 0) return found;
-      level = level.filter(({ shape }) => entersClasses || !isClass(withoutNull(shape))).flatMap(fieldSlots);
+  const searches = [false, true].map((entersClasses) => ({ entersClasses, levels: [top] }));
+
+  return (name) => {
+    const segments = name.split(".");
+    const isNamed = (slot: Slot) =>
+      matchers.some(({ declared, written }) => [slot.name, ownName(slot)].map(declared).includes(written(name)));
+    const whole = supplied.find((slot) => slot.path.length === 0 && isNamed(slot));
+    if (whole) return [whole];
+    for (const { entersClasses, levels } of searches) {
+      for (let depth = 0, level = top; depth <= BARE_FIELD_DEPTH && level.length > 0; depth++) {
+        const found = descend(level, segments, matchers);
+        if (found.length > 0) return found;
+        level = levels[depth + 1] ??= level
+          .filter(({ shape }) => entersClasses || !isClass(withoutNull(shape)))
+          .flatMap(fieldsOf);
+      }
     }
-  }
-  return supplied.filter(isNamed);
+    return supplied.filter(isNamed);
+  };
 }
 
 /** The parameters, and the fields within them, that the setup file supplies. */
@@ -101,12 +114,33 @@ function child(parent: Slot, key: string, shape: Shape, optional: boolean): Slot
   return { index: parent.index, path: [...parent.path, key], name: `${parent.name}.${key}`, shape, optional };
 }
 
+const listed = new WeakMap<Slot, Slot[]>();
+const indexes = new WeakMap<Slot[], Map<Matcher, Map<string, Slot[]>>>();
+
+function fieldsOf(slot: Slot): Slot[] {
+  if (!listed.has(slot)) listed.set(slot, fieldSlots(slot));
+  return listed.get(slot) as Slot[];
+}
+
+function indexOf(slots: Slot[], matcher: Matcher): Map<string, Slot[]> {
+  const known = indexes.get(slots) ?? new Map<Matcher, Map<string, Slot[]>>();
+  let index = known.get(matcher);
+  if (index) return index;
+  index = new Map();
+  for (const slot of slots) {
+    const key = matcher.declared(ownName(slot));
+    index.set(key, [...(index.get(key) ?? []), slot]);
+  }
+  indexes.set(slots, known.set(matcher, index));
+  return index;
+}
+
 function descend(candidates: Slot[], segments: string[], matchers: Matcher[]): Slot[] {
   // A declared name may itself hold dots, so the longest run of segments is tried first.
   for (let taken = Math.min(segments.length, 8); taken > 0; taken--) {
     const written = segments.slice(0, taken).join(".");
-    for (const matches of matchers) {
-      const named = candidates.filter((slot) => matches(ownName(slot), written));
+    for (const matcher of matchers) {
+      const named = indexOf(candidates, matcher).get(matcher.written(written)) ?? [];
       const found = named.flatMap((slot) => inside(slot, segments.slice(taken), matchers));
       if (found.length > 0) return found;
     }
@@ -116,7 +150,7 @@ function descend(candidates: Slot[], segments: string[], matchers: Matcher[]): S
 
 function inside(slot: Slot, segments: string[], matchers: Matcher[]): Slot[] {
   if (segments.length === 0) return [slot];
-  const declared = descend(fieldSlots(slot), segments, matchers);
+  const declared = descend(fieldsOf(slot), segments, matchers);
   const value = declared.length === 0 ? entryShape(slot.shape) : undefined;
   if (!value) return declared;
   const holdsFields = membersOf(value).some((member) => member.kind === "object") || entryShape(value);
