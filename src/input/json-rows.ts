@@ -7,10 +7,11 @@ export function jsonRow(text: string, file: FileOrigin, line: number): Entry {
   const origin = atLine(file, line);
   const value = parseJson(text);
   if (!(value instanceof BadJson)) return { kind: "value", value, origin };
+  const advice = text.trim() === "[" ? ". If the file is one JSON list, add --input-format json" : "";
   return {
     kind: "bad",
     origin,
-    problem: { kind: "other", message: `invalid JSON: ${value.reason}`, where: whereIs(origin) },
+    problem: { kind: "other", message: `invalid JSON: ${value.reason}${advice}`, where: whereIs(origin) },
   };
 }
 

@@ -156,6 +156,10 @@ test.each([
   expect(await read(content, "json", { parameters: one("number") })).toContain(message);
 });
 
+test("a JSON list that is read as JSON Lines names the option", async () => {
+  expect((await read("[\n1\n]", "jsonl"))[0]).toContain("--input-format json");
+});
+
 test("a JSON list gives the same elements however it arrives", async () => {
   const property = fc.asyncProperty(
     fc.array(fc.jsonValue({ maxDepth: 2 })),

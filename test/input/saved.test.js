@@ -3,6 +3,7 @@ import { describe, expect, test, vi } from "vitest";
 import { numberFormat, shownAs, strictTimeText } from "../../src/input/workbook/numbers.ts";
 import { keyReader } from "../../src/record/identity/key.ts";
 import { readTwice } from "../support/rows.js";
+import { project } from "../support/shell.js";
 import { reflected } from "../support/types.js";
 import { workbook } from "../support/workbook.js";
 
@@ -173,5 +174,28 @@ describe("workbooks", () => {
     const data = [["team", "name"], ...names.map((name, n) => [n === 0 ? "red" : undefined, name])];
     const book = workbook({ Data: data }, { merged: ["A2:A2001"] });
     expect(await read("member", "f.xlsx", book)).toEqual(names.map((name) => ["red", name]));
+  });
+});
+
+describe("the command", () => {
+  const { sh } = project({
+    "m.ts": "export const note = (id: number, note: string | null) => JSON.stringify([id, note]);",
+    "dump.tsv": "id\tnote\n1\ta\\\nb\n2\t\\N\n",
+    "twice.csv": "id,note,ref,ref\n1,a,b,c\n",
+  });
+
+  test("reads a dump again once its last row shows that it is one", async () => {
+    expect(await sh("callfn --batch dump.tsv m.ts note")).toMatchObject({
+      status: 0,
+      stdout: '[1,"a\\nb"]\n[2,null]\n',
+    });
+  });
+
+  test("stops before any call if the key's heading comes twice", async () => {
+    expect(await sh("callfn --batch twice.csv --key ref --journal j m.ts note")).toMatchObject({
+      status: 2,
+      stdout: "",
+      stderr: saying('"ref" more than once'),
+    });
   });
 });
