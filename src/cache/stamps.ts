@@ -25,6 +25,8 @@ const DECLARATION_NAME = /\.d\.[cm]?ts$|^[jt]sconfig\.json$/;
 const SETTLING_MS = 3000;
 /** In place of a quick look that can't be trusted. */
 const UNSURE = "?";
+/** In its place for a file that changed after this process began, and so perhaps after it was read. It never holds. */
+const TOO_LATE = "!";
 
 export function statOf(path: string): Stats | undefined {
   try {
@@ -49,7 +51,7 @@ export function noteStamps(stamps: Stamps): void {
   for (const path in stamps) known.set(path, stamps[path] as string);
 }
 
-/** Taken before the file is read. The change time catches an edit that keeps the size and the modification time. */
+/** Best taken before the file is read. The change time catches an edit that keeps the size and the modification time. */
 export function stampOf(key: string, earlier = known.get(key)): string {
   const suffix = SUFFIX.exec(key)?.[0] ?? "";
   const path = suffix ? key.slice(0, -suffix.length) || "/" : key;
@@ -65,8 +67,15 @@ export function stampOf(key: string, earlier = known.get(key)): string {
   const content = names ? digest(`${real}\0${names.text}`) : digestBytes(contentOf(path, stats), real);
   // What a link leads to can change while the folder that holds it doesn't.
   const isLinked = names && (names.hasLinks || real !== path);
+  if (!names && hasChangedInThisRun(stats)) return `${TOO_LATE} ${content}`;
   const isFresh = Date.now() - Math.max(stats.ctimeMs, stats.mtimeMs) < SETTLING_MS;
   return `${isLinked || isFresh ? `${UNSURE} ` : look}${content}`;
+}
+
+/** A time far ahead is another machine's, and says nothing. */
+function hasChangedInThisRun({ ctimeMs }: Stats): boolean {
+  const age = Date.now() - ctimeMs;
+  return age > -SETTLING_MS && age < process.uptime() * 1000;
 }
 
 export const hasSameContent = (one: string, other: string): boolean => one.slice(-16) === other.slice(-16);
@@ -94,14 +103,20 @@ function namesIn(folder: string, suffix: string): { text: string; hasLinks: bool
   return { text: names.sort().join("\0"), hasLinks: entries.some((entry) => entry.isSymbolicLink()) };
 }
 
+export interface Taken {
+  get(key: string): string | undefined;
+  set(key: string, stamp: string): void;
+}
+
 /**
  * "renewed" says that they hold by their content, and have been given new quick looks that are worth saving.
  * `taken` has the stamps that were just taken: a call's cache entries share most of theirs.
  */
-export function checkStamps(stamps: Stamps, taken: Map<string, string>): "hold" | "renewed" | "void" {
+export function checkStamps(stamps: Stamps, taken: Taken): "hold" | "renewed" | "void" {
   let state: "hold" | "renewed" = "hold";
   for (const key in stamps) {
     const stamp = stamps[key] as string;
+    if (stamp.startsWith(TOO_LATE)) return "void";
     let now = taken.get(key);
     if (now === undefined) {
       now = stampOf(key, stamp);
@@ -109,6 +124,7 @@ export function checkStamps(stamps: Stamps, taken: Map<string, string>): "hold" 
     }
     if (now === stamp) continue;
     if (!hasSameContent(now, stamp)) return "void";
+    if (now.startsWith(TOO_LATE)) continue;
     stamps[key] = now;
     state = "renewed";
   }

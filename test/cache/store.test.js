@@ -1,9 +1,15 @@
 import { chmodSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { beforeEach, expect, test, vi } from "vitest";
 import { stampOf } from "../../src/cache/stamps.ts";
 import { cacheFolder, openStore } from "../../src/cache/store.ts";
 import { makeFolder } from "../support/folder.js";
+
+// Each test stands for processes that began after its files were written.
+const uptime = vi.spyOn(process, "uptime");
+beforeEach(() => {
+  uptime.mockReturnValue(-1);
+});
 
 function filled(value = "answer") {
   const root = makeFolder({ "a.ts": "one" });
@@ -48,6 +54,13 @@ test("a file that is written again with the same content, as by a fresh checkout
   rmSync(join(root, "a.ts"));
   writeFileSync(join(root, "a.ts"), "one");
   expect(get()).toBe("answer");
+});
+
+test("a file that changed after the process began may have been read before that, so its answer is not used", () => {
+  uptime.mockReturnValue(600);
+  const { get } = filled();
+  uptime.mockReturnValue(-1);
+  expect(get()).toBeUndefined();
 });
 
 test("the oldest entries go, and other files stay", () => {

@@ -29,11 +29,10 @@ export function lookedAt(names: string[], importer: string, found: string | unde
 
   /** The folder of the package.json that speaks for a file. */
   function scopeOf(file: string): string | undefined {
-    for (const folder of foldersAbove(file)) {
-      paths.add(join(folder, "package.json"));
-      if (isFile(join(folder, "package.json"))) return folder;
-    }
-    return undefined;
+    const tried = manifestsFor(file);
+    for (const path of tried) paths.add(path);
+    const last = tried.at(-1);
+    return last && isFile(last) ? dirname(last) : undefined;
   }
 
   function inPackage(folder: string, subpath: string): void {
@@ -83,6 +82,16 @@ export function lookedAt(names: string[], importer: string, found: string | unde
   atPath(found);
   scopeOf(found);
   return home === "" || (home !== undefined && found.startsWith(home + sep)) ? paths : undefined;
+}
+
+/** Each place for a package.json above a file, up to the one that speaks for it. */
+export function manifestsFor(file: string): string[] {
+  const tried: string[] = [];
+  for (const folder of foldersAbove(file)) {
+    tried.push(join(folder, "package.json"));
+    if (isFile(join(folder, "package.json"))) break;
+  }
+  return tried;
 }
 
 const manifests = new Map<string, Manifest>();

@@ -1,5 +1,7 @@
 import { checkStamps, type Stamps, stampOf } from "../../cache/stamps.ts";
 import type { Stamped, Store } from "../../cache/store.ts";
+import { isInstalled } from "../../project/files.ts";
+import { createLooks } from "./looks.ts";
 
 /** What imports meant and what files compiled to in earlier runs, each under stamps of what it depended on. */
 export interface Memo {
@@ -8,7 +10,9 @@ export interface Memo {
   /** `importer` asks what an import means. */
   recallImport<Value>(key: string, importer: string): Value | undefined;
   recallFile<Value>(key: string, path: string): Value | undefined;
-  /** `paths` are stamped now, and `shared` were stamped by whoever read them. */
+  /** Says that a package's file may write files between its imports, as any file of the project may. */
+  noteWriter(path: string): void;
+  /** `paths` are stamped as this run first saw them, and `shared` were stamped by whoever read them. */
   keep(key: string, value: unknown, paths: Iterable<string>, shared: Stamps[]): void;
   /** All that still holds. */
   answers(): Answer[];
@@ -34,6 +38,7 @@ export const noMemo = (): Memo => ({
   isOn: false,
   recallImport: () => undefined,
   recallFile: () => undefined,
+  noteWriter() {},
   keep() {},
   answers: () => [],
   save() {},
@@ -42,9 +47,10 @@ export const noMemo = (): Memo => ({
 /** `siblings` name other memos, to ask where this one has no answer. `onChange` hears that there is something to save. */
 export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], onChange?: () => void): Memo {
   const { groups, answers } = store.get<Kept>(name)?.value ?? { groups: [], answers: {} };
-  /** Stamps are taken once for an import and all that it leads to. A later import may follow a write, and looks afresh. */
-  const taken = new Map<string, string>();
+  /** Stamps are taken once for an import and all that it leads to. One that may follow a write looks afresh. */
+  const taken = createLooks();
   const justLoaded = new Set<string>();
+  const writers = new Set<string>();
   const groupIds = new Map<Stamps | string, number>();
   const lent = new Map<unknown, Kept | undefined>();
   let isChanged = false;
@@ -90,9 +96,9 @@ export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], 
     return id;
   }
 
-  function stampNow(path: string): Stamps {
-    if (!taken.has(path)) taken.set(path, stampOf(path));
-    return { [path]: taken.get(path) as string };
+  function firstStamp(path: string): Stamps {
+    if (taken.first(path) === undefined) taken.set(path, stampOf(path));
+    return { [path]: taken.first(path) as string };
   }
 
   const memo: Memo = {
@@ -100,24 +106,26 @@ export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], 
 
     recallImport(key, importer) {
       if (!justLoaded.has(importer)) {
-        taken.clear();
+        taken.forgetAll();
         justLoaded.clear();
-      }
+      } else if (!isInstalled(importer) || writers.has(importer)) taken.forgetFiles();
       return recall(key);
     },
 
     recallFile(key, path) {
       justLoaded.add(path);
-      taken.delete(path);
+      taken.forget(path);
       const value = recall(key);
       // Before the file is read.
-      if (value === undefined && memo.isOn) stampNow(path);
+      if (value === undefined && memo.isOn) firstStamp(path);
       return value as never;
     },
 
+    noteWriter: (path) => writers.add(path),
+
     keep(key, value, paths, shared) {
       if (!memo.isOn) return;
-      answers[key] = [value, ...[...paths].map(stampNow).concat(shared).map(idOf)];
+      answers[key] = [value, ...[...paths].map(firstStamp).concat(shared).map(idOf)];
       noteChange();
     },
 
@@ -130,7 +138,7 @@ export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], 
     save() {
       justLoaded.clear();
       if (!isChanged) return;
-      taken.clear();
+      taken.forgetAll();
       const isLive = groups.map((_, id) => holds(id));
       const ids = new Map<number, number>();
       const renumbered = (id: number) => ids.get(id) ?? ids.set(id, ids.size).size - 1;

@@ -92,7 +92,7 @@ export function importHooks(
     const key = `import ${context.format} ${url}`;
     const known = memo.recallFile<CompiledModule>(key, path);
     if (!known) return compile(key, path, url, context, next);
-    getReady(known.uses);
+    prepare(path, known);
     if (known.loaded) return { ...known.loaded, shortCircuit: true };
     // In its hooks thread, Node would read the file in four steps that each wait their turn.
     const isPlain = context.format === "module" && !context.importAttributes?.type;
@@ -119,9 +119,14 @@ export function importHooks(
         isOwn: stamps.length > 0 || undefined,
       };
       if (!/\?|%3f/i.test(url)) memo.keep(key, compiled, [path], [...config.stamps, ...stamps]);
-      getReady(compiled.uses);
+      prepare(path, compiled);
       return compiled.loaded ?? given;
     });
+  }
+
+  function prepare(path: string, { uses }: CompiledModule): void {
+    getReady(uses);
+    if (uses?.includes("writes")) memo.noteWriter(path);
   }
 
   return { resolve, load };

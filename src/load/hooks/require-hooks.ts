@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import { type CompilingModule, commonJs } from "../../model/node-internals.ts";
 import { isInstalled } from "../../project/files.ts";
 import { type CodeCache, sourceDigest } from "../cache/code-cache.ts";
-import { lookedAt } from "../cache/looked-at.ts";
+import { lookedAt, manifestsFor } from "../cache/looked-at.ts";
 import type { Lendable, Memo } from "../cache/memo.ts";
 import type { Configs } from "./configs.ts";
 import { EMPTY_MODULE, hasStandIn, isMarker, standInFor } from "./stand-ins.ts";
@@ -94,17 +94,18 @@ export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: (p
     tsx(path, config).load(taker, path);
     const { code: full, stamps } = configs.withMetadata(path, "commonjs", withImportMeta(made, path));
     const code = config.options.lacksInterop && /\.c?tsx?$/.test(path) ? withPlainStarImports(full) : full;
-    const unwraps = taker.exports === true && source.includes("module.exports") && code !== source;
+    const mayUnwrap = source.includes("module.exports") && code !== source;
     const uses = usesOf(source, path);
     const digest = codeCache && !needsNodeToCompile(source, path, uses) ? sourceDigest(code) : undefined;
     const compiled: Compiled = {
       digest,
       ...(code === source ? { isAsWritten: true } : { code: digest ? undefined : code }),
       uses,
-      unwraps: unwraps || undefined,
+      unwraps: (mayUnwrap && taker.exports === true) || undefined,
       isOwn: stamps.length > 0 || undefined,
     };
-    memo.keep(`require ${path}`, compiled, [path], [...config.stamps, ...stamps]);
+    // Whether tsx unwraps goes by the package's type.
+    memo.keep(`require ${path}`, compiled, [path, ...(mayUnwrap ? manifestsFor(path) : [])], [...config.stamps, ...stamps]);
     return { ...compiled, code };
   }
 
@@ -120,6 +121,7 @@ export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: (p
       const { code, isAsWritten, uses, digest, unwraps } =
         memo.recallFile<Compiled>(`require ${path}`, path) ?? compile(path);
       getReady(uses);
+      if (uses?.includes("writes")) memo.noteWriter(path);
       const read = () => code ?? (isAsWritten ? readFileSync(path, "utf8") : (compile(path).code as string));
       if (digest && codeCache) codeCache(path).run(module, path, digest, read);
       else module._compile(read(), path);

@@ -18,6 +18,8 @@ import type { Use } from "./uses.ts";
  */
 const LOADS_CODE =
   /\bimport\s*\(|\b(eval|Function|getBuiltinModule|mainModule)\b|\bimport\.meta\b(?!\.(url|dirname|filename|main)\b)/;
+/** Run as `require` runs ESM, a module with an export of this name would give only that. */
+const STANDS_FOR_ALL = /["']module\.exports["']/;
 const LOADING_BUILTINS = /^(node:)?(module|worker_threads|vm|repl|test|cluster)$/;
 
 /** Compiled files, each after all that it imports. Each runs under its own name, so stack traces are as they were. */
@@ -44,7 +46,7 @@ export async function makeShortcut(
     const path = compiled && fileURLToPath(url);
     if (!path || !/\.m?[jt]sx?$/.test(path) || !answers.some(({ key }) => key === `import module ${url}`)) return false;
     const code = String(compiled.loaded?.source ?? readFileSync(path, "utf8"));
-    if (LOADS_CODE.test(code.replace(/\/\/# sourceMappingURL=.*\s*$/, ""))) return false;
+    if (LOADS_CODE.test(code.replace(/\/\/# sourceMappingURL=.*\s*$/, "")) || STANDS_FOR_ALL.test(code)) return false;
     states.set(url, "open");
     const imports: StaticImport[] = [];
     for (const one of parse(code)[0]) {

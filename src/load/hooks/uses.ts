@@ -7,7 +7,7 @@ import { stopDeferringSourceMaps } from "../cache/source-maps.ts";
 import { isOwnFile, tsxFlags } from "./tsx.ts";
 
 /** What a file may do that callfn must be ready for, and that costs too much to be ready for always. */
-export type Use = "children" | "workers" | "import" | "source maps";
+export type Use = "children" | "workers" | "import" | "source maps" | "writes";
 
 /** Text that is made at run time may import too. Many packages evaluate some, but none to load the project's files. */
 const EVALUATES = /\b(eval|Function)\(|["'](node:)?(repl|vm)["']/;
@@ -15,6 +15,9 @@ const EVALUATES = /\b(eval|Function)\(|["'](node:)?(repl|vm)["']/;
 /** Asks Node for a map in other ways than by a stack, or takes away the function that makes stacks. */
 const NEEDS_MAPS =
   /findSourceMap|getCallSites|delete [\w.]*\.prepareStackTrace|prepareStackTrace\s*=\s*(undefined|void|null)/;
+
+/** May make a file, or have one made. */
+const WRITES = /\b(writeFile|copyFile|cp|rename|symlink|unlink|rm|createWriteStream)(Sync)?\)?\(|child_process/;
 
 export function usesOf(code: string, path: string): Use[] | undefined {
   // JSDoc has many an import() that never runs.
@@ -24,6 +27,7 @@ export function usesOf(code: string, path: string): Use[] | undefined {
     ...(code.includes("worker_threads") ? (["workers"] as const) : []),
     ...(imports || (!isInstalled(path) && EVALUATES.test(code)) ? (["import"] as const) : []),
     ...(NEEDS_MAPS.test(code) ? (["source maps"] as const) : []),
+    ...(WRITES.test(code) ? (["writes"] as const) : []),
   ];
   return uses.length > 0 ? uses : undefined;
 }
