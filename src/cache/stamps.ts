@@ -1,4 +1,5 @@
 import { type Dirent, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
+import { isBuiltin } from "node:module";
 import { digest, digestBytes } from "./digest.ts";
 
 /**
@@ -12,10 +13,12 @@ export const FOLDER = "folder";
 
 /** A folder's path with one of these after it stamps the names in it: those that match, and all folders and links. */
 export const LISTINGS = { modules: "/*", declarations: "/*.d.ts" };
+/** After a folder of packages, stamps which of them are named like one of Node's modules. */
+export const NAMESAKES = "/*.node";
 /** After a path, stamps only where it leads. */
 export const PLACE = "/.";
 
-const SUFFIX = /\/(\*|\*\.d\.ts|\.)$/;
+const SUFFIX = /\/(\*|\*\.d\.ts|\*\.node|\.)$/;
 
 /** The files that an import can mean without naming them in full. */
 export const MODULE_NAME = /^[^.]*$|\.([cm]?[jt]sx?|json|node)$/;
@@ -95,6 +98,8 @@ function namesIn(folder: string, suffix: string): { text: string; hasLinks: bool
   } catch {
     // A file, or a folder that can't be read, offers no names.
   }
+  if (suffix === NAMESAKES)
+    return { text: String(entries.flatMap(({ name }) => (isBuiltin(name) ? name : [])).sort()), hasLinks: false };
   const pattern = suffix === LISTINGS.modules ? MODULE_NAME : DECLARATION_NAME;
   const names = entries.flatMap((entry) => {
     if (entry.isSymbolicLink()) return `${entry.name}>${realPathOf(`${folder}/${entry.name}`)}`;

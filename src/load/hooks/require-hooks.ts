@@ -105,7 +105,12 @@ export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: (p
       isOwn: stamps.length > 0 || undefined,
     };
     // Whether tsx unwraps goes by the package's type.
-    memo.keep(`require ${path}`, compiled, [path, ...(mayUnwrap ? manifestsFor(path) : [])], [...config.stamps, ...stamps]);
+    memo.keep(
+      `require ${path}`,
+      compiled,
+      [path, ...(mayUnwrap ? manifestsFor(path) : [])],
+      [...config.stamps, ...stamps],
+    );
     return { ...compiled, code };
   }
 

@@ -1,8 +1,9 @@
+import { lstatSync } from "node:fs";
 import { builtinModules, createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import { serverFS } from "typescript/fs";
 import { API, type APIOptions } from "typescript/sync";
-import { ABSENT, FOLDER, LISTINGS, MODULE_NAME, realPathOf, type Stamps } from "../../cache/stamps.ts";
+import { ABSENT, FOLDER, LISTINGS, MODULE_NAME, NAMESAKES, realPathOf, type Stamps } from "../../cache/stamps.ts";
 import type { Stamped } from "../../cache/store.ts";
 import { isFile, isInstalled } from "../../project/files.ts";
 import { compilerPath } from "./compiler-path.ts";
@@ -33,8 +34,8 @@ export interface Compiler {
 const PLATFORM_TYPES =
   /\/@typescript\/typescript-[^/]+\/lib\/|\/node_modules\/(@types\/node|undici-types)\/(?!package\.json$)/;
 
-/** Node's types import "fs" and the like, and the compiler searches for packages of those names, which can never win. */
-const SHADOWED_PACKAGE = new RegExp(`/node_modules/(@types/)?(${builtinModules.join("|")})(\\.[a-z.]+)?$`);
+/** Node's types import "fs" and the like, and the compiler searches for a hundred packages of those names. */
+const NAMESAKE = new RegExp(`^(.*/node_modules(?:/@types)?)/(${builtinModules.join("|")})(\\.[a-z.]+)?$`);
 
 /** These folders hold links, so their listings would be read on every call. */
 const BESIDE_PACKAGES = /\/node_modules\/(@[^/]+\/)?[^/]+$/;
@@ -60,7 +61,13 @@ export function startCompiler({ stampOf, conditions }: Surroundings, knownPaths?
     return current[path];
   };
   const watch = (path: string) => ![ABSENT, FOLDER].includes(stamp(path));
-  const isUnwatched = (path: string) => isPlatformFile(path) || SHADOWED_PACKAGE.test(path);
+  /** A namesake matters once it is installed, as for "domain/user". One stamp stands for all that aren't. */
+  function isUnwatched(path: string): boolean {
+    const [, folder, name = ""] = NAMESAKE.exec(path) ?? [];
+    if (folder === undefined) return isPlatformFile(path);
+    stamp(folder + NAMESAKES);
+    return !lstatSync(`${folder}/${name.split("/")[0]}`, { throwIfNoEntry: false });
+  }
   /** Most looks in a package find nothing, and one stamp of the folder stands for them all. */
   function exists(path: string): boolean {
     if (!isInstalled(path) || !MODULE_NAME.test(path) || BESIDE_PACKAGES.test(path) || isFile(path)) return watch(path);
