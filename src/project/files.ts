@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { dirname, extname, join, relative } from "node:path";
+import { dirname, extname, join, relative, resolve } from "node:path";
 import { statOf } from "../cache/stamps.ts";
 import type { Module } from "../model/catalog.ts";
 import { memberOf } from "../model/values.ts";
@@ -30,6 +30,10 @@ export function nearestTsconfig(file: string, exists = isFile): string | undefin
   }
   return undefined;
 }
+
+/** Whether Yarn's Plug'n'Play holds the packages here, in place of a node_modules folder. */
+export const hasPlugAndPlay = (): boolean =>
+  process.versions.pnp !== undefined || nearestFile(".pnp.cjs", resolve("callfn.js")) !== undefined;
 
 /** A file's own tsconfig, in a run that began at `entry`. */
 export const tsconfigOf = (file: string, entry: Module, exists = isFile): string | undefined =>

@@ -4,6 +4,7 @@ import type { Fit } from "../../model/catalog.ts";
 import { suggest } from "../../model/names.ts";
 import type { Problem } from "../../model/problem.ts";
 import { membersOf, type Shape } from "../../model/shape.ts";
+import { hasPlugAndPlay } from "../../project/files.ts";
 import { toJson } from "../results/to-json.ts";
 import { count, inWords, safeLine, shorten } from "../text.ts";
 import { lostQuotesAdvice } from "./lost-quotes.ts";
@@ -56,6 +57,8 @@ function sentence(problem: Exclude<Problem, { kind: "other" }>): string {
     }
     case "unresolved": {
       const { typeName, missing } = problem.shape;
+      if (missing !== undefined && /^(@[^/]|\w)/.test(missing) && hasPlugAndPlay())
+        return `the type of ${problem.at} (${typeName}) can't be resolved: the type checker can't reach "${missing}" under Yarn's Plug'n'Play. Set nodeLinker: node-modules in .yarnrc.yml, or pass JSON unchecked with --args`;
       const cause =
         missing === undefined ? "no declaration of it was found" : `the import "${missing}" is missing or has no types`;
       return `the type of ${problem.at} (${typeName}) can't be resolved: ${cause}. Install or fix it, or pass JSON unchecked with --args`;

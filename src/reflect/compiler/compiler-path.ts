@@ -1,8 +1,30 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, toNamespacedPath } from "node:path";
 import { version } from "typescript";
+import { type FileSystemCallbacks, serverFS } from "typescript/fs";
+import { statOf } from "../../cache/stamps.ts";
 import { LoadError } from "../../model/errors.ts";
+
+/** The build copies Node's types beside the bundle, where Yarn's Plug'n'Play would refuse to resolve them. */
+const COPIED = join(import.meta.dirname, "node_modules").replaceAll("\\", "/");
+
+export const OWN_NODE_TYPES = existsSync(COPIED)
+  ? `${COPIED}/@types/node`
+  : dirname(createRequire(import.meta.url).resolve("@types/node/package.json")).replaceAll("\\", "/");
+
+type Looks = Record<"fileExists" | "directoryExists", (path: string) => boolean | typeof serverFS.useOS>;
+
+/** Under Plug'n'Play packages lie in zip files, callfn too, which this process can read and the server can't. */
+export function zippedFiles(others: Looks): Partial<FileSystemCallbacks> {
+  if (!process.versions.pnp) return {};
+  const isZipped = (path: string) => path.includes(".zip/node_modules");
+  return {
+    fileExists: (path) => (isZipped(path) ? statOf(path)?.isFile() === true : others.fileExists(path)),
+    directoryExists: (path) => (isZipped(path) ? statOf(path)?.isDirectory() === true : others.directoryExists(path)),
+    readFile: (path) => (isZipped(path) && statOf(path)?.isFile() ? readFileSync(path, "utf8") : serverFS.useOS),
+  };
+}
 
 /**
  * TypeScript's native server. callfn depends on the package for each platform and not on `typescript`, which would

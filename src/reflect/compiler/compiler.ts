@@ -1,12 +1,12 @@
 import { lstatSync } from "node:fs";
-import { builtinModules, createRequire } from "node:module";
+import { builtinModules } from "node:module";
 import { dirname, resolve } from "node:path";
 import { serverFS } from "typescript/fs";
 import { API, type APIOptions } from "typescript/sync";
 import { ABSENT, FOLDER, LISTINGS, MODULE_NAME, NAMESAKES, realPathOf, type Stamps } from "../../cache/stamps.ts";
 import type { Stamped } from "../../cache/store.ts";
 import { isFile, isInstalled } from "../../project/files.ts";
-import { compilerPath } from "./compiler-path.ts";
+import { compilerPath, OWN_NODE_TYPES, zippedFiles } from "./compiler-path.ts";
 import type { Project } from "./tsconfig.ts";
 
 /** The checker is a bundle of its own, so whatever keeps state in the command's is handed to it. */
@@ -39,11 +39,6 @@ const NAMESAKE = new RegExp(`^(.*/node_modules(?:/@types)?)/(${builtinModules.jo
 
 /** These folders hold links, so their listings would be read on every call. */
 const BESIDE_PACKAGES = /\/node_modules\/(@[^/]+\/)?[^/]+$/;
-
-const OWN_NODE_TYPES = dirname(createRequire(import.meta.url).resolve("@types/node/package.json")).replaceAll(
-  "\\",
-  "/",
-);
 
 export const isPlatformFile = (path: string): boolean => PLATFORM_TYPES.test(path);
 
@@ -96,6 +91,7 @@ export function startCompiler({ stampOf, conditions }: Surroundings, knownPaths?
       stat: serverFS.useOS,
       writeFile: serverFS.noop,
       removeFile: serverFS.noop,
+      ...zippedFiles(asked),
     },
   });
 

@@ -1,4 +1,3 @@
-import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import {
   type API,
@@ -10,6 +9,7 @@ import {
 } from "typescript/sync";
 import type { Module } from "../../model/catalog.ts";
 import type { Compiler } from "./compiler.ts";
+import { OWN_NODE_TYPES } from "./compiler-path.ts";
 import { typeRootsAbove } from "./siblings.ts";
 import { type Config, configFor, NO_CONFIG, readProject } from "./tsconfig.ts";
 
@@ -37,7 +37,7 @@ export function checkerOptions(
   hasDom: boolean,
 ): CompilerOptions {
   const from = module.kind === "file" ? module.path : resolve("callfn.js");
-  const ownTypes = dirname(dirname(createRequire(import.meta.url).resolve("@types/node/package.json")));
+  const ownTypes = dirname(OWN_NODE_TYPES);
   return {
     paths,
     rootDirs: options.rootDirs,

@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join, relative, resolve } from "node:path";
+import { join, relative, resolve } from "node:path";
 import type { SourceFile } from "typescript/ast";
 import { type Checker, ModuleKind, type Program, type Symbol as TsSymbol } from "typescript/sync";
 import type { Module } from "../../model/catalog.ts";
 import { LoadError } from "../../model/errors.ts";
 import type { ShapeOf } from "../../model/shape.ts";
 import type { Compiler } from "./compiler.ts";
+import { OWN_NODE_TYPES } from "./compiler-path.ts";
 import { type CompilerOptions, checkerOptions, declarationsOf, readConfig } from "./config.ts";
 import { createProgram } from "./program.ts";
 import type { Config } from "./tsconfig.ts";
@@ -64,13 +64,12 @@ export function sharingProgram(session: Session): Set<string> {
 
 function typesFileOf({ api, watch }: Compiler, module: Module, options: CompilerOptions): string {
   if (module.kind === "builtin") {
-    const own = dirname(createRequire(import.meta.url).resolve("@types/node/package.json"));
     const folder = options.typeRoots
       ?.map((root) => join(root, "node"))
       .find((node) => watch(join(node, "package.json")));
     const resolver = api.createModuleResolver(options);
-    const found = resolver.resolveTypeReferenceDirective("node", join(folder ?? own, "index.d.ts"));
-    return found.resolvedTypeReferenceDirective?.resolvedFileName ?? join(own, "index.d.ts");
+    const found = resolver.resolveTypeReferenceDirective("node", join(folder ?? OWN_NODE_TYPES, "index.d.ts"));
+    return found.resolvedTypeReferenceDirective?.resolvedFileName ?? join(OWN_NODE_TYPES, "index.d.ts");
   }
   watch(module.path);
   if (module.kind === "package") {
