@@ -89,7 +89,11 @@ describe("a -- that is passed on", () => {
       npm_config_user_agent: `${agent} npm/?`,
       npm_package_json: join(makeFolder({ "package.json": { scripts: { go: script } } }), "package.json"),
       npm_lifecycle_event: "go",
-      npm_lifecycle_script: agent.startsWith("pnpm") ? `${script} ${typed}` : undefined,
+      npm_lifecycle_script: agent.startsWith("pnpm")
+        ? `${script} ${typed}`
+        : agent.startsWith("bun")
+          ? script
+          : undefined,
     });
 
   test.each([
@@ -98,6 +102,8 @@ describe("a -- that is passed on", () => {
     ["pnpm/10.0.0", "callfn m.ts echo -- a && callfn m.ts purge"],
     ["pnpm/10.0.0", "sh purge.sh"],
     ["yarn/4.0.0", "callfn m.ts purge"],
+    ["bun/1.5.0", "callfn m.ts purge"],
+    ["bun/1.5.0", "sh purge.sh"],
   ])("by %s to %s is refused", async (agent, script) => {
     const message = await run(agent, script, "-- u1 --dry-run", "m.ts purge -- u1 --dry-run");
     expect(message).toContain(`${agent.split("/")[0]} run go u1 --dry-run`);
@@ -107,6 +113,7 @@ describe("a -- that is passed on", () => {
     ["pnpm/10.0.0", "callfn m.ts purge --", "--dry-run", "m.ts purge -- --dry-run"],
     ["pnpm/10.0.0", "sh purge.sh", "--dry-run", "m.ts purge -- --dry-run"],
     ["pnpm/10.0.0", "callfn m.ts echo", "-- --dry-run", "m.ts echo -- --dry-run"],
+    ["bun/1.5.0", "callfn m.ts purge --", "--dry-run", "m.ts purge -- --dry-run"],
     ["yarn/1.22.0", "callfn m.ts purge", "-- -- --dry-run", "m.ts purge -- --dry-run"],
   ])("under %s, %s with %s passes", async (...given) => {
     expect(await run(...given)).toEqual([]);

@@ -16,18 +16,22 @@ export interface PackageScript {
   added: string | undefined;
 }
 
+/** By major version. Bun drops a `--` that directly follows the script's name, and passes on any other. */
+const PASSES_DASHES_SINCE: Record<string, number> = { pnpm: 7, yarn: 2, bun: 0 };
+
 export function currentScript(env: NodeJS.ProcessEnv): PackageScript {
   const { npm_lifecycle_event: name = "", npm_lifecycle_script: line, PNPM_SCRIPT_SRC_DIR: pnpmFolder } = env;
   const [, manager = "npm", major] = /^([\w-]+)\/(\d+)/.exec(env.npm_config_user_agent ?? "") ?? [];
-  const passesDashes = (manager === "pnpm" && Number(major) >= 7) || (manager === "yarn" && Number(major) >= 2);
+  const passesDashes = Number(major) >= (PASSES_DASHES_SINCE[manager] ?? Number.POSITIVE_INFINITY);
   if (!passesDashes) return { name, manager, passesDashes, text: line ?? "", added: undefined };
 
-  // pnpm's variable holds the typed words as well as the script, and Yarn sets none.
+  // pnpm's variable holds the typed words as well as the script, Bun's only the script, and Yarn sets none.
   const written = [env.npm_package_json, join(pnpmFolder ?? "", "package.json")]
     .map((manifest) => scriptIn(manifest, name))
     .find((text) => text !== undefined && (line ?? text).startsWith(text));
   const text = written ?? (pnpmFolder ? undefined : line) ?? "";
-  return { name, manager, passesDashes, text, added: written === undefined ? undefined : line?.slice(text.length) };
+  const added = written === undefined || manager === "bun" ? undefined : line?.slice(text.length);
+  return { name, manager, passesDashes, text, added };
 }
 
 /** For `--new.dry-run`, npm sets a variable with a dot, which dash doesn't pass on. Linux shows what the shell was given. */
