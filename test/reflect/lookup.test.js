@@ -173,12 +173,18 @@ describe("a script's own entry point", () => {
     ["async function seed() {} seed().catch(console.error);", true],
     ["const run = async () => {}; try { await run(); } finally {}", true],
     ["run(); function run() {}; export {};", true],
-    ["function seed() {} seed(); export function list() {}", false],
+    ["function run() {} run(); export function list() {}", false],
+    ["function seed() {} seed(); export function list() {}", true],
+    ["const seedDb = async () => {}; void seedDb().catch(console.error).finally(close); close();", true],
+    ["async function runSeed() {} try { await runSeed(); } finally {} close();", true],
+    ["function seedDatabase() {} (async () => { await seedDatabase(); })(); close();", true],
+    ["function seed() {} const rows = seed(); use(seed()); seed().map(use); close();", false],
+    ['import { seedDb } from "./db"; seedDb(); close();', false],
     ["function seed() {} if (process.env.SEED) seed();", false],
     ['import { run } from "node:test"; run();', false],
     ["const seed = makeSeeder(); seed(1);", false],
     ["function run() {} app.run();", false],
-  ])("a last call of run or seed, in %s: %s", (code, isEntry) => {
+  ])("a call of its own run or seed, in %s: %s", (code, isEntry) => {
     const { entryCall } = reflected(`export function f() {}\n${code}`).lookup("f").target;
     expect(entryCall).toEqual(isEntry ? { line: 2, text: code } : undefined);
   });

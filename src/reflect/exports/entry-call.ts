@@ -38,10 +38,12 @@ const SHORT_CIRCUITS = new Set([
 const RUNNERS = /(^|\.)(then|finally|setTimeout|setImmediate|setInterval|nextTick|queueMicrotask)$/;
 /** Names that a module may also call to set itself up, so they count only in its last statement. */
 const LAST_CALLS = ["run", "seed"];
+/** These empty and fill a database, so they count in any statement that does nothing else. */
+const SEEDS = ["seed", "runSeed", "seedDb", "seedDatabase"];
 
 /**
  * A top-level statement that calls `main`, the default export or the requested function, under no condition,
- * or a last one that calls the module's own `run` or `seed`.
+ * one that only calls the module's own seed function, or a last one that calls its own `run` or `seed`.
  */
 export function findEntryCall(
   session: Session,
@@ -62,7 +64,7 @@ export function findEntryCall(
 
   const source = sourceOf(session, module.path);
   const statements = [...source.statements];
-  const call = findIn(statements, (callee) => names.has(plainName(callee))) ?? findLastCall(statements);
+  const call = findIn(statements, (callee) => names.has(plainName(callee))) ?? findOwnCall(statements);
   if (!call) return undefined;
   const { line } = source.getLineAndCharacterOfPosition(call.getStart());
   return { line: line + 1, text: source.text.slice(source.getLineStarts()[line]).split(/\r?\n/, 1)[0]?.trim() ?? "" };
@@ -70,11 +72,23 @@ export function findEntryCall(
 
 const plainName = (callee: string) => callee.replace(/^(module\.)?exports\.|\.(call|apply)$/g, "");
 
-function findLastCall(statements: Node[]): Node | undefined {
-  const names = statements.flatMap(declaredFunctions).filter((name) => LAST_CALLS.includes(name));
+function findOwnCall(statements: Node[]): Node | undefined {
+  const own = statements.flatMap(declaredFunctions);
+  const among = (names: string[], callee: string) => [names, own].every((list) => list.includes(plainName(callee)));
+  const seeding = findIn(statements, (callee, call) => among(SEEDS, callee) && standsAlone(call));
+  if (seeding) return seeding;
   const last = statements.findLast((statement) => !isAfterword(statement));
   if (!last || statements.some(returnsEarly)) return undefined;
-  return findIn([last], (callee) => names.includes(plainName(callee)));
+  return findIn([last], (callee) => among(LAST_CALLS, callee));
+}
+
+/** Whether a call's result is at most awaited or handled, and not used as data. */
+function standsAlone({ parent }: Node): boolean {
+  if (parent.kind === SyntaxKind.ExpressionStatement || isArrowFunction(parent)) return true;
+  if (isPropertyAccessExpression(parent))
+    return /^(then|catch|finally)$/.test(parent.name.text) && standsAlone(parent.parent);
+  const passesOn = [SyntaxKind.AwaitExpression, SyntaxKind.VoidExpression, SyntaxKind.ParenthesizedExpression];
+  return passesOn.includes(parent.kind) && standsAlone(parent);
 }
 
 function declaredFunctions(statement: Node): string[] {
@@ -95,7 +109,7 @@ function isAfterword(statement: Node): boolean {
   );
 }
 
-function findIn(statements: Node[], isEntry: (callee: string) => boolean): Node | undefined {
+function findIn(statements: Node[], isEntry: (callee: string, call: Node) => boolean): Node | undefined {
   const search = (node: Node): Node | undefined => {
     if (DEFERRED.has(node.kind)) return undefined;
     if (isIfStatement(node)) return search(node.expression);
@@ -107,7 +121,7 @@ function findIn(statements: Node[], isEntry: (callee: string) => boolean): Node 
     const runs = (fn: Node): Node | undefined => {
       if (isParenthesizedExpression(fn)) return runs(fn.expression);
       if (isArrowFunction(fn) || isFunctionExpression(fn)) return fn.body && search(fn.body);
-      return isEntry(dottedName(fn)) ? node : undefined;
+      return isEntry(dottedName(fn), node) ? node : undefined;
     };
     const callbacks = RUNNERS.test(dottedName(node.expression)) ? [...node.arguments] : [];
     return [node.expression, ...callbacks].map(runs).find(Boolean) ?? node.forEachChild(search);
