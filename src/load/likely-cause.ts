@@ -1,9 +1,27 @@
 import { relative } from "node:path";
 import type { LoadPlan, Module } from "../model/catalog.ts";
 import { errorCode, messageOf } from "../model/values.ts";
+import { hasPlugAndPlay } from "../project/files.ts";
 
 const FORMATS_CLASH =
   /in ES module scope|(require|module|exports|__dirname|__filename) is not defined|provide an export named|Named export .* not found|Top-level await is|require\(\) (of ES|cannot be used)/;
+
+const OWN_MODULE = `map it to a module of your own in the tsconfig's "paths"`;
+
+/** What an import needs that only another runtime or a framework's build can answer, if such an import failed. */
+export function platformNeed(error: unknown): string | undefined {
+  const message = messageOf(error);
+  // Node's ESM loader names only the protocol.
+  const cloudflare = /(?:['"]|url )(cloudflare:[\w-]*)/.exec(message)?.[1]?.replace(/:$/, ":…");
+  if (cloudflare)
+    return `${cloudflare} needs Cloudflare's Workers runtime, and callfn runs on Node. Move the function to a module that doesn't import it, or ${OWN_MODULE}`;
+  if (/['"]#imports['"]/.test(message))
+    return `#imports needs the build of Nuxt or Nitro, which makes it. Import each name from its own package or file, or ${OWN_MODULE}`;
+  const lacksPackage = /Cannot find (module|package) '(@[^/]|\w)/.test(message);
+  return lacksPackage && !process.versions.pnp && hasPlugAndPlay()
+    ? "The packages here need Yarn's Plug'n'Play. Start callfn through Yarn: yarn callfn …"
+    : undefined;
+}
 
 /** A sentence on why a load failed, where the error itself points away from the cause. */
 export function likelyCause(error: unknown, plan: LoadPlan, loading: Module, switched?: Module): string | undefined {

@@ -19,7 +19,7 @@ import type { Shortcut } from "./hooks/shortcut.ts";
 import { startHooksThread, type ThreadLink } from "./hooks/thread-link.ts";
 import { tsxForImport } from "./hooks/tsx.ts";
 import { readying } from "./hooks/uses.ts";
-import { likelyCause } from "./likely-cause.ts";
+import { likelyCause, platformNeed } from "./likely-cause.ts";
 
 /** Runs a module's top level. Its exports come wrapped, or a promise would take an export named `then` for its own. */
 export type Load = (module: Module) => Promise<{ exports: unknown }>;
@@ -67,7 +67,8 @@ async function startLoading(settings: LoadSettings): Promise<Load> {
       .catch((error: LoadError) => {
         const lacksVite = project ? undefined : vite?.viteHint(error.cause, catalog.modules, plan, options);
         const switched = project ? undefined : formatsOf(catalog.setup, plan).switched;
-        throw Object.assign(error, { hint: lacksVite ?? likelyCause(error.cause, plan, module, switched) });
+        const hint = platformNeed(error.cause) ?? lacksVite ?? likelyCause(error.cause, plan, module, switched);
+        throw Object.assign(error, { hint });
       })
       .finally(catalog.close);
   for (const preload of preloads) await load(preload);

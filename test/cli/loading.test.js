@@ -8,6 +8,22 @@ const FILES = {
     import logo from "./logo.svg";
     export const render = () => [styles.card, styles["no-such"], card, logo === import.meta.dirname + "/logo.svg"].join();`,
   "font.cjs": 'require("server-only");\nrequire("client-only");\nexports.name = () => require("./a.woff2").slice(-8);',
+  "fonts.ts": `import { Inter, Roboto_Mono as Mono } from "next/font/google";
+    import localFont from "next/font/local";
+    const fonts = [Inter({ variable: "--inter" }).variable, Mono().style.fontFamily, localFont({ src: "a" }).className];
+    export const names = () => fonts.join();`,
+  "mapped/tsconfig.json": {
+    compilerOptions: {
+      paths: { "next/font/local": ["./own.ts"], "cloudflare:workers": ["./own.ts"], "#imports": ["./own.ts"] },
+    },
+  },
+  "mapped/own.ts": 'export const own = "own";',
+  "mapped/use.ts": `import { own } from "next/font/local";
+    import { own as env } from "cloudflare:workers";
+    import { own as auto } from "#imports";
+    export const all = () => [own, env, auto].join();`,
+  "worker.ts": 'import { env } from "cloudflare:workers";\nexport const f = () => env;',
+  "nuxt.ts": 'import { useStorage } from "#imports";\nexport const f = () => useStorage();',
   "a.woff2": "wOF2",
   "global.css": "body { margin: 0 }",
   "card.module.css": ".card { color: red }",
@@ -37,7 +53,16 @@ describe.each(["module", "commonjs"])("in a package of type %s, cold and warm", 
   const { sh } = project(FILES, { type });
 
   test.each([
+    ["worker.ts", "needs Cloudflare's Workers runtime"],
+    ["nuxt.ts", "#imports needs the build of Nuxt or Nitro"],
+  ])("%s says what its import needs", async (module, need) => {
+    expect(await sh(`callfn ${module} f`)).toEqual({ stdout: "", stderr: expect.stringContaining(need), status: 3 });
+  });
+
+  test.each([
     ["page.ts render", "card,no-such,card,true"],
+    ["fonts.ts names", "Inter_variable,'Roboto Mono',local"],
+    ["mapped/use.ts all", "own,own,own"],
     ["font.cjs name", "/a.woff2"],
     ["then.ts then rest", "rest"],
     ["parent.ts ask", "42"],

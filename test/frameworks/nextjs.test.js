@@ -18,6 +18,10 @@ test("a server action gets a form, sets a cookie and revalidates", async () => {
   await expectTwice("COOKIE=user=ann callfn app/actions.ts rename --form.name bo", printed("ann is now bo"));
 });
 
+test("a layout that has fonts loads", async () => {
+  await expectTwice("callfn app/layout.tsx bodyClass", printed("Inter_variable local"));
+});
+
 test("a redirect is a Response, and anything else that is thrown still fails", async () => {
   expect(await sh("callfn app/actions.ts signOut")).toEqual({
     stdout: "",

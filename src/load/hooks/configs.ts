@@ -57,6 +57,10 @@ export function createConfigs(catalog: Catalog) {
   return {
     configOf,
 
+    /** Whether the tsconfig's `paths` name this import, other than by a `*` that takes all. */
+    hasAlias: (specifier: string, importer: string): boolean =>
+      (matchKey(specifier, Object.keys(configOf(importer).options.paths ?? {}))?.key ?? "*") !== "*",
+
     /** What an import may mean, in the order to try: the file's own aliases, the name itself, the entry's aliases. */
     meaningsOf(specifier: string, importer: string): { names: string[]; stamps: Stamps[] } {
       if (isPathOrUrl(specifier) || isInstalled(importer)) return { names: [specifier], stamps: [] };

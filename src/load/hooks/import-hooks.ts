@@ -5,6 +5,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { errorCode } from "../../model/values.ts";
 import { lookedAt } from "../cache/looked-at.ts";
 import type { Lendable } from "../cache/memo.ts";
+import { fontSource, fontUrl } from "./next-font.ts";
 import { type Hooking, importKey, MISSING } from "./require-hooks.ts";
 import { EMPTY_MODULE, hasStandIn, isMarker, standInFor } from "./stand-ins.ts";
 import {
@@ -40,6 +41,8 @@ export function importHooks(
     if (isForRequire(context) || /^(node|data):/.test(specifier)) return next(specifier, context);
     if (isMarker(specifier)) return { url: pathToFileURL(EMPTY_MODULE).href, format: "commonjs", shortCircuit: true };
     const importer = pathOf(context.parentURL) ?? "";
+    const font = importer && fontSource(specifier);
+    if (font && !configs.hasAlias(specifier, importer)) return { url: fontUrl(font, importer), shortCircuit: true };
     if (isOwnFile(importer) || isOwnFile(specifier.startsWith("file:") ? (pathOf(specifier) ?? "") : ""))
       return next(specifier, context);
     const key = importKey(`import ${context.conditions.join()}`, importer, specifier);

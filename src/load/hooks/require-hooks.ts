@@ -8,6 +8,7 @@ import { type CodeCache, sourceDigest } from "../cache/code-cache.ts";
 import { lookedAt, manifestsFor } from "../cache/looked-at.ts";
 import type { Lendable, Memo } from "../cache/memo.ts";
 import type { Configs } from "./configs.ts";
+import { fontPath, fontSource, REQUIRED_FONTS } from "./next-font.ts";
 import { EMPTY_MODULE, hasStandIn, isMarker, standInFor } from "./stand-ins.ts";
 import { withPlainStarImports } from "./star-imports.ts";
 import { isOwnFile, type RequireHooks, tsxForRequire } from "./tsx.ts";
@@ -49,6 +50,8 @@ export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: (p
   commonJs._resolveFilename = (request, parent, ...rest) => {
     const importer = parent?.filename ?? "";
     if (isMarker(request)) return EMPTY_MODULE;
+    const font = fontSource(request);
+    if (font && !configs.hasAlias(request, importer)) return fontPath(font);
     if (request.startsWith("node:") || isOwnFile(importer) || isOwnFile(request))
       return next.resolve.call(commonJs, request, parent, ...rest);
     const { paths, conditions = "" } = (rest[1] ?? {}) as { paths?: unknown; conditions?: Iterable<string> };
@@ -116,7 +119,9 @@ export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: (p
 
   function load(module: CompilingModule, path: string): void {
     const [file = path, query] = path.split("?");
-    if (hasStandIn(path)) module._compile(standInFor(path, "commonjs"), path);
+    const font = REQUIRED_FONTS.get(path);
+    if (font) module._compile(font, path);
+    else if (hasStandIn(path)) module._compile(standInFor(path, "commonjs"), path);
     else if (isOwnFile(path)) next.load(module, path);
     else if (!SOURCE.test(file) || query !== undefined || module.id?.startsWith("data:")) {
       // Its text is not seen here.
