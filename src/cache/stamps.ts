@@ -28,7 +28,7 @@ const DECLARATION_NAME = /\.d\.[cm]?ts$|^[jt]sconfig\.json$/;
 const SETTLING_MS = 3000;
 /** In place of a quick look that can't be trusted. */
 const UNSURE = "?";
-/** In its place for a file that changed after this process began, and so perhaps after it was read. It never holds. */
+/** In its place for a file that changed after this process began, and so perhaps after it was read. */
 const TOO_LATE = "!";
 
 export function statOf(path: string): Stats | undefined {
@@ -81,6 +81,9 @@ function hasChangedInThisRun({ ctimeMs }: Stats): boolean {
   return age > -SETTLING_MS && age < process.uptime() * 1000;
 }
 
+/** Whether an answer under these stamps may be kept for later runs. */
+export const areInTime = (stamps: Stamps): boolean => !Object.values(stamps).some((one) => one.startsWith(TOO_LATE));
+
 export const hasSameContent = (one: string, other: string): boolean => one.slice(-16) === other.slice(-16);
 
 function contentOf(path: string, stats: Stats): Buffer {
@@ -121,7 +124,6 @@ export function checkStamps(stamps: Stamps, taken: Taken): "hold" | "renewed" | 
   let state: "hold" | "renewed" = "hold";
   for (const key in stamps) {
     const stamp = stamps[key] as string;
-    if (stamp.startsWith(TOO_LATE)) return "void";
     let now = taken.get(key);
     if (now === undefined) {
       now = stampOf(key, stamp);

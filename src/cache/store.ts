@@ -14,7 +14,7 @@ import { join, resolve } from "node:path";
 import { parse, stringify } from "flatted";
 import { BUILD } from "../model/version.ts";
 import { checksum, digest } from "./digest.ts";
-import { checkStamps, noteStamps, type Stamps, statOf } from "./stamps.ts";
+import { areInTime, checkStamps, noteStamps, type Stamps, statOf } from "./stamps.ts";
 
 /** Answers kept between runs. Whatever goes wrong here is a miss: the cache may cost time, never correctness. */
 export interface Store {
@@ -129,7 +129,7 @@ export function openStore(folder = cacheFolder()): Store {
     },
 
     set(key, { value, stamps }, isPlain = false) {
-      setBody(key, { stamps, ...(isPlain ? { plain: value } : { linked: stringify([value]) }) });
+      if (areInTime(stamps)) setBody(key, { stamps, ...(isPlain ? { plain: value } : { linked: stringify([value]) }) });
     },
   };
 }

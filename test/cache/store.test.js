@@ -56,11 +56,12 @@ test("a file that is written again with the same content, as by a fresh checkout
   expect(get()).toBe("answer");
 });
 
-test("a file that changed after the process began may have been read before that, so its answer is not used", () => {
+test("a file that changed after the process began may have been read before that, so its answer is not kept", () => {
+  const { root, folder, get } = filled();
   uptime.mockReturnValue(600);
-  const { get } = filled();
-  uptime.mockReturnValue(-1);
-  expect(get()).toBeUndefined();
+  const path = join(root, "a.ts");
+  openStore(folder).set("key", { value: "late", stamps: { [path]: stampOf(path) } });
+  expect(get()).toBe("answer");
 });
 
 test("the oldest entries go, and other files stay", () => {

@@ -1,4 +1,4 @@
-import { checkStamps, type Stamps, stampOf } from "../../cache/stamps.ts";
+import { areInTime, checkStamps, type Stamps, stampOf } from "../../cache/stamps.ts";
 import type { Stamped, Store } from "../../cache/store.ts";
 import { isInstalled } from "../../project/files.ts";
 import { createLooks } from "./looks.ts";
@@ -139,7 +139,7 @@ export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], 
       justLoaded.clear();
       if (!isChanged) return;
       taken.forgetAll();
-      const isLive = groups.map((_, id) => holds(id));
+      const isLive = groups.map((stamps, id) => areInTime(stamps) && holds(id));
       const ids = new Map<number, number>();
       const renumbered = (id: number) => ids.get(id) ?? ids.set(id, ids.size).size - 1;
       const live = Object.entries(answers).flatMap(([key, [value, ...needed]]) =>
