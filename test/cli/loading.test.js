@@ -24,6 +24,8 @@ const FILES = {
     export const all = () => [own, env, auto].join();`,
   "worker.ts": 'import { env } from "cloudflare:workers";\nexport const f = () => env;',
   "nuxt.ts": 'import { useStorage } from "#imports";\nexport const f = () => useStorage();',
+  "whole.mts":
+    'const whole = { f: () => "whole" };\nexport { whole as "module.exports" };\nexport const f = () => "named";',
   "a.woff2": "wOF2",
   "global.css": "body { margin: 0 }",
   "card.module.css": ".card { color: red }",
@@ -61,6 +63,7 @@ describe.each(["module", "commonjs"])("in a package of type %s, cold and warm", 
 
   test.each([
     ["page.ts render", "card,no-such,card,true"],
+    ["whole.mts f", "named"],
     ["fonts.ts names", "Inter_variable,'Roboto Mono',local"],
     ["mapped/use.ts all", "own,own,own"],
     ["font.cjs name", "/a.woff2"],

@@ -4,16 +4,16 @@ import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { test } from "vitest";
-import { IN_PACKAGES, IN_THE_PROJECT } from "../support/changes.js";
+import { IN_PACKAGES, IN_THE_PROJECT, OUT_OF_SIGHT } from "../support/changes.js";
 import { writeFiles } from "../support/folder.js";
 import { project } from "../support/shell.js";
 
 const SEED = Number(process.env.SEED ?? 1);
-/** Eight runs make every change once, and CI makes that many. */
+/** Eight runs make every change once, and CI makes that many. One more always makes those that are out of sight. */
 const RUNS = Number(process.env.RUNS ?? 3);
 const IS_SEARCH = RUNS > 8;
 const CHANGES_IN_A_RUN = 4;
-const CHANGES = { ...IN_THE_PROJECT, ...IN_PACKAGES };
+const CHANGES = { ...IN_THE_PROJECT, ...IN_PACKAGES, ...OUT_OF_SIGHT };
 const WAYS = [
   ["commonjs", "require()"],
   ["commonjs", "import"],
@@ -41,6 +41,7 @@ for (const [number, { type, style, names, steps }] of planRuns().entries()) {
       history.push(`${changed ?? "at first"}: ${values.join(" ")} ${options}`);
 
       const call = (flag = "") => sh(`NODE_OPTIONS='${options}' callfn ${flag} main.ts values`);
+      if ((changed ? [changed] : names).some((name) => CHANGES[name].isMadeByARun)) await call();
       // The first call after a change mends the cache, and the second relies on what it wrote.
       const warm = [await call(), await call()];
       const known = { stdout: `${values.join(" ")}\n`, status: 0 };
@@ -82,13 +83,14 @@ export async function read() {
 }
 
 function planRuns() {
-  const numbers = fc.sample(fc.noBias(fc.nat()), { seed: SEED, numRuns: RUNS * 100 });
+  const numbers = fc.sample(fc.noBias(fc.nat()), { seed: SEED, numRuns: (RUNS + 1) * 100 });
   const pick = (list) => list[numbers.pop() % list.length];
   const firstWay = pick([...WAYS.keys()]);
-  const decks = [[], []];
-  return Array.from({ length: RUNS }, (_, run) => {
-    const pool = run % 2;
-    if (decks[pool].length < CHANGES_IN_A_RUN) decks[pool] = Object.keys([IN_THE_PROJECT, IN_PACKAGES][pool]);
+  const decks = [[], [], []];
+  return Array.from({ length: RUNS + 1 }, (_, run) => {
+    const pool = run === RUNS ? 2 : run % 2;
+    if (decks[pool].length < CHANGES_IN_A_RUN)
+      decks[pool] = Object.keys([IN_THE_PROJECT, IN_PACKAGES, OUT_OF_SIGHT][pool]);
     const deck = decks[pool];
     const names = Array.from({ length: CHANGES_IN_A_RUN }, () => deck.splice(deck.indexOf(pick(deck)), 1)[0]);
     const [type, style] = WAYS[(firstWay + run) % WAYS.length];

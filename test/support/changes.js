@@ -239,3 +239,59 @@ export const IN_PACKAGES = {
   },
   conditions: { from: "p", states: conditions("p", installed(CONDITIONS, { exports: conditional("p") })) },
 };
+
+const inLib = (files) => under("lib", { "package.json": { type: "commonjs" }, ...files });
+
+/** These are made by the run itself, or show only in a type or in the whole of a module's exports. */
+export const OUT_OF_SIGHT = {
+  "manifest-changed-in-a-run": {
+    from: "../lib/x.js",
+    // Node has read the old one by then, so only later runs see the change.
+    isMadeByARun: true,
+    states: oneOrTwo((v) => ({
+      ...installed({ ...JS, "old.js": cjs("old") }, { exports: { "./*": "./old.js" } }),
+      "next.json": { exports: { "./*": "./old.js", "./x": `./${v}.js` } },
+      ...inLib({
+        "x.js": `const { readFileSync: read, writeFileSync: write } = require("fs");
+          const [from, to] = ["HERE/next.json", "HERE/node_modules/p/package.json"];
+          exports.v = import("p/before-${v}").then(async () => {
+            if (!read(from).equals(read(to))) write(to, read(from));
+            return (await import("p/x")).v;
+          });`,
+      }),
+    })),
+  },
+  "written-then-required": {
+    from: "../lib/x.js",
+    states: states("index file", (v) =>
+      inLib({
+        "made/index.js": cjs("index"),
+        "writer.js": `require("fs").${v === "file" ? `writeFileSync("HERE/lib/made.ts", '${esm("file")}')` : 'rmSync("HERE/lib/made.ts", { force: true })'};`,
+        "x.js": `require("./writer.js");\n${passOn("./made")}`,
+      }),
+    ),
+  },
+  "export-named-module.exports": {
+    from: "../lib/x.js",
+    states: states("named whole", (v) =>
+      inLib({
+        "x.js": passOn("./inner/x.ts"),
+        "inner/x.ts": `const whole = { v: "whole" };\nexport { whole as "module.exports" };\n${esm("named")}`,
+        "inner/package.json": { type: v === "whole" ? "module" : "commonjs" },
+      }),
+    ),
+  },
+  "package-named-like-a-builtin": {
+    from: "./x.ts",
+    states: states("Object String", (v) => ({
+      ...simple("other"),
+      ...(v === "String" && { "node_modules/domain/user.d.ts": "export type Id = string;" }),
+      "app/tsconfig.json": { compilerOptions: { experimentalDecorators: true, emitDecoratorMetadata: true } },
+      "app/x.ts": `import type { Id } from "domain/user";
+        export let v = "";
+        Object.assign(Reflect, { metadata: (_: string, type: Function) => () => { v = type.name; } });
+        const Column: PropertyDecorator = () => {};
+        export class User { @Column id!: Id; }`,
+    })),
+  },
+};
