@@ -1,5 +1,6 @@
 import { acceptsText, type Shape } from "../model/shape.ts";
 import { Fields, FileArgument, FromFile, Given, Pieces, Ready, Refusal, Typed, Word } from "./given.ts";
+import { doubtNegative } from "./kinds/any.ts";
 import { fromPieces } from "./kinds/list.ts";
 import { fromFields } from "./kinds/object.ts";
 import { kindOf } from "./kinds/table.ts";
@@ -13,6 +14,7 @@ export const isAlready = (input: unknown, { kind }: Shape): boolean =>
 export function convert(input: unknown, shape: Shape, place: Place): unknown {
   const kind = kindOf(shape);
   if (typeof input === "string") {
+    if (shape.kind === "any" && shape.isUntyped) doubtNegative(input, place);
     const isText = acceptsText(shape) || (shape.kind === "unresolved" && place.origin?.trusted);
     return isText ? input : kind.word(new Word(input), shape, place, convert);
   }

@@ -1,6 +1,7 @@
 import { convert } from "../bind/convert.ts";
 import { type FileArgument, FromFile, Ready, Refusal, refusalAmong, Word } from "../bind/given.ts";
 import { BadJson, parseJson } from "../bind/json.ts";
+import { isBody } from "../bind/kinds/union.ts";
 import { topPlace } from "../bind/place.ts";
 import type { RawRow } from "../bind/rows.ts";
 import { bytesAs } from "../model/encoding.ts";
@@ -69,7 +70,8 @@ async function contentOf({ path, name, shape }: FileArgument, options: FileOptio
 
   const text = decodeAll(content, source.name, options.encoding);
   const asText = text.replace(/(\r\n|\n|\r)$/, "");
-  if (main.kind === "string" || main.kind === "payload") return new Ready(asText);
+  if (main.kind === "string" || main.kind === "payload" || (main.kind === "union" && isBody(main)))
+    return new Ready(asText);
   const word = new Word(text.trim());
   if (acceptsText(shape)) {
     const value = convert(format === "json" ? jsonIn(text, origin) : word, shape, topPlace(`<${name}>`, origin));

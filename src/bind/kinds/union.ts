@@ -68,7 +68,7 @@ export function unionOf(kindOf: (shape: Shape) => Kind<Shape["kind"]>): Kind<"un
 const isPending = ({ problems }: Refusal) => problems.some(({ kind }) => kind === "unread" || kind === "undecided");
 
 /** As `BodyInit` is. JSON is the commonest text to send, and must not turn into a form or a list of chunks. */
-const isBody = ({ members }: ShapeOf<"union">) =>
+export const isBody = ({ members }: ShapeOf<"union">) =>
   members.some((member) => member.kind === "bytes") &&
   members.some((member) => member.kind === "string") &&
   members.some((member) => member.kind === "object" && member.makes?.as === "FormData");
