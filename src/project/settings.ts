@@ -58,7 +58,7 @@ function sharedSettings(modules: Module[], options: Options): Settings {
 
 const folderOf = ({ kind, path }: Module) => (kind === "file" && !isInstalled(path) ? dirname(path) : process.cwd());
 
-/** The settings in or above a folder. Those of the user are trusted, and those of the owner of `module`. */
+/** The settings in or above a folder. Those of the user are trusted, and those of root and of the owner of `module`. */
 export function readSettings(folder: string, options: Pick<Options, "config" | "setup">, module?: string): Settings {
   const manifest = nearestFile("package.json", join(folder, "package.json"));
   const settings: Settings = { root: manifest && dirname(manifest), dotenv: [], import: [], tasks: [], warnings: [] };
@@ -69,8 +69,9 @@ export function readSettings(folder: string, options: Pick<Options, "config" | "
   /** Anyone may write a package.json into a shared folder such as /tmp, and so have code run by those below it. */
   function isTrusted(file: string, what: string): boolean {
     const owner = statOf(file)?.uid;
-    if (!process.geteuid || owner === process.geteuid() || (module && owner === statOf(module)?.uid)) return true;
-    settings.warnings.push(`ignored ${what}, which belongs to neither you nor the module's owner`);
+    if (!process.geteuid || owner === 0 || owner === process.geteuid()) return true;
+    if (module && owner === statOf(module)?.uid) return true;
+    settings.warnings.push(`ignored ${what}, which belongs to neither you, root nor the module's owner`);
     return false;
   }
 

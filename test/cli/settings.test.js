@@ -1,3 +1,4 @@
+import { chownSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { loadEnvironment } from "../../src/input/environment.ts";
@@ -65,9 +66,14 @@ describe("settings", () => {
     );
   });
 
-  test("a stranger's files are ignored, unless the module is theirs too", () => {
+  test("a stranger's files are ignored, unless that is root or the module is theirs too", () => {
     const root = makeFolder({ ...manifest({ tasks: ["t/*.ts"] }), "callfn.setup.ts": "", "m.ts": "" });
+    const isRoot = process.geteuid() === 0;
     vi.spyOn(process, "geteuid").mockReturnValue(process.geteuid() + 1);
+    if (isRoot) {
+      expect(readSettings(root, {})).toMatchObject({ tasks: ["t/*.ts"], warnings: [] });
+      for (const name of ["package.json", "callfn.setup.ts", "m.ts"]) chownSync(join(root, name), 2, 2);
+    }
     const ignored = expect.stringContaining("belongs to neither");
     expect(readSettings(root, {})).toMatchObject({ tasks: [], setup: undefined, warnings: [ignored, ignored] });
     expect(readSettings(root, {}, join(root, "m.ts"))).toMatchObject({ tasks: ["t/*.ts"], warnings: [] });
