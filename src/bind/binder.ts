@@ -2,7 +2,7 @@ import type { Call, Placeholder } from "../model/call.ts";
 import { type Module, type Signature, shapesOf, shapesOfTarget, type Target } from "../model/catalog.ts";
 import { placeholdersIn } from "../model/encoding.ts";
 import type { Problem } from "../model/problem.ts";
-import { containsKind, isFilledIn } from "../model/shape.ts";
+import { containsKind, isFilledIn, shapesWithin } from "../model/shape.ts";
 import { type Draft, finish } from "./draft.ts";
 import { type FileArgument, type Origin, problemsOf, Refusal } from "./given.ts";
 import { LIVE_KINDS } from "./kinds/table.ts";
@@ -61,14 +61,15 @@ export function createBinder(module: Module, target: Target, words: string[], se
   );
   const chooseOverload = quietChooser(drafts);
   const chooseConstructor = constructors && quietChooser(constructors);
-  const mayHavePlaceholders = containsKind(shapesOfTarget(target), ...LIVE_KINDS);
+  const isPartial = [...shapesWithin(shapesOfTarget(target))].some((one) => one.kind === "object" && one.isPartial);
+  const mayHavePlaceholders = isPartial || containsKind(shapesOfTarget(target), ...LIVE_KINDS);
   const construct =
     target.asksConstruct && flags.length === 0
       ? { problems: chooseConstructor ? problemsOf(chooseConstructor(undefined)) : [cannotConstruct(target)] }
       : undefined;
   // Where rows can't change which placeholders there are, they are looked for once.
   const shapes = shapesOf(target.signatures).filter((shape) => !isFilledIn(shape));
-  const isConstant = drafts.length === 1 && !containsKind(shapes, ...LIVE_KINDS);
+  const isConstant = drafts.length === 1 && !isPartial && !containsKind(shapes, ...LIVE_KINDS);
   let constant: Placeholder[] | undefined;
 
   return {

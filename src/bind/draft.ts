@@ -6,7 +6,9 @@ import { convert, isAlready } from "./convert.ts";
 import { Fields, type FileArgument, type Origin, Pieces, Refusal, whereIs } from "./given.ts";
 import { CALLBACK, filledIn } from "./kinds/live.ts";
 import { suppliedFor } from "./kinds/supplied.ts";
+import { doubtEmptyFilter } from "./left-out.ts";
 import { type Tally, topPlace } from "./place.ts";
+import { rivalsIn, sharedRecord } from "./provided.ts";
 import type { Slot } from "./slots.ts";
 
 /** What has been given for each parameter of one overload, before any of it is converted. */
@@ -18,6 +20,8 @@ export interface Draft {
   labels: string[];
   /** What stands for each parameter that the setup file supplies, worked out once for all rows. */
   supplied: (Placeholder | undefined)[];
+  /** Mostly none. */
+  rivals: ReturnType<typeof rivalsIn>;
   files: FileArgument[];
   problems: Problem[];
 }
@@ -31,6 +35,7 @@ export function emptyDraft(signature: Signature, label: (name: string) => string
     supplied: parameters.map(({ shape, rest }) =>
       shape.kind === "supplied" && !rest ? suppliedFor(shape) : undefined,
     ),
+    rivals: rivalsIn(parameters),
     files: [],
     problems: [],
   };
@@ -97,6 +102,8 @@ export function finish(draft: Draft, row: RowInputs | undefined, tally: Tally | 
     }
     const label = draft.labels[index] as string;
     const input = given === undefined ? whenLeftOut(parameter) : given;
+    if (given === undefined && input !== undefined && !parameter.optional && !isFilledIn(parameter.shape))
+      doubtEmptyFilter(parameter.name, topPlace(label, row?.origin, tally));
     let value: unknown;
     if (input !== undefined) {
       value = convert(input, parameter.shape, topPlace(label, given === shared ? undefined : row?.origin, tally));
@@ -112,6 +119,10 @@ export function finish(draft: Draft, row: RowInputs | undefined, tally: Tally | 
     if (value instanceof Refusal) problems = (problems ?? []).concat(value.problems);
     else if (!parameter.rest) args[index] = value;
     else args = args.slice(0, index).concat(Array.isArray(value) ? value : []);
+  }
+  for (const rivals of draft.rivals) {
+    const problem = sharedRecord(rivals, args);
+    if (problem) problems = [...(problems ?? []), problem];
   }
   if (problems) return new Refusal(problems);
   while (args.length > 0 && args[args.length - 1] === undefined) args.pop();

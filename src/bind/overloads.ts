@@ -9,6 +9,7 @@ interface Bound {
   draft: Draft;
   args: unknown[];
   skipped: string[] | undefined;
+  overruled: number;
   doubts: Doubt | undefined;
 }
 
@@ -16,7 +17,7 @@ type Chooser = (row: AnyRow | undefined, ruledOut?: Signature[]) => Bound | Refu
 
 /** For a file's records, whose doubts are told as its others are. */
 export function overloadChooser(drafts: Draft[]): Chooser {
-  const choose = quietChooser(drafts);
+  const choose = quietChooser(drafts, "element");
   return (row) => {
     const bound = choose(row);
     if (!(bound instanceof Refusal) && bound.doubts)
@@ -26,37 +27,38 @@ export function overloadChooser(drafts: Draft[]): Chooser {
 }
 
 /** Of the overloads that accept the arguments, the one that leaves the fewest JSON-looking words as strings. */
-export function quietChooser(drafts: Draft[]): Chooser {
+export function quietChooser(drafts: Draft[], of: Tally["of"] = "call"): Chooser {
   const fillers: ReturnType<typeof rowFiller>[] = [];
+  const tallyFor = (row: AnyRow | undefined) => newTally(row?.kind === "stored" ? "stored call" : of);
 
   function attempt(index: number, row: AnyRow | undefined, tally: Tally): Bound | Refusal {
     const draft = drafts[index] as Draft;
     let filled: FilledRow | undefined;
     if (row) {
       fillers[index] ??= rowFiller(draft);
-      filled = fillers[index].fill(row);
+      filled = fillers[index].fill(row, tally);
     }
     const args = finish(draft, filled, tally);
     if (args instanceof Refusal || draft.problems.length > 0 || filled?.problems) {
       return new Refusal(inReadingOrder([...problemsOf(args), ...draft.problems, ...(filled?.problems ?? [])]));
     }
-    return { draft, args, skipped: filled?.skipped, doubts: tally.doubts };
+    return { draft, args, skipped: filled?.skipped, overruled: filled?.overruled ?? 0, doubts: tally.doubts };
   }
 
-  if (drafts.length === 1) return (row) => attempt(0, row, newTally());
+  if (drafts.length === 1) return (row) => attempt(0, row, tallyFor(row));
   return (row, ruledOut) => {
     const refusals: Problem[][] = [];
     let best: { bound: Bound; cost: number } | undefined;
     for (const [index, { signature }] of drafts.entries()) {
       if (ruledOut?.includes(signature)) continue;
-      const tally = newTally();
+      const tally = tallyFor(row);
       const bound = attempt(index, row, tally);
       if (bound instanceof Refusal) {
         if (bound.problems.every(({ kind }) => kind === "unread" || kind === "undecided")) return bound;
         refusals.push(bound.problems);
         continue;
       }
-      const cost = (bound.skipped?.length ?? 0) * 1000 + tally.strings;
+      const cost = ((bound.skipped?.length ?? 0) + bound.overruled) * 1000 + tally.strings;
       if (cost === 0) return bound;
       if (!best || cost < best.cost) best = { bound, cost };
     }

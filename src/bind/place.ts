@@ -19,6 +19,8 @@ export interface Tally {
   strings: number;
   /** The latest, which leads to the others. To take some back, put an earlier one here. */
   doubts: Doubt | undefined;
+  /** Whose arguments they are. An element of a file's list is no call's, and may hold nothing that is filled in later. */
+  of: "call" | "stored call" | "element";
 }
 
 export interface Doubt {
@@ -29,7 +31,7 @@ export interface Doubt {
 
 export type Warn = (message: string, kind?: string) => void;
 
-export const newTally = (): Tally => ({ strings: 0, doubts: undefined });
+export const newTally = (of: Tally["of"] = "element"): Tally => ({ strings: 0, doubts: undefined, of });
 
 export const topPlace = (label: string, origin?: Origin, tally?: Tally): Place => ({
   parent: undefined,

@@ -8,6 +8,8 @@ import { type Cells, fromCell } from "./cells.ts";
 import { type Match, matchNames, positionOf, withoutRepeats } from "./columns.ts";
 import { type Draft, give, isGiven, type RowInputs } from "./draft.ts";
 import { type Origin, Pieces, Word, whereIs } from "./given.ts";
+import type { Tally } from "./place.ts";
+import { overrule, suppliedFinder } from "./provided.ts";
 import { entryShape, fieldSlots, knownNames, parameterSlots, type Slot, slotFinder } from "./slots.ts";
 
 /** Arguments from a file: a batch's row, an element of a list of records, or the whole of `--args`. */
@@ -33,6 +35,8 @@ export interface FilledRow extends RowInputs {
   problems: Problem[] | undefined;
   /** Columns or keys that name nothing. */
   skipped: string[] | undefined;
+  /** How many others name what the setup file supplies. */
+  overruled: number;
 }
 
 type Noun = "column" | "key";
@@ -75,13 +79,15 @@ export function rowFiller(draft: Draft) {
     return slots;
   }
 
-  function fill(row: AnyRow): FilledRow {
+  function fill(row: AnyRow, tally?: Tally): FilledRow {
     const filled: FilledRow = {
       inputs: draft.inputs.slice(),
       origin: row.origin,
       problems: undefined,
       skipped: undefined,
+      overruled: 0,
     };
+    let isWhole = false;
     if (row.kind === "cells") byName(filled, row.header, row);
     else if (row.kind === "stored") {
       const stored = row.inputsFor(draft);
@@ -89,13 +95,24 @@ export function rowFiller(draft: Draft) {
     } else if (Array.isArray(row.value)) byPosition(filled, row.value);
     else if (!isPlainObject(row.value)) byPosition(filled, [row.value]);
     else if (row.origin.conventions.columns.length > 0) byKeys(filled, row.value);
-    else if (sole && !namesParameters(row.value, sole, row.kind === "args")) give(filled.inputs, sole, row.value);
-    else if (!byExactNames(filled, row.value)) {
+    else if (sole && !namesParameters(row.value, sole, row.kind === "args")) {
+      give(filled.inputs, sole, row.value);
+      isWhole = true;
+    } else if (!byExactNames(filled, row.value)) {
       filled.inputs = draft.inputs.slice();
       byKeys(filled, row.value);
     }
+    if (findSupplied && row.kind !== "stored" && (isWhole || filled.skipped)) {
+      const names = filled.skipped ?? Object.keys((row as { value: object }).value).filter(isForAnother);
+      overrule(filled, row, names, findSupplied, tally);
+    }
     return filled;
   }
+
+  const findSupplied = suppliedFinder(parameters);
+  /** Of a row that is one object whole, whether a key is meant for some other parameter. */
+  const isForAnother = (key: string) =>
+    (findSupplied?.(key) ?? sole)?.index !== sole?.index && slotsOf(key).length === 0;
 
   function namesParameters(object: Record<string, unknown>, slot: Slot, wherePossible: boolean): boolean {
     const keys = Object.keys(object);

@@ -1,3 +1,4 @@
+import { blankFor } from "../bind/left-out.ts";
 import type { Load } from "../load/loader.ts";
 import { type Call, needOf, Placeholder } from "../model/call.ts";
 import type { Module, SetupFile, Target } from "../model/catalog.ts";
@@ -80,9 +81,11 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
         return making?.make(need, filledCopy(need.from, call, signal, scope));
       case "export":
         return exportOf(need.source as NonNullable<typeof need.source>);
+      case "slot":
+        return blankFor(need);
       default:
-        // `apply` gives the callback, and the others never reach a call.
-        need.kind satisfies "callback" | "shared" | "slot";
+        // `apply` gives the callback, and the other never reaches a call.
+        need.kind satisfies "callback" | "shared";
         return undefined;
     }
   }

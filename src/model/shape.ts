@@ -48,9 +48,9 @@ export type Shape =
   | { kind: "export"; id: number; typeName: string; callable: boolean; isCallback?: true; isInterface?: true }
   /**
    * What the setup file gives: the one provider that fits, or with `built` its `construct`. Several providers are a
-   * mistake. `override` is what the flag takes.
+   * mistake. `override` is what the flag takes. A record is one user or order among many, where any other would be wrong.
    */
-  | { kind: "supplied"; providers: string[]; built?: Built; override: Shape }
+  | { kind: "supplied"; providers: string[]; built?: Built; override: Shape; isRecord?: boolean; isByName?: boolean }
   /** `missing` is the import that could not be found. */
   | { kind: "unresolved"; typeName: string; missing?: string }
   /** A type with no written form, such as `symbol`. */

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { shapesOf, type Target } from "../model/catalog.ts";
+import { loosely } from "../model/names.ts";
 import { type Field, isScalar, withoutNull, wordsCanMake } from "../model/shape.ts";
 
 const codeOf = (path: string) => readFileSync(path, "utf8").replace(/^\s*(\/\/.*|\/\*[\s\S]*?\*\/)/gm, "");
@@ -19,7 +20,10 @@ export function mayMatter(path: string, target?: Target): boolean {
   if (/\b(setup|around|unwrap)\b|\bexport\s*\*|\bexports\s*=\s*[^{\s]|\.\.\.\s*require\b/.test(text)) return true;
   if (!target) return false;
   const names = new Set(text.match(/[\p{L}\p{N}_$]+/gu));
-  const isNamed = ({ name, shape }: Field) => names.has(name) && !isScalar(shape);
+  const alike = new Set([...names].map(loosely));
+  // An optional one that is nearly named gets a warning.
+  const isNamed = ({ name, shape, optional }: Field) =>
+    (optional ? alike.has(loosely(name)) : names.has(name)) && !isScalar(shape);
   const fieldsOf = (field: Field) => {
     const shape = withoutNull(field.shape);
     return shape.kind === "object" ? shape.fields : [];

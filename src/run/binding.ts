@@ -75,7 +75,7 @@ export async function openBinding(
   context: Context,
   request: Request,
   follow: Follow | undefined,
-  { adjust = (target: Target) => target, isForRows = false } = {},
+  { adjust = (target: Target) => target, isForRows = false, column = context.options.column ?? null } = {},
 ): Promise<Binding> {
   const { options } = context;
   const target = adjust(follow ? await findTarget(context, request.index, request.name, follow) : request.target);
@@ -103,10 +103,15 @@ export async function openBinding(
   if (binder.files.length > 0) {
     const { readFileArguments } = await import("../input/content.ts");
     // Beside a batch, a format and columns are those of its rows.
-    const ofRows = options.batch === undefined ? {} : { inputFormat: undefined, column: undefined };
+    const ofRows =
+      options.batch === undefined ? { column: column ?? undefined } : { inputFormat: undefined, column: undefined };
     await readFileArguments(binder.files, { ...options, ...ofRows });
   }
-  if (setupFile) (await import("../call/setup/arguments.ts")).checkProviders(setupFile, target);
+  if (setupFile) {
+    const { checkProviders, nearlySupplied } = await import("../call/setup/arguments.ts");
+    checkProviders(setupFile, target);
+    for (const draft of binder.drafts) for (const message of nearlySupplied(setupFile, draft)) warn(message);
+  }
   if (!namesExports) return { binder };
   const check = (await import("./references.ts")).referenceChecker(context, request.name, follow, binder);
   async function bindChecked(row: AnyRow | undefined) {

@@ -1,14 +1,16 @@
 import { nearMiss } from "../../model/names.ts";
-import { type Field, isFilledIn, membersOf, type Shape, type ShapeOf, withoutNull } from "../../model/shape.ts";
+import { type Field, isFilledIn, membersOf, type Shape, type ShapeOf } from "../../model/shape.ts";
 import { NESTING_LIMIT } from "../../model/size-limits.ts";
 import { isPlainObject, setOwn } from "../../model/values.ts";
 import { Fields, FileArgument, FromFile, Refusal, refusalAmong, Word } from "../given.ts";
 import { BadJson, parseJson } from "../json.ts";
 import { type Convert, type Describer, type Kind, type SchemaWriter, someOf } from "../kind.ts";
+import { partialField } from "../left-out.ts";
 import { labelOf, mismatch, type Place, refuse, unlessRefused, within } from "../place.ts";
 import { badJson } from "./list.ts";
-import { filledIn } from "./live.ts";
+import { filledIn, REFERENCE } from "./live.ts";
 import { fieldsInWord, fromPlainWord, instanceOf } from "./made.ts";
+import { overruled } from "./supplied.ts";
 
 function fromJsonWord(word: Word, shape: Shape, place: Place, convert: Convert): unknown {
   const json = parseWord(word, shape, place);
@@ -38,20 +40,21 @@ export const object: Kind<"object"> = {
     for (const key of Object.keys(value)) {
       const field = fieldsByName(shape).get(key);
       const inner = field
-        ? convert(value[key], field.shape, within(place, key))
+        ? convertField(value[key], field.shape, within(place, key), convert)
         : convertUndeclared(value, key, shape, place, convert);
       if (inner instanceof Refusal) outcomes.push(inner);
       else setOwn(result, key, inner);
     }
-    for (const { name, shape: expected, optional } of shape.fields) {
+    for (const field of shape.fields) {
+      const { name, shape: expected, optional } = field;
       if (Object.hasOwn(value, name)) continue;
-      const filled = isFilledIn(expected) ? filledIn(expected, within(place, name), convert) : undefined;
+      let filled: unknown;
+      if (isFilledIn(expected)) filled = filledIn(expected, within(place, name), convert);
+      else if (optional || place.mayLackFields) continue;
+      else if (shape.isPartial) filled = partialField(field, within(place, name), convert);
+      else filled = refuse(place, { kind: "missing", at: labelOf(within(place, name)), expected, isField: true });
       if (filled instanceof Refusal) outcomes.push(filled);
       else if (filled) setOwn(result, name, filled);
-      else if (optional || place.mayLackFields) continue;
-      else if (!shape.isPartial)
-        outcomes.push(refuse(place, { kind: "missing", at: labelOf(within(place, name)), expected, isField: true }));
-      else if (isPlainShape(withoutNull(expected))) setOwn(result, name, {});
     }
     return unlessRefused(
       refusalAmong(outcomes) ?? (shape.makes ? instanceOf(result, shape, place) : result),
@@ -86,8 +89,12 @@ export const object: Kind<"object"> = {
   },
 };
 
-const isPlainShape = (shape: Shape) =>
-  membersOf(shape).every((member) => member.kind === "unread" || (member.kind === "object" && !member.makes));
+/** Text in JSON is data, and so overrides no provider. Within a flag's JSON it may name an export, as the flag may. */
+function convertField(input: unknown, shape: Shape, place: Place, convert: Convert): unknown {
+  if (shape.kind !== "supplied" || typeof input !== "string") return convert(input, shape, place);
+  const isName = !place.origin && !shape.isRecord && labelOf(place).startsWith("-") && REFERENCE.test(input);
+  return isName ? convert(input, shape, place) : overruled(shape, place);
+}
 
 /** `{kind: box, side}`: the fields, and the value of one that has only one. */
 function outline(fields: Field[], { typeText }: Describer): string {

@@ -2,7 +2,7 @@ import { Placeholder } from "../../model/call.ts";
 import type { Need } from "../../model/needs.ts";
 import type { ShapeOf } from "../../model/shape.ts";
 import { type Kind, LAST } from "../kind.ts";
-import { labelOf, type Place, refuse } from "../place.ts";
+import { doubt, labelOf, type Place, refuse } from "../place.ts";
 
 const placeholders = new WeakMap<object, Placeholder>();
 
@@ -27,12 +27,27 @@ export function fromSetup(shape: ShapeOf<"supplied">, place: Place): unknown {
 export const sourceOfSupplied = ({ providers, built }: ShapeOf<"supplied">): string =>
   built ? "construct" : providers.join(" or ");
 
-/** Only a flag overrides it. A file's row may well have a key of the same name, which means something else. */
+/** For a value that data gives. A column called `db` may well mean something else, but one called `user` hardly does. */
+export function overruled(shape: ShapeOf<"supplied">, place: Place): unknown {
+  const supplies = `${labelOf(place)} is supplied by ${sourceOfSupplied(shape)} in the setup file`;
+  if (shape.isRecord) {
+    const message = `${supplies}, so the call would get that record and not the one given here. Leave the value out, or call a function that takes the id. Its flag can name an export`;
+    return refuse(place, { kind: "other", message });
+  }
+  // Once for a file, and not for each of its lines.
+  const origin = place.origin && { ...place.origin, line: undefined };
+  doubt(
+    { ...place, origin },
+    `${supplies}, so the value given for it is ignored`,
+    "values were ignored for a provider's",
+  );
+  return fromSetup(shape, place);
+}
+
+/** Only a flag overrides it. */
 export const supplied: Kind<"supplied"> = {
-  word: (word, shape, place, convert) =>
-    place.origin ? fromSetup(shape, place) : convert(word, shape.override, place),
-  json: (value, shape, place, convert) =>
-    place.origin ? fromSetup(shape, place) : convert(value, shape.override, place),
+  word: (word, shape, place, convert) => convert(word, shape.override, place),
+  json: (_value, shape, place) => overruled(shape, place),
   rank: LAST,
   isLive: true,
   text: ({ override }, inner) => inner(override),

@@ -1,11 +1,13 @@
-import { emptyDraft, finish } from "../../bind/draft.ts";
-import { Refusal } from "../../bind/given.ts";
-import { suppliedSlots } from "../../bind/slots.ts";
-import { type Parameter, type SetupFile, signatureOf, type Target } from "../../model/catalog.ts";
+import { type Draft, emptyDraft, finish } from "../../bind/draft.ts";
+import { Fields, Refusal } from "../../bind/given.ts";
+import { fieldSlots, ownName, parameterSlots, suppliedSlots } from "../../bind/slots.ts";
+import { isHook, type Parameter, type SetupFile, signatureOf, type Target } from "../../model/catalog.ts";
 import { placeholdersIn } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
+import { loosely } from "../../model/names.ts";
 import { rulesOf } from "../../model/needs.ts";
 import { located } from "../../model/problem.ts";
+import { isScalar } from "../../model/shape.ts";
 
 /** The arguments of a function that only the setup file can give any to. */
 export function suppliedArguments(parameters: Parameter[], owner: string): unknown[] {
@@ -51,4 +53,20 @@ export function checkProviders(file: SetupFile, target: Target): void {
   );
   if (unwraps) names.push(...providersIn(argumentsOfUnwrap(file)));
   withDependencies(file, ["setup", "around", ...(asksConstruct ? ["construct"] : []), ...names]);
+}
+
+/** Warnings of optional parameters and fields that the command leaves out, and that all but have a provider's name. */
+export function nearlySupplied({ module, providers }: SetupFile, { signature, inputs }: Draft): string[] {
+  const slots = parameterSlots(signature.parameters).flatMap((slot) => [slot, ...fieldSlots(slot)]);
+  return slots.flatMap((slot) => {
+    const [name, input] = [ownName(slot), inputs[slot.index]];
+    const isLeftOut =
+      input === undefined ||
+      (input instanceof Fields && !input.base && slot.path.length > 0 && !input.entries.has(name));
+    if (!slot.optional || !isLeftOut || isScalar(slot.shape) || providers.some((one) => one.name === name)) return [];
+    const near = providers.find((one) => !isHook(one.name) && loosely(one.name) === loosely(name));
+    return near
+      ? `${slot.name} is not supplied, since ${module.word} spells its provider ${near.name}. To supply it, add: export { ${near.name} as ${name} }`
+      : [];
+  });
 }

@@ -1,5 +1,6 @@
 import { type Checker, type Type, TypeFlags } from "typescript/sync";
 import type { ItemsFit } from "../../model/catalog.ts";
+import { loosely } from "../../model/names.ts";
 import type { Reach } from "../catalog.ts";
 import type { Session } from "../compiler/session.ts";
 import { isAssignable } from "../types/assignable.ts";
@@ -13,30 +14,81 @@ export interface Receiver {
   overload: number;
   parameter: number;
   isList: boolean;
+  /** It takes only this field of each, as `--column` names it. */
+  field?: string;
+  /** Only the items' own named type will do. */
+  mustBeOwn?: boolean;
 }
 
 /** Whether the items of the export `name` of module `from`, or of what it returns, can go to a parameter unconverted. */
 export function checkItems(session: Session, receiver: Receiver, from: number, name: string, reach: Reach): ItemsFit {
   const { checker } = session;
+  const untold: ItemsFit = receiver.mustBeOwn
+    ? { kind: "mistyped", typeName: "unknown", wanted: "" }
+    : { kind: "fits" };
   const { reader, lookup: owner } = lookup(session, 0, receiver.name, reach);
   const { type, lookup: source } = lookup(session, from, name, reach);
   const whole = awaited(checker, type?.getCallSignatures()[0]?.getReturnType() ?? type);
-  if (!whole || isUntyped(whole)) return { kind: "fits" };
+  if (!whole || isUntyped(whole)) return untold;
   const unwraps = source.kind === "found" && source.target.unwraps;
   // With no `unwrap`, such a value is refused once it is seen, with advice.
-  if (!unwraps && isWrapped(whole)) return { kind: "fits" };
-  const item = unwraps ? unwrappedItemOf(session, whole) : itemTypeOf(checker, whole);
-  if (!item)
-    return unwraps || isObservable(whole) ? { kind: "fits" } : { kind: "not iterable", typeName: reader.nameOf(whole) };
+  if (!unwraps && isWrapped(whole)) return untold;
+  const given = unwraps ? unwrappedItemOf(session, whole) : itemTypeOf(checker, whole);
+  if (!given) return unwraps || isObservable(whole) ? untold : { kind: "not iterable", typeName: reader.nameOf(whole) };
 
   const signature = owner.kind === "found" ? owner.target.signatures[receiver.overload] : undefined;
   const parameter = signature?.parameters[receiver.parameter];
   const declared = parameter && reader.parameterTypes.get(parameter);
   const bound = declared && (checker.getBaseConstraintOfType(declared) ?? declared);
   const wanted = bound && receiver.isList ? itemTypeOf(checker, bound.getNonNullableType()) : bound;
-  const isOpen = !wanted || isUntyped(wanted) || wanted.flags & TypeFlags.TypeParameter || item.flags & TypeFlags.Any;
-  if (isOpen || isAssignable(checker, item, wanted)) return { kind: "fits" };
-  return { kind: "mistyped", typeName: reader.nameOf(item), wanted: reader.nameOf(wanted) };
+  if (!wanted) return untold;
+  const items = receiver.field === undefined ? [given] : fieldTypes(checker, given, receiver.field);
+  const mistyped = (typeName: string): ItemsFit => ({ kind: "mistyped", typeName, wanted: reader.nameOf(wanted) });
+  if (!items) return mistyped(`missing from ${reader.nameOf(given)}`);
+  if (receiver.mustBeOwn) return isOwnType(checker, given, wanted) ? { kind: "fits" } : untold;
+  if (isUntyped(wanted) || wanted.flags & TypeFlags.TypeParameter) return { kind: "fits" };
+  const misfit = items.find((item) => !(item.flags & TypeFlags.Any) && !isAssignable(checker, item, wanted));
+  return misfit ? mistyped(reader.nameOf(misfit)) : { kind: "fits" };
+}
+
+/** The types that a field has, matched as a column is. None if the type is sure to lack it. */
+function fieldTypes(checker: Checker, owner: Type, path: string): Type[] | undefined {
+  const found = membersOf(owner.getNonNullableType()).map((type) => {
+    if (isUntyped(type) || type.flags & (TypeFlags.Unknown | TypeFlags.NonPrimitive)) return [];
+    const named = (name: string) =>
+      type.getProperty(name) ?? type.getProperties().find((one) => loosely(one.name) === loosely(name));
+    const [first = "", ...rest] = named(path) ? [path] : path.split(".");
+    const property = named(first);
+    const inner = property ? checker.getTypeOfSymbol(property) : type.getIndexInfos()[0]?.valueType;
+    if (inner && rest.length > 0) return fieldTypes(checker, inner, rest.join("."));
+    // Whether an item has a value there is seen at its row.
+    return (
+      inner &&
+      (inner.flags & TypeFlags.Unknown ? [] : membersOf(inner).filter(({ flags }) => !(flags & TypeFlags.Undefined)))
+    );
+  });
+  return found.some(Boolean) ? found.flatMap((types) => types ?? []) : undefined;
+}
+
+/** By name, since an order may well have all the fields of a user. A query's rows have no name, and go by their fields. */
+function isOwnType(checker: Checker, item: Type, declared: Type): boolean {
+  const wanted = declared.getNonNullableType();
+  if (isUntyped(item) || item.flags & TypeFlags.Primitive || wanted.flags & TypeFlags.AnyOrUnknown) return false;
+  if (!checker.isTypeAssignableTo(item, wanted)) return false;
+  const names = namesOf(item);
+  if (names.length === 0) return checker.isTypeAssignableTo(wanted, item);
+  return [wanted, ...membersOf(wanted)].some((one) => names.includes(nameOf(one) as number));
+}
+
+function nameOf(type: Type): number | undefined {
+  const symbol = type.getAliasSymbol() ?? type.getSymbol();
+  return symbol && /^[\p{L}$]/u.test(symbol.name) ? symbol.id : undefined;
+}
+
+/** Its own, and those of what it extends. */
+function namesOf(type: Type): number[] {
+  const parts = type.isIntersectionType() ? type.getTypes() : type.isClassOrInterface() ? type.getBaseTypes() : [];
+  return [nameOf(type) ?? [], (parts ?? []).flatMap(namesOf)].flat();
 }
 
 const awaited = (checker: Checker, type: Type | undefined) => type && (checker.getAwaitedType(type) ?? type);

@@ -1,6 +1,15 @@
 import { SymbolFlags, type Signature as TsSignature, type Type, TypeFlags } from "typescript/sync";
 import { isHook, type Parameter } from "../../model/catalog.ts";
-import { type Field, isScalar, type Shape, type ShapeOf, withoutNull, wordsCanMake } from "../../model/shape.ts";
+import {
+  containsKind,
+  type Field,
+  isScalar,
+  membersOf,
+  type Shape,
+  type ShapeOf,
+  withoutNull,
+  wordsCanMake,
+} from "../../model/shape.ts";
 import { type DeclaredProvider, providersOf } from "../exports/providers.ts";
 import { isAssignable } from "./assignable.ts";
 import { classRefOf } from "./class-ref.ts";
@@ -25,13 +34,16 @@ export function withSupplied<One extends Field>(field: One, declared: Type, supp
   const { checker } = reader.session;
   const all = providersOf(reader.session);
   const { name, shape, optional } = field;
-  if (all.length === 0 || isScalar(shape) || shape.kind === "signal") return field;
+  if (isScalar(shape) || shape.kind === "signal" || (all.length === 0 && !reader.isPartial)) return field;
 
   const isOpen = declared.flags & TypeFlags.Instantiable;
   const type = (isOpen && checker.getBaseConstraintOfType(declared)) || declared;
   const supplied = (providers: DeclaredProvider[], built?: ShapeOf<"supplied">["built"]): One => {
     const override = reader.exportShape(type, false);
-    return { ...field, shape: { kind: "supplied", providers: providers.map((one) => one.name), built, override } };
+    const names = providers.map((one) => one.name);
+    const isRecord = providers.some((one) => (one.type ?? type).getNonNullableType().getProperty("id"));
+    const isByName = names.includes(name);
+    return { ...field, shape: { kind: "supplied", providers: names, built, override, isRecord, isByName } };
   };
 
   const providers = all.filter((one) => !isHook(one.name));
@@ -57,20 +69,36 @@ export function withSupplied<One extends Field>(field: One, declared: Type, supp
 function withSuppliedFields<One extends Field>(field: One, type: Type, supplying: Supplying, depth: number): One {
   const { checker } = supplying.reader.session;
   const object = withoutNull(field.shape);
-  if (object.kind !== "object" || depth >= DEEPEST_FIELD || (depth > 0 && wordsCanMake(object))) return field;
-  // Under `--partial` an instance's members are optional, or any function would stand in for each method that it fits.
-  const isByName = object.isPartial && describesInstance(type.getNonNullableType());
+  if (object.kind !== "object" || depth >= DEEPEST_FIELD) return field;
+  const isSupplied = providersOf(supplying.reader.session).length > 0 && (depth === 0 || !wordsCanMake(object));
+  if (!isSupplied && !(object.isPartial && containsKind([object], "any"))) return field;
+  const isInstance = object.isPartial && describesInstance(type.getNonNullableType());
   const fields = object.fields.map((inner) => {
     const symbol = isScalar(inner.shape) ? undefined : type.getNonNullableType().getProperty(inner.name);
     if (!symbol) return inner;
+    const declared = checker.getTypeOfSymbol(symbol);
+    // Under `--partial` these count as optional, or any function would stand in for each one that it fits.
+    const isByName = isInstance || (object.isPartial && membersOf(inner.shape).some(isFunction));
     const asked = isByName ? { ...inner, optional: true } : inner;
-    const result = withSupplied(asked, checker.getTypeOfSymbol(symbol), supplying, depth + 1);
-    return result === asked ? inner : result;
+    const result = (isSupplied ? withSupplied : withSuppliedFields)(asked, declared, supplying, depth + 1);
+    // An instance's member that holds a supplied field stays optional, as it was asked.
+    if (result !== asked) return containsKind([result.shape], "supplied") ? result : { ...inner, shape: result.shape };
+    // An interface with no fields takes any value, and so has the shape of `any`. Only this tells the two apart.
+    const isEmptyObject = object.isPartial && !inner.optional && inner.shape.kind === "any" && declared.isObjectType();
+    return isEmptyObject && inner.default === undefined ? { ...inner, default: "{}" } : inner;
   });
   if (fields.every((inner, index) => inner === object.fields[index])) return field;
+  if (fields.every(({ shape }, index) => shape === object.fields[index]?.shape || !containsKind([shape], "supplied")))
+    return { ...field, shape: replaced(field.shape, object, { ...object, fields }) };
   const rest: Shape = { ...object, fields, instance: undefined };
   return { ...field, shape: wordsCanMake(rest) ? rest : { ...object, fields } };
 }
+
+const isFunction = (shape: Shape) => shape.kind === "export" && shape.callable;
+
+/** Keeps the `null` that the type allows. */
+const replaced = (whole: Shape, part: Shape, by: Shape): Shape =>
+  whole === part ? by : { kind: "union", members: membersOf(whole).map((member) => (member === part ? by : member)) };
 
 function builtBy(declared: Type, { reader, readConstructor }: Supplying): ShapeOf<"supplied">["built"] {
   const type = declared.getNonNullableType();

@@ -7,8 +7,9 @@ import { openItems } from "../../call/items.ts";
 import { checkProviders } from "../../call/setup/arguments.ts";
 import { readFileArguments } from "../../input/content.ts";
 import { type Call, hasNeed, Placeholder, takesSignal } from "../../model/call.ts";
-import type { Module, Target } from "../../model/catalog.ts";
+import type { ItemsFit, Module, Target } from "../../model/catalog.ts";
 import { RunError, UsageError } from "../../model/errors.ts";
+import type { Column } from "../../model/options.ts";
 import type { Row, Rows, Source } from "../../model/row.ts";
 import { warn } from "../../output/errors/warnings.ts";
 import { divertStdout, divertsStdout } from "../../output/streams/script-output.ts";
@@ -19,8 +20,10 @@ import { moduleOf, type Request, refuseRereading } from "../binding.ts";
 import type { Context } from "../context.ts";
 import { locateOther } from "../references.ts";
 import { refuseEntryCall } from "../target.ts";
-import { bindAroundItems } from "./item-call.ts";
+import { bindAroundItems, type ItemCall } from "./item-call.ts";
+import { fieldIn, pickedColumn } from "./item-field.ts";
 import { againstRepeats, againstReuse, type Guard } from "./item-guards.ts";
+import type { ItemChoice } from "./item-place.ts";
 import { restoreItems } from "./restore.ts";
 
 const PREFIX = "each.";
@@ -43,17 +46,14 @@ export async function eachSource(context: Context, request: Request, word: strin
   if (from === 1) context.loadable.push(module);
 
   const { own, flags } = splitPrefixedFlags(request.words, found.target.signatures, PREFIX);
-  const query = await bindQuery(context, module, found.target, flags);
-  const itemCall = await bindAroundItems(context, { ...request, words: own }, word);
+  const column = pickedColumn(request, options);
+  const query = await bindQuery(context, module, found.target, flags, column);
+  const fit: ItemChoice["fit"] = (to) => catalog.ask("items", { ...to, name: request.name }, from, name, reach).value;
+  const label = column ? `${word}, by its ${column.header}` : word;
+  const itemCall = await bindAroundItems(context, { ...request, words: own }, label, { column, fit });
   const { shared, receiver, parameter, callWith, withKey } = itemCall;
   refuseRereading(shared, options, true);
-  const { value: fit } = catalog.ask("items", receiver, from, name, reach);
-  if (fit.kind === "not iterable")
-    throw new UsageError(`--each needs a list or an iterable, but ${word} gives ${fit.typeName}`);
-  if (fit.kind === "mistyped")
-    throw new UsageError(
-      `the items of ${word} are ${fit.typeName}, but <${parameter.name}> ${receiver.isList ? "holds" : "is"} ${fit.wanted}. They are passed as they are, so the types must fit`,
-    );
+  refuseMisfit(fit(receiver), word, itemCall);
 
   const origin = { file: word };
   let number = 0;
@@ -73,7 +73,14 @@ export async function eachSource(context: Context, request: Request, word: strin
 
   function rowOf(value: unknown): Row {
     for (const guard of guards) guard(value);
-    const item = new Placeholder({ kind: "item", value, knownAs: firstStateOf(value) });
+    const given = column ? fieldIn(value, column.header) : value;
+    if (column && given === undefined && (receiver.isList || !parameter.optional))
+      return {
+        number: ++number,
+        origin,
+        call: new UsageError(`the item has no ${column.header} for <${parameter.name}>`),
+      };
+    const item = new Placeholder({ kind: "item", value: given, knownAs: firstStateOf(given) });
     return withKey({ number: ++number, origin, call: callWith([item]), item }, value);
   }
 
@@ -167,13 +174,32 @@ export async function eachSource(context: Context, request: Request, word: strin
   };
 }
 
+function refuseMisfit(fit: ItemsFit, word: string, { receiver, parameter }: ItemCall): void {
+  if (fit.kind === "not iterable")
+    throw new UsageError(`--each needs a list or an iterable, but ${word} gives ${fit.typeName}`);
+  if (fit.kind !== "mistyped") return;
+  const { field, isList } = receiver;
+  const given = field === undefined ? `the items of ${word} are` : `${field}, in the items of ${word}, is`;
+  const advice = field === undefined ? `. To pass one field of each, add --column ${parameter.name}=<field>` : "";
+  throw new UsageError(
+    `${given} ${fit.typeName}, but <${parameter.name}> ${isList ? "holds" : "is"} ${fit.wanted}. They are passed as they are, so the types must fit${advice}`,
+  );
+}
+
 /** The call that gives the items. */
-async function bindQuery(context: Context, module: Module, target: Target, flags: string[]): Promise<Call> {
+async function bindQuery(
+  context: Context,
+  module: Module,
+  target: Target,
+  flags: string[],
+  picked?: Column,
+): Promise<Call> {
   const binder = createBinder(module, target, flags, {
     prefix: PREFIX,
     onDoubts: (doubts) => tellDoubts(doubts, warn),
   });
-  await readFileArguments(binder.files, context.options);
+  const column = context.options.column?.filter((one) => one !== picked);
+  await readFileArguments(binder.files, { ...context.options, column: column?.length ? column : undefined });
   const call = binder.bind();
   if (call instanceof Refusal) throw new UsageError(call.problems);
   if (hasNeed(call, "export"))

@@ -1,16 +1,17 @@
 import { Ready, Refusal } from "../../bind/given.ts";
 import type { RawRow } from "../../bind/rows.ts";
-import { parameterSlots } from "../../bind/slots.ts";
 import { type Call, Placeholder } from "../../model/call.ts";
 import { type Parameter, shapesOfTarget } from "../../model/catalog.ts";
 import { placeholdersIn } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
+import { loosely } from "../../model/names.ts";
 import type { Row } from "../../model/row.ts";
 import { containsKind, type Shape, withoutNull } from "../../model/shape.ts";
 import { keyReader } from "../../record/identity/key.ts";
 import type { Receiver } from "../../reflect/exports/item-types.ts";
 import { moduleOf, openBinding, type Request } from "../binding.ts";
 import type { Context } from "../context.ts";
+import { type ItemChoice, placeOfItems, takesList } from "./item-place.ts";
 
 /** A call that lacks only its items: one from `--each`, or under `--chunk` a list of them. */
 export interface ItemCall {
@@ -25,21 +26,25 @@ export interface ItemCall {
   withKey(row: Row, item: unknown, entry?: RawRow): Row;
 }
 
-/** Binds the command line's arguments, and keeps the first parameter that they don't give for the items. */
-export async function bindAroundItems(context: Context, request: Request, label: string): Promise<ItemCall> {
+/** Binds the command line's arguments, and keeps a parameter that they don't give for the items. */
+export async function bindAroundItems(
+  context: Context,
+  request: Request,
+  label: string,
+  choice?: ItemChoice,
+): Promise<ItemCall> {
   const { chunk, each, queue, key } = context.options;
   const isPartial = containsKind(shapesOfTarget(request.target), "unread");
   const follow = isPartial && (!each || queue) ? "all" : undefined;
-  const { binder, bindChecked } = await openBinding(context, request, follow, { isForRows: true });
+  const forFiles = context.options.column?.filter((one) => one !== choice?.column);
+  const column = forFiles?.length ? forFiles : null;
+  const { binder, bindChecked } = await openBinding(context, request, follow, { isForRows: true, column });
   const mark = new Placeholder({ kind: "item", label });
-  const kept = binder.drafts.map(({ signature: { parameters }, inputs, problems }) => {
-    const isOpen = ({ index, shape }: { index: number; shape: Shape }) =>
-      inputs[index] === undefined && (chunk === undefined || withoutNull(shape).kind === "list");
-    const index = parameterSlots(parameters).find(isOpen)?.index ?? -1;
-    const message = `${chunk ? "--chunk needs a list" : "--each needs a"} parameter that the command doesn't give`;
-    if (index < 0) problems.push({ kind: "other", message });
-    else inputs[index] = new Ready(parameters[index]?.rest ? [mark] : mark);
-    return index;
+  const kept = binder.drafts.map((draft, overload) => {
+    const place = placeOfItems(draft, overload, chunk !== undefined, choice);
+    if (typeof place === "string") draft.problems.push({ kind: "other", message: place });
+    else draft.inputs[place] = new Ready(draft.signature.parameters[place]?.rest ? [mark] : mark);
+    return place;
   });
   const bound = bindChecked ? await bindChecked(undefined) : binder.bind();
   if (bound instanceof Refusal)
@@ -49,7 +54,7 @@ export async function bindAroundItems(context: Context, request: Request, label:
   const index = kept[overload] as number;
   const parameter = bound.signature.parameters[index] as Parameter;
   const list = withoutNull(parameter.shape);
-  const isList = list.kind === "list" && (chunk !== undefined || parameter.rest);
+  const isList = list.kind === "list" && takesList(parameter, chunk !== undefined);
   const others = bound.placeholders.filter((one) => one !== mark);
   const shared = { ...bound, placeholders: each ? [...others, mark] : others };
 
@@ -63,10 +68,18 @@ export async function bindAroundItems(context: Context, request: Request, label:
     return { module, target, signature, args, newArgs, construct, placeholders, shared: shared.shared };
   }
 
-  const receiver = { name: request.name, overload, parameter: index, isList };
-  const shape = isList ? list.element : parameter.shape;
+  const receiver = { name: request.name, overload, parameter: index, isList, field: choice?.column?.header };
+  // Of a supplied parameter's type only the checker knows, and it is asked about the items.
+  const shape: Shape = isList ? list.element : list.kind === "supplied" ? { kind: "any" } : parameter.shape;
+  // A key is read from the whole item, where the parameter's name stands for the field that it takes.
+  const picked = choice?.column;
   const keys = key && keyReader(key);
-  const receivers = [{ ...parameter, shape, rest: false }];
-  const withKey: ItemCall["withKey"] = (row, item, entry) => keys?.ofItem(row, item, receivers, entry) ?? row;
+  const byField =
+    picked && key?.length === 1 && loosely(key[0] as string) === loosely(picked.name) && keyReader([picked.header]);
+  const receivers = choice?.column ? [] : [{ ...parameter, shape, rest: false }];
+  const withKey: ItemCall["withKey"] = (row, item, entry) => {
+    const keyed = keys?.ofItem(row, item, receivers, entry) ?? row;
+    return byField && !keyed.key ? byField.ofItem(row, item, receivers) : keyed;
+  };
   return { shared, receiver, parameter, shape, callWith, withKey };
 }
