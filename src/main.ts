@@ -12,6 +12,7 @@ import {
 } from "./model/errors.ts";
 import { messageOf } from "./model/values.ts";
 import { VERSION } from "./model/version.ts";
+import { maskMessage } from "./output/errors/secrets.ts";
 import { writeErr, writeOut } from "./output/streams/streams.ts";
 import { safeLine } from "./output/text.ts";
 import { Lifetime } from "./process/lifetime.ts";
@@ -79,7 +80,7 @@ async function report(error: unknown, command: Command | undefined): Promise<voi
 }
 
 function reportNow(error: unknown, command: Command | undefined): void {
-  if (!isQuiet(error)) writeErr(`error: ${messageOf(error)}\n`);
+  if (!isQuiet(error)) writeErr(`error: ${maskMessage(messageOf(error))}\n`);
   hintAtEnv(error, command);
 }
 

@@ -1,4 +1,5 @@
 import type { Options } from "../model/options.ts";
+import { warn } from "../output/errors/warnings.ts";
 import type { Faults } from "./faults.ts";
 import { unlessStalled } from "./stalls.ts";
 
@@ -58,9 +59,9 @@ export function followUnawaited(faults: Faults, stalls: Set<() => void>) {
       () => false,
     );
 
-  async function warnOnce(): Promise<void> {
+  function warnOnce(): void {
     if (Atomics.exchange(shared, HAS_WARNED, 1) === 1) return;
-    (await import("../output/errors/warnings.ts")).warn(
+    warn(
       "a call ended with work still running, as forEach(async …) or a missing await leaves it. Await that work: the call counts as done without it, so a journal can't vouch for it",
     );
   }
@@ -84,7 +85,7 @@ export function followUnawaited(faults: Faults, stalls: Set<() => void>) {
         canGoOn = (await pause()) === true;
         if (!hasAnyFinished) continue;
         hasAnyFinished = false;
-        await warnOnce();
+        warnOnce();
         lastHeard = performance.now();
       }
       stop?.();

@@ -4,6 +4,7 @@ import type { Command } from "../cli/parse/command.ts";
 import type { Module, Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
+import { warn } from "../output/errors/warnings.ts";
 import { writeOut } from "../output/streams/streams.ts";
 import type { Lifetime } from "../process/lifetime.ts";
 import { describeMissing, tryLocate } from "../project/module.ts";
@@ -22,7 +23,7 @@ export async function runCommand(given: Command, lifetime: Lifetime): Promise<vo
   const named = (await asking?.withTask(given)) ?? given;
   const { modules, isGlob } = await locateModules(named);
   const warnings = applySettings(modules, options, named.task !== undefined);
-  for (const warning of warnings) (await import("../output/errors/warnings.ts")).warn(warning);
+  for (const warning of warnings) warn(warning);
   const context = await openContext(named, modules, isGlob, lifetime);
   try {
     if (options.repl) {

@@ -216,10 +216,10 @@ test("a function that only a wrapped default export holds is said to be there", 
 test("a file for a body stays text, and untyped JavaScript is warned of a no within JSON", async () => {
   const { sh } = project({
     "m.ts": "export const send = (body: string | Buffer | FormData) => typeof body;",
-    "m.js": "export const purge = (options) => options.dryRun;",
+    "plain.js": "export const purge = (options) => options.dryRun;",
     "body.json": { name: "Ann" },
   });
-  expect(await sh(`callfn m.ts send --body:file body.json && callfn m.js purge '{"dryRun":"no"}'`)).toEqual({
+  expect(await sh(`callfn m.ts send --body:file body.json && callfn plain.js purge '{"dryRun":"no"}'`)).toEqual({
     stdout: "string\nno\n",
     stderr: expect.stringMatching(/^warning: .*dryRun has no type/),
     status: 0,
