@@ -1,8 +1,8 @@
-import { type Call, Placeholder } from "../../model/call.ts";
-import { UsageError } from "../../model/errors.ts";
-import type { Row } from "../../model/row.ts";
-import { summarise } from "../../output/errors/failures.ts";
-import { safe, shorten } from "../../output/text.ts";
+import { type Call, Placeholder } from "../model/call.ts";
+import { UsageError } from "../model/errors.ts";
+import type { Row } from "../model/row.ts";
+import { summarise } from "../output/errors/failures.ts";
+import { safe, shorten } from "../output/text.ts";
 
 /** A shorter text is as likely to be part of any word. */
 const SHORTEST_MASKED = 4;
