@@ -7,7 +7,15 @@ export interface RowName {
   number: number;
   /** The row's file and line, or for a glob the module. A single call has none. */
   origin?: { file: string; line?: number };
+  /** What people know it by: its key, or with none its item's `id`. */
+  label?: Label;
   record?: RowRecord;
+}
+
+export interface Label {
+  text: string;
+  /** Whether its field is named like a secret. It is then neither stored nor shown on stderr. */
+  isSecret: boolean;
 }
 
 /** How a keeper knows a row's call. It is fixed before the call, so nothing that the call does can change it. */
@@ -46,6 +54,8 @@ export interface Source {
   /** Whether the rows can be read twice, and so checked whole before the first call. */
   isRepeatable: boolean;
   read(): Rows;
+  /** For each module that it calls into, a call with only the shared arguments. Typed calls have none. */
+  samples?: Pick<Call, "module" | "target" | "signature" | "args">[];
   /** Under `--chunk`, the call for some rows' items. */
   callWith?(items: unknown[]): Call;
   /** Whether a row that was refused may pass now that all rows have been seen. */

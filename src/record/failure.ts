@@ -1,6 +1,6 @@
 import { type Call, Placeholder } from "../model/call.ts";
 import { UsageError } from "../model/errors.ts";
-import type { Row } from "../model/row.ts";
+import type { Row, RowName } from "../model/row.ts";
 import { summarise } from "../output/errors/failures.ts";
 import { safe, shorten } from "../output/text.ts";
 
@@ -9,11 +9,19 @@ const SHORTEST_MASKED = 4;
 
 const known = new WeakMap<object, string[]>();
 
-/** Why a call failed, for whoever looks into the queue: with no shared argument, and no NUL, which PostgreSQL refuses. */
-export function failureOf({ call }: Row, error: unknown): string {
+/** A row's key, or its item's id, as it may be stored. */
+export const storedKeyOf = ({ label }: RowName): string | null =>
+  label && !label.isSecret ? safe(shorten(label.text, 1000)) : null;
+
+/** Why a call failed, as it may be stored: with no shared argument or secret key, and no NUL, which PostgreSQL refuses. */
+export function failureOf({ call, label, parts = [] }: Row, error: unknown): string {
   // These quote what they refuse, in part or whole.
   if (call instanceof Error || error instanceof UsageError) return "its arguments were refused";
-  const masked = sharedTexts(call).reduce((rest, text) => rest.replaceAll(text, "***"), summarise(error).message);
+  const keys = [label, ...parts.map((part) => part.label)].flatMap((one) => (one?.isSecret ? one.text : []));
+  const masked = [...sharedTexts(call), ...keys].reduce(
+    (rest, text) => rest.replaceAll(text, "***"),
+    summarise(error).message,
+  );
   return safe(shorten(masked, 1000));
 }
 
@@ -22,7 +30,7 @@ function sharedTexts(call: Call): string[] {
   const owner = call.shared ?? call;
   let texts = known.get(owner);
   if (!texts) {
-    const plain = [...textsIn([call.shared?.values, call.newArgs], new Set())];
+    const plain = [...textsIn([call.shared?.values ?? call.args, call.newArgs], new Set())];
     const quoted = plain.flatMap((text) => [
       text,
       JSON.stringify(text).slice(1, -1),

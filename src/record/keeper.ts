@@ -1,5 +1,6 @@
 import type { Verdict } from "../call/verdict.ts";
 import type { Row, Rows } from "../model/row.ts";
+import type { RunOutcome } from "./run-record.ts";
 
 /** Keeps the record of a run beyond its process: a journal, or a queue. */
 export interface Keeper {
@@ -24,6 +25,8 @@ export interface KeptRun {
   stop(error: unknown): void;
   /** Counts rows that another process has done meanwhile. */
   skip(rows: number): void;
+  /** How the run stands in this process. */
+  outcome(): RunOutcome;
   /** `listener` hears that no new call will start. */
   onHalt(listener: () => void): void;
 }

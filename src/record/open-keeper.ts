@@ -7,6 +7,8 @@ import type { Keeper } from "./keeper.ts";
 export interface Keeping {
   /** The command's module, or the first that its glob matches. */
   module: Module;
+  /** The module or the glob, as it was typed. */
+  word: string;
   source: Source;
   options: Options;
   lifetime: Lifetime;

@@ -55,5 +55,17 @@ export async function openContext(command: Command, modules: Module[], isGlob: b
     return knownInvoker;
   }
 
-  return { options, lifetime, isGlob, loadable, catalog, catalogOf, setupFile, close, loading, invoker };
+  return {
+    options,
+    lifetime,
+    word: command.module ?? "",
+    isGlob,
+    loadable,
+    catalog,
+    catalogOf,
+    setupFile,
+    close,
+    loading,
+    invoker,
+  };
 }

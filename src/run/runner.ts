@@ -17,7 +17,7 @@ export async function runCalls(run: Run, context: Context): Promise<void> {
 
   const stopListening = listenToProcess(run, calls, scheduler, lifetime);
   try {
-    if (await scheduler.run()) tally.expect(tally.started);
+    if (await scheduler.run()) tally.seeLastRow();
   } catch (error) {
     tally.stop(error);
   }

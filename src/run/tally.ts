@@ -3,6 +3,7 @@ import { isStopped } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { Row } from "../model/row.ts";
 import type { Timings } from "../output/results/timing.ts";
+import type { RunOutcome } from "../record/run-record.ts";
 
 const sizeOf = ({ parts }: Row) => parts?.length ?? 1;
 
@@ -28,6 +29,7 @@ export class Tally {
   #failuresLeft: number;
   readonly #listeners: (() => void)[] = [];
   #isHalted = false;
+  #hasSeenLastRow = false;
 
   constructor({ time, keepGoing, maxFailures }: Options) {
     this.timings = time ? { load: 0, calls: [] } : undefined;
@@ -37,6 +39,19 @@ export class Tally {
 
   expect(total: number): void {
     this.total = total;
+  }
+
+  /** Every row has been taken, or as many as `--limit` allows. */
+  seeLastRow(): void {
+    this.total = this.started;
+    this.#hasSeenLastRow = true;
+  }
+
+  outcome(): RunOutcome {
+    const { done, failed, total = null } = this;
+    const isOver = this.#hasSeenLastRow || this.#isHalted;
+    const isFinished = this.#hasSeenLastRow && !this.isAtLimit && !this.stoppedBy;
+    return { state: isFinished ? "finished" : isOver ? "stopped" : "running", done, failed, total };
   }
 
   skip(rows: number): void {

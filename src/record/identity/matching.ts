@@ -130,9 +130,9 @@ export function createIdentity(records: Records, options: Options) {
   async function* identify(rows: Rows): Rows {
     const recordOf = startPass();
     function identified(row: Row): Row {
-      const { number, origin, call, key, item } = row;
+      const { number, origin, label, call, key, item } = row;
       try {
-        return call instanceof Error ? row : { number, origin, call, key, item, record: recordOf(row, call) };
+        return call instanceof Error ? row : { number, origin, label, call, key, item, record: recordOf(row, call) };
       } catch (error) {
         if (error instanceof UsageError || !(item instanceof Placeholder)) throw error;
         const way = records.isForOneRun ? "" : ". Name a field of it with --key";

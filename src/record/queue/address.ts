@@ -1,8 +1,8 @@
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
-import { unescape as decode } from "node:querystring";
 import type { Module } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
+import * as urls from "../server-url.ts";
 
 /** Where a queue is, and what to reach it with. */
 export interface Address {
@@ -18,16 +18,13 @@ const EXAMPLE = "postgres://user:password@host/database or redis://host";
 export function addressOf(name: string, module: Module, url = process.env.CALLFN_QUEUE_URL): Address {
   if (!/^\w[\w-]{0,99}$/.test(name)) throw new UsageError("--queue takes a name of letters, digits, - and _");
   if (!url) throw new UsageError(`--queue needs its server in CALLFN_QUEUE_URL: ${EXAMPLE}`);
-  const kind = /^postgres(ql)?:\/\//.test(url) ? "postgres" : /^rediss?:\/\//.test(url) ? "redis" : undefined;
-  if (!kind || !URL.canParse(url) || hasLoosePassword(new URL(url)))
+  const kind = urls.isPostgresUrl(url) ? "postgres" : /^rediss?:\/\//.test(url) ? "redis" : undefined;
+  if (!kind || !urls.isWellFormed(url))
     throw new UsageError(
       `CALLFN_QUEUE_URL must be like ${EXAMPLE}, with any special character of the password %-encoded`,
     );
   return { name, url, kind, bullmq: findBullmq(module, kind === "postgres" ? "pg" : "ioredis") };
 }
-
-/** A `/`, `?` or `#` in a password ends the host early, and the password would be printed as the server's name. */
-const hasLoosePassword = ({ pathname, search, hash }: URL) => `${pathname || search}${hash}`.includes("@");
 
 /** The project's own, or failing that one beside callfn. */
 function findBullmq(module: Module, driver: string): string {
@@ -46,14 +43,6 @@ function findBullmq(module: Module, driver: string): string {
   );
 }
 
-/** The server as messages name it, with no password. */
-export function serverOf({ url }: Address): string {
-  const { protocol, host, pathname } = new URL(url);
-  return `${protocol}//${host}${pathname}`;
-}
+export const serverOf = ({ url }: Address): string => urls.serverOf(url);
 
-export function withoutPassword(text: string, { url }: Address): string {
-  const { password, searchParams } = new URL(url);
-  const secrets = [password, decode(password), searchParams.get("password")];
-  return secrets.reduce<string>((rest, secret) => (secret ? rest.replaceAll(secret, "***") : rest), text);
-}
+export const withoutPassword = (text: string, { url }: Address): string => urls.withoutPassword(text, url);

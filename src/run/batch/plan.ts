@@ -27,7 +27,7 @@ export async function planBatch(context: Context, request: Request | undefined):
   if (check && source.kind === "each") return { preview: source.read, toConfirm: undefined, begin };
 
   const module = context.catalog.modules[request?.index ?? 0] as Module;
-  const keeper = await openKeeper({ module, source, options, lifetime });
+  const keeper = await openKeeper({ module, word: context.word, source, options, lifetime });
   const vetting = createVetting(options);
   const found = source.isRepeatable
     ? await checkAll(source, options, keeper?.isEmpty ? undefined : keeper, vetting.vet)

@@ -70,5 +70,5 @@ function listedSource(kind: Source["kind"], calls: Call[]): Source {
   async function* read() {
     yield calls.map((call, index) => ({ number: index + 1, origin: { file: call.module.word }, call }));
   }
-  return { kind, mayNameModules: calls.some(namesModules), isRepeatable: true, read };
+  return { kind, mayNameModules: calls.some(namesModules), isRepeatable: true, read, samples: calls };
 }

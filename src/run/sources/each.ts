@@ -168,6 +168,7 @@ export async function eachSource(context: Context, request: Request, word: strin
     isRepeatable: false,
     mayNameModules: true,
     read: options.check ? sample : read,
+    samples: [shared],
     callWith,
     mayAskAgain: () => mayAskAgain,
     restore: restoreItems(itemCall, true),

@@ -21,7 +21,7 @@ export async function fileSource(context: Context, request: Request, path: strin
   const { options } = context;
   const origin = { ...originOf(file.name, options, !isRepeatable), trusted: true };
   const binding = await (options.chunk === undefined ? bindArguments : bindElements)(context, request, origin);
-  const { judge, bindChecked, complete, callWith, restore } = binding;
+  const { judge, bindChecked, complete, callWith, restore, samples } = binding;
   const keepsSpaces = containsKind(binding.shapes, "string", "any");
   const reading = { format: options.inputFormat ?? formatByName(path), origin, judge, keepsSpaces, options };
   const bind = (entry: Entry) => (entry.kind === "bad" ? new Refusal([entry.problem]) : binding.bind(entry));
@@ -60,6 +60,7 @@ export async function fileSource(context: Context, request: Request, path: strin
     read,
     callWith,
     restore,
+    samples,
     hasLearned: () => origin.conventions.hasLearned,
     close: file.close,
   };

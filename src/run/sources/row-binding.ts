@@ -1,5 +1,7 @@
+import type { Draft } from "../../bind/draft.ts";
 import { Refusal, whereIs } from "../../bind/given.ts";
 import type { RawRow } from "../../bind/rows.ts";
+import { sharedOf } from "../../bind/shared.ts";
 import { elementReader } from "../../input/elements.ts";
 import type { HeaderJudge } from "../../input/header.ts";
 import { atLine, type FileOrigin } from "../../input/parser.ts";
@@ -15,7 +17,7 @@ import { bindAroundItems } from "./item-call.ts";
 import { restoreArguments, restoreItems } from "./restore.ts";
 
 /** How a file's rows become calls. */
-export interface RowBinding extends Pick<Source, "callWith" | "restore"> {
+export interface RowBinding extends Pick<Source, "callWith" | "restore" | "samples"> {
   /** Those that rows may give. */
   shapes: Shape[];
   judge: HeaderJudge;
@@ -34,12 +36,14 @@ export async function bindArguments(context: Context, request: Request, origin: 
     isForRows: true,
   });
   const problems = binder.sharedProblems();
-  if (problems.length > 0)
-    throw new UsageError(problems, { module: moduleOf(context, request), target: request.target });
+  const [module, { target }] = [moduleOf(context, request), request];
+  if (problems.length > 0) throw new UsageError(problems, { module, target });
+  const draft = binder.drafts.find((one) => one.problems.length === 0) as Draft;
   const keys = key && keyReader(key);
   return {
     shapes: shapesOf(binder.drafts.map(({ signature }) => signature)),
     judge: (header, line) => binder.judgeHeader(header, atLine(origin, line)),
+    samples: [{ module, target, signature: draft.signature, args: sharedOf(draft).values }],
     bind: binder.bind,
     bindChecked,
     restore: restoreArguments(binder, bindChecked),
@@ -56,6 +60,7 @@ export async function bindElements(context: Context, request: Request, origin: F
   return {
     shapes: [shape],
     judge,
+    samples: [itemCall.shared],
     callWith,
     restore: restoreItems(itemCall, false),
     bind(entry) {
