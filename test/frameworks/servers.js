@@ -1,6 +1,6 @@
 import { execFile, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chownSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { chownSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -82,6 +82,60 @@ export async function startPostgres() {
       await start();
     },
   };
+}
+
+/**
+ * PgBouncer in transaction mode on loopback, before every database of a server from `startPostgres`, for its user `app`.
+ * `settings` are further lines of its configuration.
+ */
+export async function startPgBouncer(postgres, settings = []) {
+  const owner = postgresOwner();
+  const port = await freePort();
+  const home = mkdtempSync(join(tmpdir(), "callfn-pgbouncer-"));
+  if (owner.uid) chownSync(home, owner.uid, owner.gid);
+  const lines = [
+    "[databases]",
+    `* = host=127.0.0.1 port=${new URL(postgres.url).port}`,
+    "[pgbouncer]",
+    "listen_addr = 127.0.0.1",
+    `listen_port = ${port}`,
+    "unix_socket_dir =",
+    "auth_type = trust",
+    "auth_file = users",
+    "pool_mode = transaction",
+    ...settings,
+  ];
+  writeFileSync(join(home, "settings.ini"), `${lines.join("\n")}\n`, { mode: 0o644 });
+  writeFileSync(join(home, "users"), '"app" ""\n', { mode: 0o644 });
+
+  // Debian keeps it in a folder that is on root's PATH alone.
+  const env = { PATH: `${process.env.PATH}:/usr/sbin` };
+  const server = spawn("pgbouncer", ["settings.ini"], {
+    cwd: home,
+    env,
+    stdio: ["ignore", "ignore", "pipe"],
+    ...owner,
+  });
+  async function stop() {
+    if (server.kill("SIGKILL")) await once(server, "exit");
+    rmSync(home, { recursive: true, force: true });
+  }
+
+  let log = "";
+  await new Promise((resolve, reject) => {
+    server.on("error", (cause) =>
+      reject(new Error("these tests need PgBouncer: apt-get install pgbouncer", { cause })),
+    );
+    server.on("close", () => reject(new Error(`PgBouncer didn't start:\n${log}`)));
+    server.stderr.on("data", (text) => {
+      log += text;
+      if (/process up/.test(log)) resolve();
+    });
+  }).catch((error) => {
+    rmSync(home, { recursive: true, force: true });
+    throw error;
+  });
+  return { url: `postgres://app@127.0.0.1:${port}/postgres`, stop };
 }
 
 /** Runs SQL, and gives a line for each row, with `|` between its columns. */
