@@ -6,8 +6,8 @@ import { findSlots, type Slot } from "../../bind/slots.ts";
 import { type Call, needOf, Placeholder } from "../../model/call.ts";
 import type { Parameter } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
-import { loosely } from "../../model/names.ts";
-import type { Key, Row } from "../../model/row.ts";
+import { isSecretName, loosely } from "../../model/names.ts";
+import type { Key, Label, Row } from "../../model/row.ts";
 import { memberOf } from "../../model/values.ts";
 import { didYouMean } from "../../output/errors/problems.ts";
 import { toJson } from "../../output/results/to-json.ts";
@@ -17,9 +17,10 @@ import { toJson } from "../../output/results/to-json.ts";
 /** Finds the value that a key's name means in one row. */
 type Find = (name: string) => unknown;
 
-/** Gives functions that add its key to a row, or fail a row that has none. */
-export function keyReader(words: string[]) {
-  let names: { name: string; field: string }[] | undefined;
+/** Gives functions that add its key and label to a row, or fail a row that has none. `alias` is the user's word for it. */
+export function keyReader(words: string[], alias = "") {
+  let names: ReturnType<typeof namesIn> | undefined;
+  const isSecret = [...words.flatMap((word) => word.split(",")), alias].some((name) => isSecretName(name.trim()));
   /** Of several options, version 1 heard only this one. */
   const last = { name: words.at(-1) as string, field: loosely(words.at(-1) as string) };
   const slots = new Map<Parameter[], Map<string, Slot | undefined>>();
@@ -52,7 +53,9 @@ export function keyReader(words: string[]) {
     const key = keys.length === 1 ? (keys[0] as Key) : joined(keys);
     const old = textOf(findInVersion1(last.name));
     if (old !== "" && old !== key.text) key.inVersion1 = { field: last.field, text: old };
-    return { ...row, key };
+    const texts: string[] = [];
+    for (const [index, { place }] of names.entries()) texts[place] = (keys[index] as Key).text;
+    return { ...row, key, label: { text: texts.join(), isSecret } };
   }
 
   return {
@@ -77,14 +80,27 @@ export function keyReader(words: string[]) {
   };
 }
 
+/** With no key, an item is named by its `id`. Nobody asked for this reading, so a getter that throws fails nothing. */
+export function labelOfItem(item: unknown): Label | undefined {
+  if (typeof item !== "object") return undefined;
+  try {
+    const id = fieldsOf(memberOf(fieldsOf(item), "id"));
+    const text = typeof id === "function" || id instanceof Placeholder ? "" : textOf(id);
+    return text === "" ? undefined : { text, isSecret: false };
+  } catch {
+    return undefined;
+  }
+}
+
 /** An instance that has yet to be made has its fields as they were written. */
 const fieldsOf = (value: unknown) => needOf(value, "made")?.from ?? value;
 
-/** In a fixed order, so that the order of the options makes no other key. */
+/** In a fixed order, so that the order of the options makes no other key. `place` is where the user named it. */
 function namesIn(words: string[], find: Find) {
   const all = words.flatMap((word) => (find(word) === undefined ? word.split(",").map((name) => name.trim()) : word));
   const byField = new Map(all.map((name) => [loosely(name), name]));
-  return [...byField.keys()].sort().map((field) => ({ field, name: byField.get(field) as string }));
+  const named = [...byField].map(([field, name], place) => ({ field, name, place }));
+  return named.sort((a, b) => (a.field < b.field ? -1 : 1));
 }
 
 const keyOf = (field: string, value: unknown): Key => ({

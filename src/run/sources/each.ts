@@ -74,12 +74,11 @@ export async function eachSource(context: Context, request: Request, word: strin
   function rowOf(value: unknown): Row {
     for (const guard of guards) guard(value);
     const given = column ? fieldIn(value, column.header) : value;
-    if (column && given === undefined && (receiver.isList || !parameter.optional))
-      return {
-        number: ++number,
-        origin,
-        call: new UsageError(`the item has no ${column.header} for <${parameter.name}>`),
-      };
+    if (column && given === undefined && (receiver.isList || !parameter.optional)) {
+      const call = new UsageError(`the item has no ${column.header} for <${parameter.name}>`);
+      const row = { number: ++number, origin, call };
+      return { ...row, label: withKey(row, value).label };
+    }
     const item = new Placeholder({ kind: "item", value: given, knownAs: firstStateOf(given) });
     return withKey({ number: ++number, origin, call: callWith([item]), item }, value);
   }

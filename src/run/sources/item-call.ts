@@ -7,7 +7,7 @@ import { UsageError } from "../../model/errors.ts";
 import { loosely } from "../../model/names.ts";
 import type { Row } from "../../model/row.ts";
 import { containsKind, type Shape, withoutNull } from "../../model/shape.ts";
-import { keyReader } from "../../record/identity/key.ts";
+import { keyReader, labelOfItem } from "../../record/identity/key.ts";
 import type { Receiver } from "../../reflect/exports/item-types.ts";
 import { moduleOf, openBinding, type Request } from "../binding.ts";
 import type { Context } from "../context.ts";
@@ -22,7 +22,7 @@ export interface ItemCall {
   /** The shape of one item. */
   shape: Shape;
   callWith(items: unknown[]): Call;
-  /** Under `--key`, adds the item's key to its row. */
+  /** Adds the item's label to a new row, and under `--key` its key. */
   withKey(row: Row, item: unknown, entry?: RawRow): Row;
 }
 
@@ -75,10 +75,17 @@ export async function bindAroundItems(
   const picked = choice?.column;
   const keys = key && keyReader(key);
   const byField =
-    picked && key?.length === 1 && loosely(key[0] as string) === loosely(picked.name) && keyReader([picked.header]);
+    picked &&
+    key?.length === 1 &&
+    loosely(key[0] as string) === loosely(picked.name) &&
+    keyReader([picked.header], picked.name);
   const receivers = choice?.column ? [] : [{ ...parameter, shape, rest: false }];
   const withKey: ItemCall["withKey"] = (row, item, entry) => {
-    const keyed = keys?.ofItem(row, item, receivers, entry) ?? row;
+    if (!keys) {
+      row.label = labelOfItem(item);
+      return row;
+    }
+    const keyed = keys.ofItem(row, item, receivers, entry);
     return byField && !keyed.key ? byField.ofItem(row, item, receivers) : keyed;
   };
   return { shared, receiver, parameter, shape, callWith, withKey };
