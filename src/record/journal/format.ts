@@ -4,17 +4,16 @@ import type { RowRecord } from "../../model/row.ts";
 import { memberOf } from "../../model/values.ts";
 import type { EarlierRun } from "../identity/doubts.ts";
 import { isRunIdentity, type RunIdentity } from "../identity/run.ts";
+import { isRunLine, otherLine, type RunLine } from "./run-lines.ts";
 
 /* The journal's format, which docs/journal.md sets out. Users keep these files: every version must stay readable. */
 
-const VERSION = 2;
+export const VERSION = 2;
 
 export const HEADER = `${JSON.stringify({ format: "callfn-journal", version: VERSION })}\n`;
 
 /** Writes the lines for calls that are done. A record's fields identify its call; the rest is for people. */
-export function lineWriter({ version }: Tail) {
-  /** A file of an earlier version is carried on under a new header, once there is something to add. */
-  let header = version === VERSION ? "" : HEADER;
+export function lineWriter() {
   const written = new Map<string, RunIdentity>();
   let last: { run: RunIdentity; text: string } | undefined;
   let time = { ms: 0, text: "" };
@@ -24,9 +23,7 @@ export function lineWriter({ version }: Tail) {
     last = { run, text: functionText(run) };
     if (written.get(last.text) === run) return "";
     written.set(last.text, run);
-    const line = `${header}${JSON.stringify({ run })}\n`;
-    header = "";
-    return line;
+    return otherLine({ run });
   }
 
   return {
@@ -55,12 +52,17 @@ export interface Tail {
 }
 
 /** Hears of each call that is done, with the run that made it. Of a run of version 1, only the function is known. */
-type OnCall = (call: string, repeat: number, run: EarlierRun) => void;
+type OnCall = (call: string, repeat: number, run: EarlierRun, isSecondName?: boolean) => void;
 
 const LONGEST_LINE = 1024 * 1024;
 
 /** Reads a journal, changing nothing. A last line that a crash cut short is left out. */
-export function readJournal(fd: number, word: string, onCall: OnCall): Tail {
+export function readJournal(
+  fd: number,
+  word: string,
+  onCall: OnCall,
+  onOther?: (line: RunLine | "header") => void,
+): Tail {
   const notJournal = () =>
     new UsageError(`${word} is not a callfn journal, so it was left untouched. Name a new file for --journal`);
   let version = 0;
@@ -98,11 +100,15 @@ export function readJournal(fd: number, word: string, onCall: OnCall): Tail {
         throw new UsageError(`the journal ${word} has format version ${stated}, which needs a newer callfn`);
       version = stated;
       runs.clear();
+      onOther?.("header");
     } else if (version && isDigest(call) && Number.isInteger(repeat)) {
       const [module = "", name = ""] = ["module", "function"].map((key) => memberOf(value, key));
       const made = runOf(functionText({ module: String(module), function: String(name) }));
-      for (const digest of [call, memberOf(value, "given")].filter(isDigest)) onCall(digest, repeat as number, made);
+      const given = memberOf(value, "given");
+      onCall(call, repeat as number, made);
+      if (isDigest(given)) onCall(given, repeat as number, made, true);
     } else if (version && isRunIdentity(run)) runs.set(functionText(run), run);
+    else if (version && isRunLine(value)) onOther?.(value);
     else throw damaged();
     return true;
   }

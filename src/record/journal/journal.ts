@@ -13,17 +13,23 @@ import { type Namings, namingFrom, pathsAsGiven } from "../identity/module-names
 import { RecordedCalls } from "../identity/recorded-calls.ts";
 import type { Keeper } from "../keeper.ts";
 import type { Keeping } from "../open-keeper.ts";
+import { beginRun } from "../run-record.ts";
 import { createAppender } from "./appender.ts";
-import { lineWriter, readJournal } from "./format.ts";
+import { HEADER, lineWriter, readJournal, VERSION } from "./format.ts";
 import { lockJournal } from "./lock.ts";
+import { type RunWriter, runWriter } from "./run-writer.ts";
 
 /** A journal in a file, which need not exist until the run is opened. */
-export async function openJournal(word: string, { options, lifetime }: Keeping): Promise<Keeper> {
+export async function openJournal(word: string, keeping: Keeping): Promise<Keeper> {
+  const { options, lifetime } = keeping;
   if (!statOf(dirname(word)))
     throw new UsageError(`cannot use the journal ${word}: there is no folder ${dirname(word)}`);
   const unusable = (error: unknown) =>
     error instanceof UsageError ? error : new UsageError(`cannot use the journal ${word}: ${messageOf(error)}`);
   const calls = new RecordedCalls(options.env);
+  let history: RunWriter | undefined;
+  // For a run that fails before its first call. It is added first, so that it runs while the lock is still held.
+  lifetime.atExit.add(() => history?.end());
 
   async function lockAndRead() {
     const path = realPath(resolve(word));
@@ -36,33 +42,43 @@ export async function openJournal(word: string, { options, lifetime }: Keeping):
   }
   const { path, file, tail } = await lockAndRead().catch((error) => Promise.reject(unusable(error)));
 
+  const namings = namingsFor(word, path);
   const identity = createIdentity(
     {
       name: { noun: "journal", word },
-      namings: namingsFor(word, path),
+      namings,
       runs: calls.runs,
       find: (digest, repeat) => calls.find(digest, repeat),
       digestOf: callDigest,
     },
     options,
   );
-  const lines = lineWriter(tail);
+  const lines = lineWriter();
   const lineOf = ({ call, key, record, number }: Row) =>
     lines.done(identity.runOf(call as Call, key), record as RowRecord, number);
+
+  function close(): void {
+    history?.end();
+    file.sync();
+  }
 
   return {
     isEmpty: calls.runs.length === 0,
     identify: identity.identify,
-    open(rows) {
+    open(rows, run) {
+      const writer = runWriter(beginRun(keeping, namings.given), run, file, namings.given, word);
       try {
-        file.open(tail.length, tail.needs);
+        if (tail.version === VERSION) file.open(tail.length, tail.needs + writer.firstLine);
+        // An earlier callfn can read its own file until there is something to add, under a new header.
+        else file.open(tail.length, tail.needs, HEADER + writer.firstLine);
       } catch (error) {
         throw unusable(error);
       }
+      history = writer;
       return rows;
     },
-    keep(row, { kind }) {
-      if (kind !== "done") return;
+    keep(row, verdict) {
+      if (verdict.kind !== "done") return history?.fail(row, verdict);
       try {
         file.append(row.parts ? row.parts.map(lineOf).join("") : lineOf(row));
       } catch (error) {
@@ -71,8 +87,8 @@ export async function openJournal(word: string, { options, lifetime }: Keeping):
         );
       }
     },
-    close: file.sync,
-    closeNow: file.sync,
+    close,
+    closeNow: close,
   };
 }
 

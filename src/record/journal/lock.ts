@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { digest } from "../../cache/digest.ts";
 import { statOf } from "../../cache/stamps.ts";
@@ -23,14 +23,17 @@ export interface Lock {
 }
 
 export async function lockJournal(path: string, word: string): Promise<Lock> {
-  const prefix = `${basename(path)}.lock-`;
-  const own = join(dirname(path), `${prefix}${machine()}-${process.pid}-${startOf(process.pid) ?? 0}`);
+  const own = fileOf(path, ownClaim());
   const release = () => rmSync(own, { force: true });
 
   for (let attempt = 1; ; attempt++) {
     writeFileSync(own, "");
-    const claims = readdirSync(dirname(path)).filter((name) => name.startsWith(prefix) && name !== basename(own));
-    const holder = claims.map((name) => liveHolder(join(dirname(path), name), name.slice(prefix.length))).find(Boolean);
+    let holder: string | undefined;
+    for (const claim of claimsOn(path).filter((one) => one !== ownClaim())) {
+      const living = liveHolder(path, claim);
+      if (!living) rmSync(fileOf(path, claim), { force: true });
+      holder ??= living;
+    }
     if (!holder) break;
     release();
     if (attempt === TRIES) throw new UsageError(`the journal ${word} is in use by another run: ${holder}`);
@@ -52,17 +55,29 @@ export async function lockJournal(path: string, word: string): Promise<Lock> {
   return { renew, release };
 }
 
-/** Who holds a claim, if they are alive. A dead run's claim is removed. */
-function liveHolder(file: string, name: string): string | undefined {
-  const [, place, pid, start] = /^([\da-f]+)-(\d+)-(\d+)$/.exec(name) ?? [];
-  if (place === undefined) return undefined;
-  if (place === machine()) {
-    if (isAlive(Number(pid), start)) return `process ${pid}. If that is no run of callfn, delete ${file}`;
-  } else if (Date.now() - (statOf(file)?.mtimeMs ?? 0) < EXPIRY_MS) {
-    return `one on another machine or container. If that has died, wait a minute or delete ${file}`;
-  }
-  rmSync(file, { force: true });
-  return undefined;
+export const ownClaim = (): string => `${machine()}-${process.pid}-${startOf(process.pid) ?? 0}`;
+
+/** The claims of the processes that are alive. It only looks. */
+export const liveClaims = (path: string): string[] => claimsOn(path).filter((claim) => liveHolder(path, claim));
+
+const fileOf = (path: string, claim: string) => `${path}.lock-${claim}`;
+
+function claimsOn(path: string): string[] {
+  const prefix = basename(fileOf(path, ""));
+  const claims = readdirSync(dirname(path)).flatMap((name) =>
+    name.startsWith(prefix) ? name.slice(prefix.length) : [],
+  );
+  return claims.filter((claim) => /^[\da-f]+-\d+-\d+$/.test(claim));
+}
+
+/** Who holds a claim, if they are alive. */
+function liveHolder(path: string, claim: string): string | undefined {
+  const [place, pid, start] = claim.split("-");
+  const file = fileOf(path, claim);
+  if (place === machine())
+    return isAlive(Number(pid), start) ? `process ${pid}. If that is no run of callfn, delete ${file}` : undefined;
+  if (Date.now() - (statOf(file)?.mtimeMs ?? 0) >= EXPIRY_MS) return undefined;
+  return `one on another machine or container. If that has died, wait a minute or delete ${file}`;
 }
 
 /** The scope in which process numbers mean something. Containers that share a host name have their own. */
