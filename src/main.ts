@@ -47,6 +47,8 @@ async function run(command: Command, lifetime: Lifetime): Promise<void> {
   if (options.version) return writeOut(`${VERSION}\n`);
   if (options.completion)
     return writeOut((await import("./cli/help/completion-scripts.ts")).COMPLETION_SCRIPTS[options.completion]);
+  if (!options.help && (options.status || options.deleteQueue !== undefined))
+    return (await import("./run/commands/records.ts")).runRecordCommand(command);
   if (module !== undefined || (!options.help && (options.ask || options.repl))) return runCommand(command, lifetime);
   if (options.list) return (await import("./run/tasks/task-listing.ts")).printTasks(options);
 

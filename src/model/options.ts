@@ -72,5 +72,7 @@ export interface Options {
   maxFailures?: number;
   queue?: string;
   journal?: string;
+  status?: boolean;
+  deleteQueue?: string;
   shard?: { index: number; count: number };
 }

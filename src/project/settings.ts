@@ -30,6 +30,10 @@ export interface Settings {
 export function applySettings(modules: Module[], options: Options, isTask = false): string[] {
   if (options.setup !== undefined) options.setup = findSetup(options.setup, "", "--setup");
   const settings = isTask ? readSettings(process.cwd(), options, modules[0]?.path) : sharedSettings(modules, options);
+  return adoptSettings(settings, options);
+}
+
+export function adoptSettings(settings: Settings, options: Options): string[] {
   options.root = settings.root;
   options.env ??= settings.env;
   options.exit ??= settings.exit;

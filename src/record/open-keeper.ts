@@ -3,6 +3,7 @@ import type { Options } from "../model/options.ts";
 import type { Source } from "../model/row.ts";
 import type { Lifetime } from "../process/lifetime.ts";
 import type { Keeper } from "./keeper.ts";
+import type { Status } from "./status.ts";
 
 export interface Keeping {
   /** The command's module, or the first that its glob matches. */
@@ -20,4 +21,10 @@ export async function openKeeper(keeping: Keeping): Promise<Keeper | undefined> 
   if (queue !== undefined && !check) return (await import("./queue/queue.ts")).openQueue(queue, keeping);
   if (journal !== undefined) return (await import("./journal/journal.ts")).openJournal(journal, keeping);
   return undefined;
+}
+
+/** How the journal or the queue that the options name stands. It changes nothing. */
+export async function readStatus(options: Options): Promise<Status> {
+  const { journal = "" } = options;
+  return (await import("./journal/status.ts")).journalStatus(journal);
 }

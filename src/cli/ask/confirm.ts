@@ -20,14 +20,19 @@ export async function askToConfirm(doing: Doing, { env, repeat = 1 }: Options): 
   const mode = env === undefined ? [] : [`--env ${safeLine(env)}`];
   const message = [describe(doing, repeat), ...mode, safe(own)].join("\n");
   const unanswered = `${name} asks for a yes, and there is nobody at a terminal to give one. To call it anyway, put --yes before its name`;
-  if (
-    !(await question(
-      (streams) => confirm({ ...streams, message: fitted(message, streams), initialValue: false }),
-      unanswered,
-    ))
-  )
-    throw new UsageError(`${name} was not confirmed, so it was not called`);
+  if (!(await agrees(message, unanswered))) throw new UsageError(`${name} was not confirmed, so it was not called`);
 }
+
+export async function askToDelete(queue: string, { env }: Options): Promise<void> {
+  const mode = env === undefined ? "" : ` (--env ${safeLine(env)})`;
+  const message = `Delete the queue ${safeLine(queue)}${mode}, with its rows and its record of what is done?`;
+  const unanswered =
+    "--delete-queue asks for a yes, and there is nobody at a terminal to give one. To delete it anyway, add --yes";
+  if (!(await agrees(message, unanswered))) throw new UsageError(`the queue ${queue} was not deleted`);
+}
+
+const agrees = (message: string, unanswered: string) =>
+  question((streams) => confirm({ ...streams, message: fitted(message, streams), initialValue: false }), unanswered);
 
 function describe(doing: Doing, repeat: number): string {
   if ("call" in doing)

@@ -55,3 +55,22 @@ export function refuseCombinations(options: Options, isGlob: boolean, hasFunctio
   ].find(Boolean);
   if (reason) throw new UsageError(reason);
 }
+
+/** These two call nothing, so an option that steers calls is a mistake, and `--check` would be a broken promise. */
+export function refuseRecordOptions(options: Options, word: string | undefined): void {
+  const { status, journal, queue } = options;
+  const own = status ? "--status" : "--delete-queue";
+  const allowed = ["env", "dotenv", "config", "cache", "yes"].concat(
+    status ? ["status", "journal", "queue", "json", "format"] : ["deleteQueue"],
+  );
+  const [other, value] = Object.entries(options).find(([name]) => !allowed.includes(name)) ?? [];
+  const flag = `--${value === false ? "no-" : ""}${other?.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+  const example = status ? "callfn --status --journal <file>" : "callfn --delete-queue <name>";
+  const reason = [
+    word !== undefined && `${own} takes no module or function, got ${word}. Write: ${example}`,
+    other && `${own} can't be used with ${flag}`,
+    status && (journal ?? queue) === undefined && "--status needs --journal <file> or --queue <name>",
+    journal && queue && "--status shows a journal or a queue, not both",
+  ].find(Boolean);
+  if (reason) throw new UsageError(reason);
+}

@@ -34,7 +34,7 @@ export const OPTION_GROUPS: Record<string, OptionSpec[]> = {
     { long: "--json", help: "print one line of JSON for each result" },
     { long: "--env", value: { name: "mode", kind: "mode" }, help: "read the project's .env files for this mode" },
     { long: "--timeout", value: { name: "time", kind: "duration" }, help: "limit each call: 500ms, 30s, 5m, 1h" },
-    { long: "--yes", help: "call a function marked @confirm without asking" },
+    { long: "--yes", help: "call a function marked @confirm, or delete a queue, without asking" },
     { long: "--help", short: "-h", help: "show help for callfn, a module or a function" },
     { long: "--version", short: "-V", help: "show callfn's version" },
   ],
@@ -68,6 +68,10 @@ export const OPTION_GROUPS: Record<string, OptionSpec[]> = {
       help: "share the rows with other machines, at CALLFN_QUEUE_URL",
     },
     { long: "--shard", value: { name: "i/n", kind: "shard" }, help: "take every nth call, starting at the ith" },
+  ],
+  "Looking after runs:": [
+    { long: "--status", help: "show the runs and the failed rows of a --journal or a --queue" },
+    { long: "--delete-queue", value: { name: "name", kind: "name" }, help: "delete all that a queue stores" },
   ],
   "Reading files:": [
     {
