@@ -28,6 +28,13 @@ test("a journal of version 2 is carried on, and knows how its run was made", asy
   const { sh } = copyOf("journal-v2");
   const run = (mode) =>
     sh(`callfn --journal journal.jsonl --env ${mode} --key tenant,id --batch rows.csv m.ts stamp --note !`);
+  const status = async () => JSON.parse((await sh("callfn --status --json --journal journal.jsonl")).stdout);
+  expect(await status()).toMatchObject({
+    done: 2,
+    runs: [{ env: "test", state: "finished", done: 2, failed: 1, total: 3 }],
+    failures: [{ module: "m.ts", function: "stamp", row: 3, error: "locked" }],
+  });
   expect(await run("production")).toMatchObject({ stderr: expect.stringContaining("--env test"), status: 2 });
   expect(await run("test")).toMatchObject({ stdout: "b 2 3!\n", status: 0 });
+  expect(await status()).toMatchObject({ done: 3, failures: [] });
 });

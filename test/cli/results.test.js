@@ -48,7 +48,7 @@ describe.each(["", "--threads 2"])("with %j", (threads) => {
     const { stdout, stderr, status } = await sh(
       `rm -f j; ${given} callfn ${threads} -k --timeout 1s --journal j --batch - m.ts act`,
     );
-    const done = [...read("j").matchAll(/"row":(\d+)/g)].map(([, row]) => Number(row));
+    const done = [...read("j").matchAll(/^\{"call":.*"row":(\d+)/gm)].map(([, row]) => Number(row));
     expect(done.sort(), stderr).toEqual([3, 4, 5, 6, 9]);
     expect(stdout).toBe(lines("[1,2]", '"[Function (anonymous)]"', '"[Function (anonymous)]"', "[1]", "[1]"));
     expect(stderr).toContain("return result?.execute ? result.execute() : result;");

@@ -36,7 +36,8 @@ const TASKS = `import { appendFileSync, existsSync } from "node:fs";
   export async function stuck(id: string) { void fail(id); await sleep(60_000); }`;
 
 const fresh = () => project({ "m.ts": TASKS });
-const journalled = (text) => [...text.matchAll(/"row":(\d+)/g)].map(([, row]) => Number(row)).sort((a, b) => a - b);
+const journalled = (text) =>
+  [...text.matchAll(/^\{"call":.*"row":(\d+)/gm)].map(([, row]) => Number(row)).sort((a, b) => a - b);
 
 test("whatever rows do and however they overlap, the journal holds those that are done and no others", async () => {
   const { sh, write, read } = fresh();
