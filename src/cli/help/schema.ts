@@ -13,6 +13,7 @@ export function listingAsJson({ functions }: Listing): object {
     description: signatures[0]?.description ?? "",
     parameters: schemaOf(signatures),
     returns: [...new Set(signatures.map(({ returns }) => returns))].join(" | "),
+    ...(signatures.some(({ confirm }) => confirm !== undefined) && { confirm: true }),
   });
   return { functions: functions.map(describe) };
 }
