@@ -12,6 +12,8 @@ export interface Items {
   isAsync: boolean;
   /** All of them were there before the first was taken. */
   isList: boolean;
+  /** A list, a set or a map, which can be gone through a second time. */
+  held?: Iterable<unknown> & ({ length: number } | { size: number });
 }
 
 /** Calls the source of `--each`, which must have been prepared and provided. `word` names it in messages. */
@@ -34,5 +36,6 @@ export async function openItems(invoker: Invoker, query: Call, signal: AbortSign
   const iterateAsync = memberOf(items, Symbol.asyncIterator);
   const iterate = iterateAsync ?? memberOf(items, Symbol.iterator);
   if (typeof iterate !== "function" || typeof items === "string") throw new UsageError(`${refusal} neither`);
-  return { iterator: iterate.call(items), isAsync: iterate === iterateAsync, isList: Array.isArray(items) };
+  const held = Array.isArray(items) || items instanceof Set || items instanceof Map ? items : undefined;
+  return { iterator: iterate.call(items), isAsync: iterate === iterateAsync, isList: Array.isArray(items), held };
 }

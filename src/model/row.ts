@@ -62,11 +62,18 @@ export interface Source {
   hasLearned?(): boolean;
   /** Whether it makes its rows as it goes, and so may give a row again for as long as that is pending. */
   mayAskAgain?(): boolean;
+  /** Once `--each` has been given a list: that, to be counted beside the run. */
+  list?(): RowList | undefined;
   /** Whether a row may name a module that isn't yet known. */
   mayNameModules?: boolean;
   /** The row that a queue has stored. Throws unless its values are of the function's types. */
   restore?(name: RowName, values: unknown[]): Promise<Row>;
   close?(): void;
+}
+
+export interface RowList {
+  size: number;
+  read(): Rows;
 }
 
 /** As many rows at a time as can be had without waiting. Each lot is used up before the next is asked for. */

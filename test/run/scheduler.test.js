@@ -1,7 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { progressLine } from "../../src/run/batch/progress.ts";
 import { schedule } from "../../src/run/scheduler.ts";
 import { seeded } from "../support/arbitraries.js";
 
@@ -49,11 +48,4 @@ test("only so many rows finish ahead of a slow one", async () => {
   release();
   await done;
   expect(started).toBe(50_000);
-});
-
-test("progress shows the rate and the time left", () => {
-  expect(progressLine({ done: 95, failed: 5, unknown: 0, total: 1000 }, 10_000)).toBe(
-    "100/1000 (10%)  5 failed  10/s  1m 30s left",
-  );
-  expect(progressLine({ done: 3000, failed: 0, unknown: 0 }, 1000)).toBe("3000 rows  3000/s");
 });

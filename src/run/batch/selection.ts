@@ -2,7 +2,9 @@ import { hash } from "node:crypto";
 import { RunError } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
 import { CATCH_UP, type Key, type Row, type Rows, type Source } from "../../model/row.ts";
+import { maskMessage } from "../../output/errors/secrets.ts";
 import { warn } from "../../output/errors/warnings.ts";
+import { shorten } from "../../output/text.ts";
 import { DigestCounts } from "../../record/identity/digest-counts.ts";
 
 /** A row is called, or left out: as done, as another shard's, or as a repeat of a key, which may still be pending. */
@@ -19,7 +21,7 @@ export const overlapsRows = ({ concurrency = 1, threads = 1, chunk = 1 }: Option
 export type Selector = ReturnType<typeof createSelector>;
 
 /** Decides for each row in turn whether this run has to make its call. Each pass over the rows needs its own. */
-export function createSelector(source: Source, options: Options) {
+export function createSelector(source: Source, options: Options, onRepeat = warn) {
   const { shard } = options;
   const keys = new DigestCounts();
   /** The keys of the rows that are waiting or in flight, where the source may give those again. */
@@ -40,14 +42,14 @@ export function createSelector(source: Source, options: Options) {
     return "call";
   }
 
-  function chooseRepeat({ number, origin }: Row, { text }: Key, isOurs: boolean): Choice {
+  function chooseRepeat({ number, origin, label }: Row, { text }: Key, isOurs: boolean): Choice {
     if (source.mayAskAgain?.() && ++repeatsRunning >= MOST_REPEATS_RUNNING)
       throw new RunError(
         `${origin?.file} has given only earlier keys for ${MOST_REPEATS_RUNNING.toLocaleString("en")} rows, and may never end. It most likely asks again for rows that stay pending, as a failed row or a dry run's do. Have it page by key: WHERE id > last ORDER BY id`,
       );
     if (isOurs)
-      warn(
-        `skipped row ${number}, since an earlier row has the same key: ${text}`,
+      onRepeat(
+        `skipped row ${number}, since an earlier row has the same key${label?.isSecret ? "" : `: ${shorten(maskMessage(text), 200)}`}`,
         "rows were skipped for having an earlier row's key",
       );
     return pending.has(text) ? "pending" : "other";

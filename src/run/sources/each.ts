@@ -3,14 +3,14 @@ import { createBinder } from "../../bind/binder.ts";
 import { Refusal } from "../../bind/given.ts";
 import { tellDoubts } from "../../bind/place.ts";
 import { splitPrefixedFlags } from "../../bind/words.ts";
-import { openItems } from "../../call/items.ts";
+import { type Items, openItems } from "../../call/items.ts";
 import { checkProviders } from "../../call/setup/arguments.ts";
 import { readFileArguments } from "../../input/content.ts";
 import { type Call, hasNeed, Placeholder, takesSignal } from "../../model/call.ts";
 import type { ItemsFit, Module, Target } from "../../model/catalog.ts";
 import { RunError, UsageError } from "../../model/errors.ts";
 import type { Column } from "../../model/options.ts";
-import type { Row, Rows, Source } from "../../model/row.ts";
+import type { Row, RowList, Rows, Source } from "../../model/row.ts";
 import { warn } from "../../output/errors/warnings.ts";
 import { divertStdout, divertsStdout } from "../../output/streams/script-output.ts";
 import { GRACE_MS } from "../../process/interrupts.ts";
@@ -73,14 +73,30 @@ export async function eachSource(context: Context, request: Request, word: strin
 
   function rowOf(value: unknown): Row {
     for (const guard of guards) guard(value);
+    return rowAt(++number, value, firstStateOf);
+  }
+
+  function rowAt(number: number, value: unknown, stateOf?: (item: unknown) => unknown): Row {
     const given = column ? fieldIn(value, column.header) : value;
     if (column && given === undefined && (receiver.isList || !parameter.optional)) {
       const call = new UsageError(`the item has no ${column.header} for <${parameter.name}>`);
-      const row = { number: ++number, origin, call };
+      const row = { number, origin, call };
       return { ...row, label: withKey(row, value).label };
     }
-    const item = new Placeholder({ kind: "item", value: given, knownAs: firstStateOf(given) });
-    return withKey({ number: ++number, origin, call: callWith([item]), item }, value);
+    const item = new Placeholder({ kind: "item", value: given, knownAs: stateOf?.(given) });
+    return withKey({ number, origin, call: callWith([item]), item }, value);
+  }
+
+  let held: Items["held"];
+  function list(): RowList | undefined {
+    if (!held) return undefined;
+    function* rows(items: Iterable<unknown>, position = 0) {
+      for (const value of items) yield rowAt(++position, value);
+    }
+    async function* read(): Rows {
+      yield rows(held ?? []);
+    }
+    return { size: "size" in held ? held.size : held.length, read };
   }
 
   let isWaiting = false;
@@ -99,7 +115,9 @@ export async function eachSource(context: Context, request: Request, word: strin
     await invoker.provide(query);
     const stopped = new AbortController();
     startWaiting();
-    const { iterator, isAsync, isList } = await openItems(invoker, query, stopped.signal, word);
+    const items = await openItems(invoker, query, stopped.signal, word);
+    const { iterator, isAsync, isList } = items;
+    held = items.held;
     isWaiting = false;
     mayAskAgain = !isList;
     if (isList && options.journal !== undefined && !options.key) firstStates = new FirstStates();
@@ -169,6 +187,7 @@ export async function eachSource(context: Context, request: Request, word: strin
     read: options.check ? sample : read,
     samples: [shared],
     callWith,
+    list,
     mayAskAgain: () => mayAskAgain,
     restore: restoreItems(itemCall, true),
   };
