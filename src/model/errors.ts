@@ -1,6 +1,7 @@
 import type { Module, Target } from "./catalog.ts";
 import type { Problem } from "./problem.ts";
 import type { RowName } from "./row.ts";
+import { keyNote } from "./row-keys.ts";
 
 /** The command or its input is wrong. */
 export class UsageError extends Error {
@@ -74,13 +75,14 @@ export class ScriptExited extends RunError {
 
 /** A fault of work that a row left running after its verdict. */
 export class LateError extends RunError {
-  constructor({ number, origin, record }: RowName, cause: unknown) {
+  constructor(row: RowName, cause: unknown) {
+    const { number, origin, record } = row;
     const where = origin && (origin.line === undefined ? origin.file : `${origin.file}, line ${origin.line}`);
     const redo = record
       ? ` Its record stays: to have the call made again, delete the journal's line with ${record.call}.`
       : "";
     super(
-      `a failure came after row ${number} (${where}) had ended, most likely from work that it left running.${redo} It was`,
+      `a failure came after row ${number} (${where})${keyNote(row)} had ended, most likely from work that it left running.${redo} It was`,
       {
         cause,
       },

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Call } from "../../model/call.ts";
 import { AttemptNotBegun, RunError } from "../../model/errors.ts";
 import type { RowName } from "../../model/row.ts";
+import { keyFields } from "../../model/row-keys.ts";
 import { GRACE_MS } from "../../process/interrupts.ts";
 import type { Lifetime } from "../../process/lifetime.ts";
 import type { Outcome, Verdict } from "../verdict.ts";
@@ -53,7 +54,7 @@ export function createAround({ file, around, scopeWith }: Setup, lifetime: Lifet
       if (verdict.kind !== "done") throw verdict.error;
       return outcome.kind === "returned" ? outcome.value : undefined;
     }
-    inner.info = { module: call.module.word, name: call.target.name, row: row.number };
+    inner.info = { module: call.module.word, name: call.target.name, row: row.number, ...keyFields(row) };
 
     const failure = await new Promise<{ error: unknown } | undefined>((resolve) => {
       // While the function runs, a stall is the function's, and ends it first.

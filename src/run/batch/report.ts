@@ -11,7 +11,9 @@ import {
 } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
 import type { Row } from "../../model/row.ts";
+import { keyFields, keyNote } from "../../model/row-keys.ts";
 import { describeFailure, summarise } from "../../output/errors/failures.ts";
+import { maskMessage } from "../../output/errors/secrets.ts";
 import { giveTotals, warn } from "../../output/errors/warnings.ts";
 import type { RowOutput } from "../../output/results/row-results.ts";
 import { reportTimings } from "../../output/results/timing.ts";
@@ -22,6 +24,7 @@ import { safeLine } from "../../output/text.ts";
 import type { Keeper } from "../../record/keeper.ts";
 import type { Report } from "../plan.ts";
 import type { Tally } from "../tally.ts";
+import type { Foresight } from "./foresight.ts";
 import { showProgress } from "./progress.ts";
 import { type NamedRows, summaryOf } from "./summary.ts";
 
@@ -32,7 +35,12 @@ const MOST_NAMED_ROWS = 50;
 const SIGTERM_PATIENCE_MS = 10_000;
 
 /** What a batch says: results on stdout, and failures and the summary on stderr. */
-export async function createBatchReport(options: Options, tally: Tally, keeper: Keeper | undefined): Promise<Report> {
+export async function createBatchReport(
+  options: Options,
+  tally: Tally,
+  keeper: Keeper | undefined,
+  foresight?: Foresight,
+): Promise<Report> {
   const { json, format } = options;
   // With a keeper no result may wait where a signal would lose it: a rerun would never print it.
   const outbox = createOutbox(!keeper);
@@ -40,7 +48,7 @@ export async function createBatchReport(options: Options, tally: Tally, keeper: 
   const table =
     format && (await import("../../output/results/record-writer.ts")).createRowWriter(format, outbox.write, mayWait);
   const standing = () => keeper?.sharing?.standing();
-  const progress = showProgress(tally, standing);
+  const progress = showProgress(tally, standing, foresight);
   const named: NamedRows = { failed: [], unknown: [] };
   let errorsShown = 0;
   let hasDoubted = false;
@@ -57,8 +65,7 @@ export async function createBatchReport(options: Options, tally: Tally, keeper: 
   function printError(row: Row, verdict: Verdict, error: unknown, isShown: boolean): void {
     const { kind, output } = verdict;
     const { number, origin, parts = [row] } = row;
-    if (kind !== "done")
-      named[kind].push(...parts.slice(0, MOST_NAMED_ROWS - named[kind].length).map((part) => part.number));
+    if (kind !== "done") named[kind].push(...parts.slice(0, MOST_NAMED_ROWS - named[kind].length).map(nameOf));
     const label = parts.length > 1 ? `rows ${number} to ${parts.at(-1)?.number}` : `row ${number}`;
     const brief = summarise(error);
     const text = ++errorsShown <= FAILURES_IN_FULL ? describeFailure(error) : safeLine(brief.message);
@@ -68,10 +75,13 @@ export async function createBatchReport(options: Options, tally: Tally, keeper: 
     // A result that is itself the failure is told by its message.
     const value = output === undefined || (options.exitStatus && kind === "failed") ? "" : `,"value":${output}`;
     try {
-      if (json) outbox.write(`{${placeOf(row)},"ok":${kind === "done"},"error":${JSON.stringify(brief)}${value}}\n`);
+      if (json)
+        outbox.write(
+          `{${placeOf(row)},"ok":${kind === "done"},"error":${JSON.stringify(brief)}${value}${keysOf(row)}}\n`,
+        );
       else print(number, output as RowOutput);
     } finally {
-      if (!isShown) writeErr(`${stylesFor(2).red("error:")} ${label}${where}${state} ${text}\n`);
+      if (!isShown) writeErr(`${stylesFor(2).red("error:")} ${label}${where}${noteOf(row)}${state} ${text}\n`);
     }
   }
 
@@ -113,7 +123,9 @@ export async function createBatchReport(options: Options, tally: Tally, keeper: 
       else print(row.number, verdict.output as RowOutput);
       if (verdict.kind === "done" && verdict.meansFailure && !hasDoubted) {
         hasDoubted = true;
-        warn(`row ${row.number} counts as done, although ${verdict.meansFailure}. To have such a row fail, add -e`);
+        warn(
+          `row ${row.number}${noteOf(row)} counts as done, although ${verdict.meansFailure}. To have such a row fail, add -e`,
+        );
       }
     },
     mayRetry: () => true,
@@ -127,6 +139,16 @@ export async function createBatchReport(options: Options, tally: Tally, keeper: 
 
 const placeOf = ({ number, parts }: Row) =>
   parts ? `"row":${number},"rows":[${parts.map((part) => part.number).join()}]` : `"row":${number}`;
+
+const keysOf = (row: Row) =>
+  Object.entries(keyFields(row))
+    .map(([name, value]) => `,"${name}":${JSON.stringify(value)}`)
+    .join("");
+
+const noteOf = (row: Row) => safeLine(maskMessage(keyNote(row)));
+
+/** The summary must not keep a row's item alive. */
+const nameOf = ({ number, label }: Row) => ({ number, label });
 
 /** The last call may end with `process.exit(0)`, though no keeper could record that. */
 function endsByExiting({ stoppedBy, total, started, done, failed, unknown }: Tally): boolean {

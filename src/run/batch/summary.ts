@@ -1,11 +1,14 @@
 import { Interrupted } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
-import { count, safe } from "../../output/text.ts";
+import type { RowName } from "../../model/row.ts";
+import { keysNote } from "../../model/row-keys.ts";
+import { maskMessage } from "../../output/errors/secrets.ts";
+import { count, safe, safeLine } from "../../output/text.ts";
 import type { Standing } from "../../record/keeper.ts";
 import type { Tally } from "../tally.ts";
 
-/** The numbers of the first rows with each of these verdicts. */
-export type NamedRows = Record<"failed" | "unknown", number[]>;
+/** The first rows with each of these verdicts. */
+export type NamedRows = Record<"failed" | "unknown", RowName[]>;
 
 /** A batch's last lines. `cutBy` is why rows were left undone, if any were. With nothing to remark on, nothing. */
 export function summaryOf(
@@ -23,8 +26,9 @@ export function summaryOf(
   const undone = total === undefined ? undefined : total - ended;
   const some = (kind: keyof NamedRows) => {
     const rows = named[kind];
-    const list = `${rows.length === 1 ? "row" : "rows"} ${rows.join(", ")}${tally[kind] > rows.length ? ", …" : ""}`;
-    return tally[kind] > 0 && `${tally[kind]} ${kind} (${list})`;
+    const list = `${rows.length === 1 ? "row" : "rows"} ${rows.map(({ number }) => number).join(", ")}${tally[kind] > rows.length ? ", …" : ""}`;
+    const keys = safeLine(maskMessage(keysNote(rows, rows.length)));
+    return tally[kind] > 0 && `${tally[kind]} ${kind} (${list})${keys}`;
   };
   const parts = [
     `${done} succeeded${doubtful > 0 ? ` (${doubtful} with a result that means failure)` : ""}`,

@@ -13,6 +13,7 @@ import {
 } from "../../model/errors.ts";
 import { type Need, rulesOf } from "../../model/needs.ts";
 import type { RowName } from "../../model/row.ts";
+import type { CallName } from "../../model/row-keys.ts";
 import { describeFailure, summarise } from "../../output/errors/failures.ts";
 import type { Fault } from "../../process/faults.ts";
 
@@ -52,6 +53,15 @@ export function sendCall({
   const lists = sendValue([args, newArgs]);
   return { module, construct, target: { name, kind, steps, unwraps }, returnsNothing: signature.returnsNothing, lists };
 }
+
+/** Only its name, and not its call or item. */
+export const sendRow = ({ number, origin, label, record, parts }: CallName): CallName => ({
+  number,
+  origin: origin && { file: origin.file, line: origin.line },
+  label,
+  record,
+  parts: parts?.map((part) => ({ number: part.number, label: part.label })),
+});
 
 function sendValue(value: unknown): unknown {
   try {

@@ -15,6 +15,7 @@ import {
   receiveError,
   sendCall,
   sendError,
+  sendRow,
   type ToThread,
   withErrors,
 } from "./messages.ts";
@@ -130,10 +131,9 @@ export function createPool(settings: ThreadSettings, lifetime: Lifetime, viteRoo
       for (const verdict of verdicts) if (verdict.kind !== "done") throw verdict.error;
     },
 
-    async attempt(call, { number, origin, record }, limit) {
-      const row = { number, origin: origin && { file: origin.file, line: origin.line }, record };
+    async attempt(call, row, limit) {
       try {
-        return await send(leastBusy(), call, row, limit);
+        return await send(leastBusy(), call, sendRow(row), limit);
       } catch (error) {
         return { kind: "failed", error, next: "stop" };
       }
