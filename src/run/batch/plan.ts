@@ -13,6 +13,7 @@ import { sourceOf } from "../sources/choose-source.ts";
 import { Tally } from "../tally.ts";
 import { sendCall } from "../threads/messages.ts";
 import { checkAll } from "./check.ts";
+import { createForesight } from "./foresight.ts";
 import { createBatchReport } from "./report.ts";
 import { createSelector, type Selector, selected } from "./selection.ts";
 import { chunked, limited, repeated } from "./stages.ts";
@@ -69,7 +70,8 @@ export async function planBatch(context: Context, request: Request | undefined):
     const taken = (await keeper?.open(rows, tally)) ?? rows;
     const caller = await callerFor(source, context);
     lifetime.interrupts.watch("SIGINT");
-    const report = await createBatchReport(options, tally, keeper);
+    const foresight = keeper?.sharing ? undefined : createForesight(source, keeper, options);
+    const report = await createBatchReport(options, tally, keeper, foresight);
     return { source, rows: asCalls(taken), caller, tally, report, keeper, onEnded: selector.onEnded };
   }
 
