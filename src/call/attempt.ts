@@ -35,6 +35,8 @@ export interface Limit {
   signal: AbortSignal;
   /** Hears that the result is being read item by item, so that the signal will close it. */
   onClosable(): void;
+  /** Hears what the function threw some turns before its verdict, in which other attempts could start. */
+  onThrow?(error: unknown): void;
 }
 
 export interface Calling {
@@ -73,11 +75,13 @@ export function createCaller(calling: Calling): Caller {
       return judgeNow(call, outcome, trace, signal);
     }
     return new Promise((resolve) => {
-      const conclude = (ended: Outcome) =>
+      const conclude = (ended: Outcome) => {
+        if (ended.kind === "threw") limit?.onThrow?.(ended.error);
         onceSurfaced(signal, () => {
           faults.end(trace);
           resolve(judgeNow(call, ended, trace, signal));
         });
+      };
       if (outcome instanceof Promise) void outcome.then(conclude);
       else conclude(outcome);
     });

@@ -4,13 +4,17 @@ import { type Call, takesSignal } from "../model/call.ts";
 import { TimeoutError } from "../model/errors.ts";
 import type { Options } from "../model/options.ts";
 import type { RowName } from "../model/row.ts";
+import { keyNote } from "../model/row-keys.ts";
 import { summarise } from "../output/errors/failures.ts";
+import { maskMessage } from "../output/errors/secrets.ts";
 import { writeErr } from "../output/streams/streams.ts";
 import { duration, safeLine } from "../output/text.ts";
 import { createDeadlines } from "../process/deadlines.ts";
 import { GRACE_MS } from "../process/interrupts.ts";
 import type { Lifetime } from "../process/lifetime.ts";
 import type { Caller } from "./attempt.ts";
+import { createHold } from "./hold.ts";
+import { adviceOnRetry } from "./retry-advice.ts";
 import type { Verdict } from "./verdict.ts";
 
 export interface Limiting {
@@ -34,7 +38,7 @@ const LONGEST_BACKOFF_MS = 10_000;
 /** On top of the timeout, for compiling, which isn't the user's code's doing. */
 const COMPILING_MS = 5000;
 
-const labelOf = ({ number, origin }: RowName) => (origin ? `row ${number}` : "the call");
+const labelOf = (row: RowName) => (row.origin ? `row ${row.number}${safeLine(maskMessage(keyNote(row)))}` : "the call");
 
 /** Makes a caller's attempts under `--timeout` and `--retry`, with a signal that an interrupt fires too. */
 export function createLimits({ caller, lifetime, options, mayRetry, hasAround, pace, onOverrun }: Limiting) {
@@ -44,6 +48,8 @@ export function createLimits({ caller, lifetime, options, mayRetry, hasAround, p
   const inFlight = new Map<AbortController, boolean>();
   const interrupted = new AbortController();
   setMaxListeners(0, interrupted.signal);
+  const hold = createHold(pace);
+  const onThrow = retry > 0 ? (error: unknown) => hold.extend(adviceOnRetry(error).retryAfterMs) : undefined;
 
   /** Ends the process over work that has outlived its time. */
   function overrun(what: string, isBlocked: boolean): void {
@@ -71,7 +77,7 @@ export function createLimits({ caller, lifetime, options, mayRetry, hasAround, p
       else giveUp(isBlocked);
     });
     inFlight.set(controller, listens);
-    const verdict = await caller.attempt(call, row, { signal: controller.signal, onClosable });
+    const verdict = await caller.attempt(call, row, { signal: controller.signal, onClosable, onThrow });
     cancel?.();
     inFlight.delete(controller);
     return verdict;
@@ -81,7 +87,10 @@ export function createLimits({ caller, lifetime, options, mayRetry, hasAround, p
     async call(call: Call, row: RowName): Promise<Verdict> {
       for (let number = 1; ; number++) {
         const verdict = await attempt(call, row);
-        if (verdict.kind === "done" || verdict.next !== "retry") return verdict;
+        if (verdict.kind === "done") return verdict;
+        // The other rows wait even if this one has had its last attempt.
+        if (retry > 0) hold.extend(verdict.retryAfterMs);
+        if (verdict.next !== "retry") return verdict;
         if (number > retry || interrupted.signal.aborted) return verdict;
         if (!mayRetry()) {
           writeErr(`note: ${labelOf(row)} is not retried, since part of its result has been printed\n`);
@@ -89,12 +98,12 @@ export function createLimits({ caller, lifetime, options, mayRetry, hasAround, p
         }
         // The jitter keeps concurrent rows from all coming back at once.
         const usual = Math.min(FIRST_BACKOFF_MS * 2 ** (number - 1), LONGEST_BACKOFF_MS);
-        const wait = Math.round(usual * (0.75 + Math.random() / 2));
+        const wait = Math.round(Math.max(usual * (0.75 + Math.random() / 2), hold.left()));
         const why = safeLine(summarise(verdict.error).message);
         writeErr(`retry ${number} of ${retry} for ${labelOf(row)} in ${duration(wait)}, after: ${why}\n`);
         const { signal } = interrupted;
         await sleep(wait, undefined, { signal }).catch(() => {});
-        await pace?.(signal);
+        await hold.turn(signal);
         if (signal.aborted) return { kind: "unknown", error: signal.reason, next: "stop" };
       }
     },
@@ -115,6 +124,7 @@ export function createLimits({ caller, lifetime, options, mayRetry, hasAround, p
       deadlines?.set(timeout ?? 0, (isBlocked) => overrun("the wait for pending work", isBlocked), false);
     },
 
+    hold,
     whilePaused: deadlines?.whilePaused,
   };
 }

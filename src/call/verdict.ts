@@ -3,6 +3,7 @@ import { AttemptNotBegun, BadInput, FalseResult, isStopped, LoadError, RunError,
 import { isError } from "../output/results/to-json.ts";
 import type { Trace } from "../process/faults.ts";
 import { failureIn } from "./failure-values.ts";
+import { adviceOnRetry } from "./retry-advice.ts";
 import { UnrunWork } from "./unrun.ts";
 
 /** How the function itself ended. */
@@ -39,7 +40,14 @@ export type AfterFailure =
 export type Verdict =
   /** `meansFailure` says why `-e` would have failed it, unless that is only for `false`, `null` or `undefined`. */
   | { kind: "done"; output?: unknown; printError?: Error; meansFailure?: string }
-  | { kind: "failed" | "unknown"; error: unknown; next: AfterFailure; output?: unknown; status?: number };
+  | {
+      kind: "failed" | "unknown";
+      error: unknown;
+      next: AfterFailure;
+      output?: unknown;
+      status?: number;
+      retryAfterMs?: number;
+    };
 
 /** The one place where it is decided whether a call succeeded. */
 export function judge(facts: Facts): Verdict {
@@ -69,9 +77,11 @@ export function judge(facts: Facts): Verdict {
 
 function failure(error: unknown, { outcome, trace: { status } }: Facts, output?: unknown, goesOn = false): Verdict {
   const isLasting = [UsageError, BadInput, LoadError, UnrunWork].some((type) => error instanceof type);
-  const isFinal = isStopped(error) || status !== 0 || (isLasting && !(error instanceof AttemptNotBegun));
+  const isResult = outcome.kind === "returned" && error instanceof FalseResult;
+  const { isHopeless, retryAfterMs } = adviceOnRetry(isResult ? outcome.value : error);
+  const isFinal = isHopeless || isStopped(error) || status !== 0 || (isLasting && !(error instanceof AttemptNotBegun));
   const next = outcome.kind === "cut off" ? "quit" : goesOn ? "go on" : isFinal ? "stop" : "retry";
-  return { kind: isStopped(error) ? "unknown" : "failed", error, next, output, status };
+  return { kind: isStopped(error) ? "unknown" : "failed", error, next, output, status, retryAfterMs };
 }
 
 /** A call that returned has failed all the same if it caught bad input from a stream, or gave back an Error. */

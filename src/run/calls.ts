@@ -16,7 +16,7 @@ export async function createCalls({ source, caller, tally, report, keeper }: Run
   const isLimited = options.timeout !== undefined || options.retry !== undefined || hasAround;
   const needsLimits = (call: Call) => isLimited || takesSignal(call);
   const pace = keeper?.sharing?.pace ?? (options.rate && (await import("./batch/pace.ts")).createPace(options.rate));
-  const halted = pace && new AbortController();
+  const halted = pace || options.retry ? new AbortController() : undefined;
   tally.onHalt(() => halted?.abort());
   let limits: Limits | undefined;
 
@@ -25,8 +25,11 @@ export async function createCalls({ source, caller, tally, report, keeper }: Run
     const { call } = row;
     if (call instanceof Error) return undefined;
     const loading = caller.isPrepared(call) && (limits || !needsLimits(call)) ? undefined : load(row, call);
-    if (!pace || !halted) return loading;
-    return Promise.resolve(loading ?? row).then((ready) => pace(halted.signal).then(() => ready));
+    if (!halted || !(pace || loading || limits?.hold.left())) return loading;
+    return Promise.resolve(loading ?? row).then(async (ready) => {
+      await (limits?.hold.turn ?? pace)?.(halted.signal);
+      return ready;
+    });
   }
 
   async function load(row: Row, call: Call): Promise<Row> {
