@@ -90,6 +90,11 @@ export class Lifetime {
     for (const signal of ["SIGINT", "SIGTERM"] as const) this.interrupts.watch(signal);
   }
 
+  /** Adds a step that runs after all others, if they do. It is not worth watching a signal for. */
+  afterTeardown(step: () => Promise<unknown>): void {
+    this.#steps.unshift(step);
+  }
+
   /** Looks out for work that calls leave running. That slows every promise, so it is only for providers with a teardown, or a record. */
   followWork(): void {
     this.#unawaited ??= followUnawaited(this.faults, this.stalls);

@@ -4,12 +4,16 @@ import type { RunOutcome } from "./run-record.ts";
 
 /** Keeps the record of a run beyond its process: a journal, or a queue. */
 export interface Keeper {
+  /** As messages name it, with no password. */
+  name: string;
   /** Whether it held no call when it was read. */
   isEmpty: boolean;
   /** Gives each row its record, which says whether it is done. It changes nothing, and serves any number of passes. */
   identify(rows: Rows): Rows;
   /** Begins the run, and from here on writes. Of the rows that aren't done, gives those that this process is to call. */
   open(rows: Rows, run: KeptRun): Rows | Promise<Rows>;
+  /** Asked just before a call starts. Nothing if it may, and otherwise, once it may, those of its rows that still aren't done. */
+  admit?(rows: Row[]): Promise<Row[]> | undefined;
   /** Takes a row's verdict. The row is in flight until this has ended, which it does by throwing if it can't keep it. */
   keep(row: Row, verdict: Verdict): void | Promise<void>;
   /** Ends the run, once every verdict is kept. */

@@ -9,7 +9,7 @@ import type { Run } from "./plan.ts";
 export type Calls = Awaited<ReturnType<typeof createCalls>>;
 
 /** Takes one row to its verdict: loads what it needs, waits for its turn, and makes its attempts. */
-export async function createCalls({ source, caller, tally, report, keeper }: Run, context: Context) {
+export async function createCalls({ source, caller, tally, report, keeper, onEnded }: Run, context: Context) {
   const { options, lifetime } = context;
   const { timings } = tally;
   const hasAround = context.setupFile()?.providers.some(({ name }) => name === "around") ?? false;
@@ -20,8 +20,26 @@ export async function createCalls({ source, caller, tally, report, keeper }: Run
   tally.onHalt(() => halted?.abort());
   let limits: Limits | undefined;
 
-  /** Nothing if the row can be called at once, and otherwise a promise of the row to call. */
-  function prepare(row: Row): Promise<Row> | undefined {
+  /** Nothing if the row can be called at once, and otherwise a promise of the row to call, if it still needs to be. */
+  function prepare(row: Row): Promise<Row | undefined> | undefined {
+    const readying = getReady(row);
+    if (!keeper?.admit) return readying;
+    return readying ? readying.then((ready) => admit(ready) ?? ready) : admit(row);
+  }
+
+  /** A keeper that has lost its server holds the call back, and may then find that another run has made it. */
+  function admit(row: Row): Promise<Row | undefined> | undefined {
+    const rows = row.parts ?? [row];
+    return keeper?.admit?.(rows)?.then((left) => {
+      if (left.length === rows.length) return row;
+      tally.skip(rows.length - left.length);
+      for (const done of rows) if (!left.includes(done)) onEnded?.(done);
+      const [first] = left;
+      return first && { ...first, call: source.callWith?.(left.map(({ item }) => item)) as Call, parts: left };
+    });
+  }
+
+  function getReady(row: Row): Promise<Row> | undefined {
     const { call } = row;
     if (call instanceof Error) return undefined;
     const loading = caller.isPrepared(call) && (limits || !needsLimits(call)) ? undefined : load(row, call);

@@ -12,8 +12,8 @@ export interface Work<Item, Result> {
   concurrency: number;
   /** Results are then delivered as they end. */
   isUnordered?: boolean;
-  /** Asked when there is room for an item. If something must be loaded first, a promise of the item to run. */
-  prepare(item: Item): Promise<Item> | undefined;
+  /** Asked when there is room for an item. If something must be loaded first, a promise of the item to run, or of none. */
+  prepare(item: Item): Promise<Item | undefined> | undefined;
   /** Never throws or rejects. */
   run(item: Item): Result | Promise<Result>;
   sizeOf(result: Result): number;
@@ -115,7 +115,8 @@ export function schedule<Item, Result>(work: Work<Item, Result>) {
         const preparing = isStopped ? undefined : work.prepare(item);
         const ready = preparing ? await preparing : item;
         if (isStopped) return false;
-        start(ready);
+        if (preparing && ready === undefined) continue;
+        start(ready as Item);
         // A call that has nothing to wait for gets its verdict before the next one, which may never end, starts.
         if (unfinished.size > 0 && !isFull()) await new Promise((resolve) => process.nextTick(resolve)).then(nextTurn);
         // The next item is taken only once there is room for it.

@@ -63,6 +63,7 @@ export async function openJournal(word: string, keeping: Keeping): Promise<Keepe
   }
 
   return {
+    name: word,
     isEmpty: calls.runs.length === 0,
     identify: identity.identify,
     open(rows, run) {

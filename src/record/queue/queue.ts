@@ -57,6 +57,7 @@ export async function openQueue(name: string, { module, source, options, lifetim
   }
 
   return {
+    name,
     isEmpty: earlier === undefined,
     identify: identity.identify,
     open(rows, run) {

@@ -50,7 +50,7 @@ export async function planBatch(context: Context, request: Request | undefined):
     let rows = given;
     // A query that gives only what is left to do rightly matches nothing.
     if (keeper && !keeper.isEmpty && !keeper.sharing && source.kind !== "listed" && source.kind !== "each")
-      rows = warnIfUnmatched(rows, tally, options.journal);
+      rows = warnIfUnmatched(rows, tally, keeper.name);
     if (options.limit) rows = limited(rows, limit, () => tally.reachLimit());
     if (chunk && source.callWith) rows = chunked(rows, chunk, source.callWith, keeper?.sharing !== undefined);
     return found || request || check || options.yes ? rows : confirmedOnArrival(rows, options);
@@ -114,7 +114,7 @@ async function* confirmedOnArrival(rows: Rows, options: Options): Rows {
 }
 
 /** Before the first call. Of a pipe, only the rows that have come so far can be asked. */
-async function* warnIfUnmatched(rows: Rows, tally: Tally, journal: string | undefined): Rows {
+async function* warnIfUnmatched(rows: Rows, tally: Tally, journal: string): Rows {
   let isFirst = true;
   for await (const lot of rows) {
     if (!isFirst) {
