@@ -61,7 +61,7 @@ function adviceFor(
   if (queue !== undefined)
     return "To resume, run the same command again. It makes the failed calls again if no other process is at work.\n";
   if (journal !== undefined)
-    return `To resume, run the same command again: it skips the calls that ${safe(journal)} holds.\n`;
+    return `To resume, run the same command again: it skips the calls that ${journal.includes("://") ? "the journal" : safe(journal)} holds.\n`;
   if (isInterrupted)
     return "To be able to resume a run, give it --journal <file>; without one, a rerun starts from the first row.\n";
   return hasFailedEarly && !keepGoing && maxFailures === undefined

@@ -1,0 +1,49 @@
+import { hash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { dirname } from "node:path";
+import type { Module } from "../../model/catalog.ts";
+import { memberOf } from "../../model/values.ts";
+import { nearestFile } from "../../project/files.ts";
+import { type Naming, namingFrom } from "../identity/module-names.ts";
+
+/** A module as the tables have it: its package's name, which may be empty, and its path from that package.json. */
+export type Place = [packageName: string, path: string];
+
+export const joined = ([packageName, path]: Place): string => (packageName ? `${packageName}:${path}` : path);
+
+/** No package has a colon in its name. */
+export function parted(name: string): Place {
+  const colon = name.indexOf(":");
+  return colon > 0 ? [name.slice(0, colon), name.slice(colon + 1)] : ["", name];
+}
+
+/** Names that are the same in every checkout, wherever it lies. */
+export function packageNaming(): Naming {
+  const names = new Map<Module, string>();
+  function nameOf(module: Module): string {
+    const manifest = module.kind === "file" ? nearestFile("package.json", module.path) : undefined;
+    const path = namingFrom(manifest ? dirname(manifest) : process.cwd())(module);
+    return joined([manifest ? nameIn(manifest) : "", path]);
+  }
+  return (module) => {
+    if (!names.has(module)) names.set(module, nameOf(module));
+    return names.get(module) as string;
+  };
+}
+
+function nameIn(manifest: string): string {
+  const name = memberOf(JSON.parse(readFileSync(manifest, "utf8").trim() || "{}"), "name");
+  return typeof name === "string" ? name : "";
+}
+
+const masks = new Map<string, bigint>();
+
+/**
+ * The tables hold a digest of the arguments alone, so that a module can be renamed in SQL. This makes that the digest of
+ * one function's call, and the same step leads back.
+ */
+export function scoped(digest: string, module: string, name: string): string {
+  const key = `${module}\0${name}`;
+  if (!masks.has(key)) masks.set(key, BigInt(`0x${hash("sha256", key, "hex").slice(0, 32)}`));
+  return (BigInt(`0x${digest}`) ^ (masks.get(key) as bigint)).toString(16).padStart(32, "0");
+}
