@@ -3,6 +3,7 @@ import { cpus } from "node:os";
 import { application } from "./application.js";
 import * as backfills from "./backfills.js";
 import * as batches from "./batches.js";
+import { postgresJournal } from "./postgres-journal.js";
 import * as queues from "./queues.js";
 import { prepareScratch } from "./scratch.js";
 import * as startUp from "./start-up.js";
@@ -11,7 +12,18 @@ import { tasks } from "./tasks.js";
 import { wideTables } from "./wide-tables.js";
 import { workbook } from "./workbook.js";
 
-const parts = { application, ...startUp, ...batches, ...backfills, status, tasks, workbook, wideTables, ...queues };
+const parts = {
+  application,
+  ...startUp,
+  ...batches,
+  ...backfills,
+  status,
+  tasks,
+  workbook,
+  wideTables,
+  postgresJournal,
+  ...queues,
+};
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 const unknown = names.find((name) => !parts[name]);
 if (unknown) throw new Error(`no part is called ${unknown}; there are ${Object.keys(parts).join(", ")}`);
