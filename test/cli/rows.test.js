@@ -144,3 +144,13 @@ test("a batch warns once of results that mean failure, and counts them", async (
     status: 0,
   });
 });
+
+test.concurrent.for([
+  ["env://NO_SUCH_URL", "the variable NO_SUCH_URL, which is not set"],
+  ["mysql://app:hunter2@127.0.0.1/db", "must be like postgres://"],
+  ["postgres://app:hunter2@127.0.0.1:1/db", "cannot reach the journal at postgres://127.0.0.1:1/db"],
+])("--journal %s is exit 2, and shows no password", async ([url, message], { expect }) => {
+  const { stderr, status } = await sh(`callfn --journal ${url} m.ts echo 1`);
+  expect({ stderr, status }).toEqual({ stderr: expect.stringContaining(message), status: 2 });
+  expect(stderr).not.toContain("hunter2");
+});

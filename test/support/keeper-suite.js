@@ -77,7 +77,7 @@ export function keeperSuite({ optionsFor, variables = () => "", readsAllFirst = 
     return {
       name,
       run: (words, more = "") =>
-        place.sh(`${variables()} LOG=${name}.log ROWS=${rows} ${more} callfn ${optionsFor(name)} ${words}`),
+        place.sh(`${variables(name)} LOG=${name}.log ROWS=${rows} ${more} callfn ${optionsFor(name)} ${words}`),
       log: () =>
         existsSync(join(place.cwd, `${name}.log`)) ? place.read(`${name}.log`).trim().split("\n").sort() : [],
     };
