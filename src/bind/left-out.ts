@@ -1,5 +1,5 @@
 import { Placeholder } from "../model/call.ts";
-import type { Need } from "../model/needs.ts";
+import type { NeedOf } from "../model/needs.ts";
 import { containsKind, type Field, isFilledIn, membersOf, type Shape, withoutNull } from "../model/shape.ts";
 import { setOwn } from "../model/values.ts";
 import { refusalAmong } from "./given.ts";
@@ -24,6 +24,9 @@ export function partialField(field: Field, place: Place, convert: Convert): unkn
   doubtEmptyFilter(field.name, place);
   return emptyObject(withoutNull(field.shape), place, convert, []);
 }
+
+/** Of a stored instance's fields, those that `--partial` had added, which would otherwise pass for given. */
+export const addedBefore = new WeakMap<object, string[]>();
 
 const isPlain = (shape: Shape) =>
   membersOf(shape).every((member) => member.kind === "unread" || (member.kind === "object" && !member.makes));
@@ -54,15 +57,12 @@ function emptyObject(shape: Shape, place: Place, convert: Convert, above: Shape[
   return refusalAmong(Object.values(object)) ?? object;
 }
 
-/** These are filled in only at the call, so that they are no part of how it is known, as they never have been. */
-type Blank = Need & { kind: "slot"; blank?: object };
-
 const blanks = new WeakMap<Field, Placeholder | "holds supplied">();
 
 function added(field: Field, place: Place, convert: Convert, above: Shape[]): unknown {
   if (!isNeeded(field, above)) return undefined;
   if (!blanks.has(field)) {
-    const need: Blank = { kind: "slot", blank: blankOf(field.shape, []) };
+    const need: NeedOf<"slot"> = { kind: "slot", blank: blankOf(field.shape, []) };
     blanks.set(field, containsKind([field.shape], "supplied") ? "holds supplied" : new Placeholder(need));
   }
   const blank = blanks.get(field);
@@ -77,4 +77,4 @@ function blankOf(shape: Shape, above: Shape[]): object {
 }
 
 /** The value for such a slot. */
-export const blankFor = (need: Blank): unknown => structuredClone(need.blank);
+export const blankFor = (need: NeedOf<"slot">): unknown => structuredClone(need.blank);

@@ -5,6 +5,7 @@ import type { Shape } from "../model/shape.ts";
 import { isPlainObject, memberOf } from "../model/values.ts";
 import { Ready, Typed, Word } from "./given.ts";
 import { kindOf } from "./kinds/table.ts";
+import { addedBefore } from "./left-out.ts";
 
 /* A stored argument is checked by converting it again, which must give the very same value. */
 
@@ -21,7 +22,7 @@ export function asInput(value: unknown): unknown {
 }
 
 /** The web's classes are made from pairs, but written as fields or as a query. */
-function instance({ maker, from }: NeedOf<"made">): unknown {
+function instance({ maker, from, added }: NeedOf<"made">): unknown {
   const pairsIn = (list: unknown) => (Array.isArray(list) ? list : []).map((pair) => [pair].flat().map(String));
   function fieldsIn(list: unknown) {
     const pairs = pairsIn(list);
@@ -31,7 +32,11 @@ function instance({ maker, from }: NeedOf<"made">): unknown {
   }
   if (maker.as === "Headers") return fieldsIn(from);
   if (maker.as === "Request") return { ...(written(from) as object), headers: fieldsIn(memberOf(from, "headers")) };
-  if (maker.as !== "URLSearchParams" && maker.as !== "FormData") return written(from);
+  if (maker.as !== "URLSearchParams" && maker.as !== "FormData") {
+    const fields = written(from);
+    if (added && isPlainObject(fields)) addedBefore.set(fields, added);
+    return fields;
+  }
   return new Word(
     String(new URLSearchParams(pairsIn(from).map(([name = "", text = ""]): [string, string] => [name, text]))),
   );

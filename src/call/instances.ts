@@ -30,7 +30,7 @@ export function createInstances(loaded: Map<string, unknown>) {
     const { maker } = need;
     const Class = maker.ref && classOf(maker.ref);
     try {
-      if (maker.as === "data" && !maker.by) return withFields(new (Class as Constructor)(), from as object);
+      if (maker.as === "data" && !maker.by) return withFields(new (Class as Constructor)(), from as object, need.added);
       if (maker.as !== "data" && maker.as !== "value") return webValue(maker.as, from, Class);
       if (maker.by !== "from") return new (Class as Constructor)(from);
       return (Class as unknown as { from(text: unknown): unknown }).from(from);
@@ -66,8 +66,9 @@ export function createInstances(loaded: Map<string, unknown>) {
 }
 
 /** By assignment, so that the class's setters run. */
-function withFields(instance: Record<string, unknown>, fields: object): unknown {
-  for (const [key, value] of Object.entries(fields)) setOwn(instance, key, value);
+function withFields(instance: Record<string, unknown>, fields: object, added?: string[]): unknown {
+  for (const [key, value] of Object.entries(fields))
+    if (!added?.includes(key) || instance[key] === undefined) setOwn(instance, key, value);
   return instance;
 }
 

@@ -14,11 +14,21 @@ export type Maker =
 
 export type Need =
   | { kind: "callback" }
-  /** `from` may hold placeholders itself. `unless` is what the word means if it turns out to name an export. */
-  | { kind: "made"; maker: Maker; from: unknown; at: string; where?: string; unless?: NeedOf<"export"> }
+  /** `from` may hold placeholders itself. `unless` is what the word means if it turns out to name an export.
+   * `added` are the fields that `--partial` put in, which give way to any that the instance has. */
+  | {
+      kind: "made";
+      maker: Maker;
+      from: unknown;
+      at: string;
+      where?: string;
+      unless?: NeedOf<"export">;
+      added?: string[];
+    }
   | { kind: "signal" }
-  /** In stored or shared arguments, a slot that callfn fills at the call. Only the signature says with what. */
-  | { kind: "slot" }
+  /** In stored or shared arguments, a slot that callfn fills at the call. Only the signature says with what.
+   * `blank` is an object that `--partial` adds only then, so that it is no part of how the call is known. */
+  | { kind: "slot"; blank?: object }
   /** In a row that a queue stores, a part that the command line gives, or the element at `index` of one. */
   | { kind: "shared"; index?: number }
   /** An item of `--each`, which is passed as it is. The place where items will go has a `label` instead.
@@ -104,8 +114,14 @@ const NEEDS: { [Name in Need["kind"]]: Rules<NeedOf<Name>> } = {
     compared: ({ from }, formOf) => formOf(from),
     withContent: (need, change) => ({ ...need, from: change(need.from) }),
     stored: {
-      write: ({ maker, from }) => [maker.as, from],
-      read: ([as, from]) => ({ kind: "made", maker: { as } as Maker, from, at: "" }),
+      write: ({ maker, from, added }) => (added ? [maker.as, from, added] : [maker.as, from]),
+      read: ([as, from, added]) => ({
+        kind: "made",
+        maker: { as } as Maker,
+        from,
+        at: "",
+        added: Array.isArray(added) ? added.map(String) : undefined,
+      }),
     },
   },
   export: {

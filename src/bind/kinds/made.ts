@@ -11,8 +11,15 @@ import { refuseJson } from "./scalar.ts";
 /** In a union, classes come just before what can only be the name of an export. */
 export const CLASS_RANK = 155;
 
-const made = (maker: Maker, from: unknown, place: Place): Placeholder =>
-  new Placeholder({ kind: "made", maker, from, at: labelOf(place), where: place.origin && whereIs(place.origin) });
+const made = (maker: Maker, from: unknown, place: Place, added?: string[]): Placeholder =>
+  new Placeholder({
+    kind: "made",
+    maker,
+    from,
+    at: labelOf(place),
+    where: place.origin && whereIs(place.origin),
+    added,
+  });
 
 /** A word that could name an export does so if there is one, which only the catalog can tell. */
 function unlessExport(value: unknown, word: Word, instance: Shape | undefined, place: Place, convert: Convert) {
@@ -98,14 +105,19 @@ export function fromPlainWord(word: Word, shape: ShapeOf<"object">, place: Place
 }
 
 /** The instance that an object's converted fields stand for. */
-export function instanceOf(fields: Record<string, unknown>, shape: ShapeOf<"object">, place: Place): unknown {
+export function instanceOf(
+  fields: Record<string, unknown>,
+  shape: ShapeOf<"object">,
+  place: Place,
+  added?: string[],
+): unknown {
   const { makes, name } = shape;
   if (!makes || makes.as === "plain") return fields;
   if (makes.as === "unexported") {
     const message = `${labelOf(place)} must be an instance of ${name}, which isn't exported. Put export before the class`;
     return refuse(place, { kind: "other", message });
   }
-  if (makes.as === "data") return made(makes, fields, place);
+  if (makes.as === "data") return made(makes, fields, place, makes.by ? undefined : added);
   const isRequest = makes.as === "Request";
   const from = isRequest ? requestOf(fields) : pairsOf(fields);
   const fault = isRequest ? requestFault(fields) : makes.as === "Headers" ? headerFault(fields) : undefined;

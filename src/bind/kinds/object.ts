@@ -5,7 +5,7 @@ import { isPlainObject, setOwn } from "../../model/values.ts";
 import { Fields, FileArgument, FromFile, Refusal, refusalAmong, Word } from "../given.ts";
 import { BadJson, parseJson } from "../json.ts";
 import { type Convert, type Describer, type Kind, type SchemaWriter, someOf } from "../kind.ts";
-import { partialField } from "../left-out.ts";
+import { addedBefore, partialField } from "../left-out.ts";
 import { labelOf, mismatch, type Place, refuse, unlessRefused, within } from "../place.ts";
 import { badJson } from "./list.ts";
 import { filledIn, REFERENCE } from "./live.ts";
@@ -37,6 +37,7 @@ export const object: Kind<"object"> = {
     const doubts = place.tally?.doubts;
     const result = {};
     const outcomes: unknown[] = [];
+    let added = shape.isPartial ? addedBefore.get(value) : undefined;
     for (const key of Object.keys(value)) {
       const field = fieldsByName(shape).get(key);
       const inner = field
@@ -51,13 +52,15 @@ export const object: Kind<"object"> = {
       let filled: unknown;
       if (isFilledIn(expected)) filled = filledIn(expected, within(place, name), convert);
       else if (optional || place.mayLackFields) continue;
-      else if (shape.isPartial) filled = partialField(field, within(place, name), convert);
-      else filled = refuse(place, { kind: "missing", at: labelOf(within(place, name)), expected, isField: true });
+      else if (shape.isPartial) {
+        filled = partialField(field, within(place, name), convert);
+        if (filled && shape.makes) added = [...(added ?? []), name];
+      } else filled = refuse(place, { kind: "missing", at: labelOf(within(place, name)), expected, isField: true });
       if (filled instanceof Refusal) outcomes.push(filled);
       else if (filled) setOwn(result, name, filled);
     }
     return unlessRefused(
-      refusalAmong(outcomes) ?? (shape.makes ? instanceOf(result, shape, place) : result),
+      refusalAmong(outcomes) ?? (shape.makes ? instanceOf(result, shape, place, added) : result),
       place,
       doubts,
     );

@@ -49,7 +49,7 @@ export function isDataClass({ session }: ShapeReader, type: Type): boolean {
   if (!symbol || !isOwnClass(symbol)) return false;
   const constructors = session.checker.getTypeOfSymbol(symbol).getConstructSignatures();
   if (!constructors.some((one) => needsAtMost(0, one) && isPublic(one))) return false;
-  return type.getProperties().some((one) => one.flags & SymbolFlags.Property && isField(session.checker, one));
+  return type.getProperties().some((one) => one.flags & SymbolFlags.Property && isField(session.checker, one, type));
 }
 
 /** Whether the project's own source declares this class, and it can have instances. */
@@ -61,7 +61,7 @@ export const isOwnClass = (symbol: TsSymbol): boolean =>
 /** `type` has the fields: it is the class, or an intersection that adds to it. */
 export function readDataClass(reader: ShapeReader, type: Type, ofClass: Type, instance: Shape): Shape {
   const { checker } = reader.session;
-  const properties = type.getProperties().filter((property) => isField(checker, property));
+  const properties = type.getProperties().filter((property) => isField(checker, property, ofClass));
   const fields = readFields(reader, properties).map((field, index) =>
     withInitial(field, properties[index] as TsSymbol),
   );
@@ -76,14 +76,20 @@ export function readDataClass(reader: ShapeReader, type: Type, ofClass: Type, in
 }
 
 /** What a package's base class keeps for itself is no field of the user's. */
-function isField(checker: ShapeReader["session"]["checker"], property: TsSymbol): boolean {
+function isField(checker: ShapeReader["session"]["checker"], property: TsSymbol, ofClass: Type): boolean {
   if (!(property.flags & (SymbolFlags.Property | SymbolFlags.SetAccessor)) || !isNameable(property.name)) return false;
   const [declaration] = property.declarations;
   if (!declaration) return true;
   const node = declaration.resolve();
-  if (!isProjectSource(declaration.path) && node && isClassLikeDeclaration(node.parent)) return false;
+  const owner = isProjectSource(declaration.path) ? undefined : node?.parent;
+  if (owner && (isClassLikeDeclaration(owner) || (hasMethods(owner) && ofClass.getProperty(property.name))))
+    return false;
   return !isHidden(node) && !(initialOf(node) && isCallable(checker.getTypeOfSymbol(property)));
 }
+
+/** A base class may be typed by an interface, as Lucid's is. One with no methods is only a list of fields. */
+const hasMethods = (owner: Node) =>
+  (owner as { members?: readonly Node[] }).members?.some(({ kind }) => kind === SyntaxKind.MethodSignature);
 
 /** A field is optional if it has an initial value, or the constructor gives it one. */
 function withInitial(field: Field, property: TsSymbol): Field {
