@@ -51,7 +51,13 @@ export function slotFinder(parameters: Parameter[], spelling: "flag" | "header")
           .flatMap(fieldsOf);
       }
     }
-    return supplied.filter(isNamed);
+    const named = supplied.filter(isNamed);
+    if (named.length > 0) return named;
+    const written = supplied.flatMap((slot) =>
+      slot.shape.kind === "supplied" && slot.shape.written ? [{ ...slot, shape: slot.shape.written }] : [],
+    );
+    const dotted = descend(written, segments, matchers);
+    return dotted.length > 0 ? dotted : descend(written.flatMap(fieldsOf), segments, matchers);
   };
 }
 

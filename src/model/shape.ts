@@ -44,13 +44,31 @@ export type Shape =
   | { kind: "union"; members: Shape[] }
   | { kind: "stream"; as: "iterable" | "readable" | "web"; element: Shape }
   /** A function or an instance, given as the name of an export. `id` finds the type again in the checker.
-   * callfn supplies an error-first callback if no word names one. `--partial` can make an interface. */
-  | { kind: "export"; id: number; typeName: string; callable: boolean; isCallback?: true; isInterface?: true }
+   * callfn supplies an error-first callback if no word names one. `--partial` can make an interface.
+   * `isRecord` where `construct` would have been asked, but that it has only blank ones to give. */
+  | {
+      kind: "export";
+      id: number;
+      typeName: string;
+      callable: boolean;
+      isCallback?: true;
+      isInterface?: true;
+      isRecord?: true;
+    }
   /**
    * What the setup file gives: the one provider that fits, or with `built` its `construct`. Several providers are a
    * mistake. `override` is what the flag takes. A record is one user or order among many, where any other would be wrong.
+   * `written` is the class as flags make it, which come before `construct`.
    */
-  | { kind: "supplied"; providers: string[]; built?: Built; override: Shape; isRecord?: boolean; isByName?: boolean }
+  | {
+      kind: "supplied";
+      providers: string[];
+      built?: Built;
+      override: Shape;
+      written?: Shape;
+      isRecord?: boolean;
+      isByName?: boolean;
+    }
   /** `missing` is the import that could not be found. */
   | { kind: "unresolved"; typeName: string; missing?: string }
   /** A type with no written form, such as `symbol`. */
@@ -123,12 +141,17 @@ export function isScalar(shape: Shape): boolean {
 const mayBeService = ({ makes, instance }: ShapeOf<"object">) =>
   makes?.as === "data" && makes.by === "argument" && instance?.kind !== "value";
 
-/** False where a value can only be named, as an export is, and where a provider that fits comes before words. */
-export function wordsCanMake(shape: Shape): boolean {
+/** False where a value can only be named, as an export is. */
+export const wordsCanMake = (shape: Shape): boolean => isMadeOfWords(shape, () => false);
+
+/** Whether the setup file is searched for a value of this type: words can't make it, or it may be a service. */
+export const looksToSetup = (shape: Shape): boolean => !isMadeOfWords(shape, mayBeService);
+
+function isMadeOfWords(shape: Shape, isExcepted: (object: ShapeOf<"object">) => boolean): boolean {
   const seen = new Set<Shape>();
   function can(one: Shape): boolean {
     if (one.kind === "export") return isCallback(one);
-    if (one.kind === "object" && (one.makes?.as === "unexported" || mayBeService(one))) return false;
+    if (one.kind === "object" && (one.makes?.as === "unexported" || isExcepted(one))) return false;
     if (one.kind === "unresolved" || one.kind === "unsupported") return false;
     if (seen.has(one)) return true;
     seen.add(one);

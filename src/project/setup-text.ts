@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { shapesOf, type Target } from "../model/catalog.ts";
 import { loosely } from "../model/names.ts";
-import { type Field, isScalar, withoutNull, wordsCanMake } from "../model/shape.ts";
+import { type Field, isScalar, looksToSetup, withoutNull } from "../model/shape.ts";
 
 const codeOf = (path: string) => readFileSync(path, "utf8").replace(/^\s*(\/\/.*|\/\*[\s\S]*?\*\/)/gm, "");
 
@@ -31,7 +31,7 @@ export function mayMatter(path: string, target?: Target): boolean {
   const parameters = target.signatures.flatMap((signature) => signature.parameters);
   return (
     target.constructors !== undefined ||
-    !shapesOf(target.signatures).every(wordsCanMake) ||
+    shapesOf(target.signatures).some(looksToSetup) ||
     [...parameters, ...parameters.flatMap(fieldsOf)].some(isNamed)
   );
 }

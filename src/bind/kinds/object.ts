@@ -178,6 +178,8 @@ export const map: Kind<"map"> = {
 
 /** Lays field flags over the JSON that was given for the whole, and converts the two as one object. */
 export function fromFields({ base, entries }: Fields, shape: Shape, place: Place, convert: Convert): unknown {
+  if (shape.kind === "supplied" && shape.written)
+    return fromFields(new Fields(base, entries), shape.written, place, convert);
   const content = base instanceof FileArgument ? base.content : base;
   if (content instanceof FromFile) {
     return fromFields(new Fields(content.input, entries), shape, { ...place, origin: content.origin }, convert);

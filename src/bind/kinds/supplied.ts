@@ -46,7 +46,7 @@ export function overruled(shape: ShapeOf<"supplied">, place: Place): unknown {
 
 /** Only a flag overrides it. */
 export const supplied: Kind<"supplied"> = {
-  word: (word, shape, place, convert) => convert(word, shape.override, place),
+  word: (word, shape, place, convert) => convert(word, shape.written ?? shape.override, place),
   json: (_value, shape, place) => overruled(shape, place),
   rank: LAST,
   isLive: true,

@@ -12,10 +12,12 @@ export function setupAdvice({ problems, subject }: UsageError, { setup, root = "
   const wanted = new Map<string, string | undefined>();
   let needsClass = false;
   let hasInterface = false;
+  let hasRecord = false;
   for (const problem of problems) {
     if (!("expected" in problem) || wordsCanMake(problem.expected)) continue;
     needsClass ||= problem.at.startsWith("--new.");
     hasInterface ||= isInterface(withoutNull(problem.expected));
+    hasRecord ||= isRecord(withoutNull(problem.expected));
     const name = (problem.at.match(/[\p{L}\p{N}_$-]+/gu)?.at(-1) ?? "").replace(/^-+/, "");
     for (const [key, type] of exportsFor(
       name.replace(/-(.)/g, (_, letter) => letter.toUpperCase()),
@@ -46,7 +48,9 @@ export function setupAdvice({ problems, subject }: UsageError, { setup, root = "
     ...(needsClass
       ? ["Or let a container make the whole instance:", "    export const construct = (Class) => container.get(Class);"]
       : []),
-    "To close a connection afterwards, write an async function* that yields the value.",
+    hasRecord
+      ? "A record, which has an id, never comes from construct. You can also name an export, as in ./file.ts#name, or take each record of a list with --each."
+      : "To close a connection afterwards, write an async function* that yields the value.",
     ...(hasInterface
       ? ["If the function only reads a few fields, put --partial before the module and give those."]
       : []),
@@ -58,6 +62,11 @@ function suppliedTo(target: Target): Set<string> {
   const shapes = [...shapesWithin(shapesOfTarget(target))];
   return new Set(shapes.flatMap((shape) => (shape.kind === "supplied" ? shape.providers : [])));
 }
+
+const isRecord = (shape: Shape) =>
+  shape.kind === "object"
+    ? shape.makes !== undefined && shape.fields.some(({ name }) => name === "id")
+    : shape.kind === "export" && shape.isRecord === true;
 
 const isInterface = (shape: Shape) => shape.kind === "export" && shape.isInterface === true;
 

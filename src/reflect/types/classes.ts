@@ -103,7 +103,7 @@ function withInitial(field: Field, property: TsSymbol): Field {
   return isSet || assigned.includes(field.name) ? { ...field, optional: true } : field;
 }
 
-const initialOf = (node: Node | undefined) => (node as { initializer?: Node } | undefined)?.initializer;
+export const initialOf = (node: Node | undefined) => (node as { initializer?: Node } | undefined)?.initializer;
 
 /** Whether a plain object serves as well: the class only declares fields, and its file never tests for it. */
 function isBare(type: Type): boolean {

@@ -1,8 +1,15 @@
-import { ElementFlags, SymbolFlags, type Signature as TsSignature, type Type, TypeFlags } from "typescript/sync";
+import {
+  ElementFlags,
+  SymbolFlags,
+  type Signature as TsSignature,
+  type Symbol as TsSymbol,
+  type Type,
+  TypeFlags,
+} from "typescript/sync";
 import type { Shape } from "../../model/shape.ts";
 import { isCallable } from "../exports/members.ts";
 import { classRefOf } from "./class-ref.ts";
-import { isDataClass, isOwnClass, isPublic, needsAtMost, readValueClass } from "./classes.ts";
+import { initialOf, isDataClass, isOwnClass, isPublic, needsAtMost, readValueClass } from "./classes.ts";
 import { allowsUndefined, describesInstance, isSymbolKeyed, readObject } from "./objects.ts";
 import { CONTAINERS, PLATFORM_SHAPES, platformName } from "./platform-types.ts";
 import type { ShapeReader } from "./shapes.ts";
@@ -43,6 +50,36 @@ export function readConstructed(
   const ref = classRefOf(reader.session, ofClass);
   const makes = ref ? ({ as: "data", ref, by: "argument" } as const) : ({ as: "unexported" } as const);
   return { ...object, name: ref?.name ?? ofClass.getSymbol()?.name, instance, makes };
+}
+
+/** Whether a class is one user or order among many: its `id` is data, and its constructor needs no service. */
+export function isRecordClass(reader: ShapeReader, type: Type, above: Type[] = []): boolean {
+  const { checker } = reader.session;
+  const id = type.getProperty("id");
+  if (!id || isCallable(checker.getTypeOfSymbol(id)) || isFixedName(id)) return false;
+  const symbol = type.getSymbol();
+  if (!symbol || !(symbol.flags & SymbolFlags.Class) || above.includes(type)) return true;
+
+  function isService(one: Type): boolean {
+    if (isRecordClass(reader, one, [...above, type]) || readValueClass(reader, one)) return false;
+    const element = checker.isArrayLikeType(one) ? one.getNumberIndexType() : undefined;
+    if (element) return !isPlain(reader, one, [type]) && !element.getProperty("id");
+    const own = one.getSymbol();
+    const acts = own && isOwnClass(own) && one.getProperties().some(({ flags }) => flags & SymbolFlags.Method);
+    return acts || !isPlain(reader, one, [type]);
+  }
+  const needsService = (signature: TsSignature) =>
+    signature
+      .getParameters()
+      .some(
+        (one, index) => !needsAtMost(index, signature) && isService(checker.getTypeOfSymbol(one).getNonNullableType()),
+      );
+  return !checker.getTypeOfSymbol(symbol).getConstructSignatures().some(needsService);
+}
+
+/** As in `id = "mailer"`, which is the same for every instance. */
+function isFixedName(id: TsSymbol): boolean {
+  return /^["'][^"']+["']( as const)?$/.test(initialOf(id.declarations[0]?.resolve())?.getText() ?? "");
 }
 
 /** It has a `type` only if it alone is enough. A generic class has none, as its constructor doesn't say what `T` is. */

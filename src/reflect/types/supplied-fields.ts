@@ -4,6 +4,7 @@ import {
   containsKind,
   type Field,
   isScalar,
+  looksToSetup,
   membersOf,
   type Shape,
   type ShapeOf,
@@ -13,6 +14,7 @@ import {
 import { type DeclaredProvider, providersOf } from "../exports/providers.ts";
 import { isAssignable } from "./assignable.ts";
 import { classRefOf } from "./class-ref.ts";
+import { isRecordClass } from "./constructed.ts";
 import { describesInstance } from "./objects.ts";
 import type { ShapeReader } from "./shapes.ts";
 
@@ -42,8 +44,9 @@ export function withSupplied<One extends Field>(field: One, declared: Type, supp
     const override = reader.exportShape(type, false);
     const names = providers.map((one) => one.name);
     const isRecord = providers.some((one) => (one.type ?? type).getNonNullableType().getProperty("id"));
+    const written = built && wordsCanMake(shape) ? shape : undefined;
     const isByName = names.includes(name);
-    return { ...field, shape: { kind: "supplied", providers: names, built, override, isRecord, isByName } };
+    return { ...field, shape: { kind: "supplied", providers: names, built, override, written, isRecord, isByName } };
   };
 
   const providers = all.filter((one) => !isHook(one.name));
@@ -53,14 +56,14 @@ export function withSupplied<One extends Field>(field: One, declared: Type, supp
 
   const byFields = withSuppliedFields(field, type, supplying, depth);
   // A pattern names what it wants, and so needs no provider of the whole.
-  if (supplying.isDestructured && depth === 0 && wordsCanMake(byFields.shape)) return byFields;
+  if (supplying.isDestructured && depth === 0 && !looksToSetup(byFields.shape)) return byFields;
 
-  if (!optional && !wordsCanMake(shape) && !type.isErrorType()) {
+  if (!optional && looksToSetup(shape) && !type.isErrorType()) {
     const fits = (one: DeclaredProvider) => one.name !== self && one.type && checker.isTypeAssignableTo(one.type, type);
     const fitting = providers.filter(fits);
     if (fitting.length > 0) return supplied(fitting);
     const built = all.some((one) => one.name === "construct") ? builtBy(type, supplying) : undefined;
-    if (built) return supplied([], built);
+    if (built) return isRecordClass(reader, type.getNonNullableType()) ? asRecord(field) : supplied([], built);
   }
 
   return byFields;
@@ -70,7 +73,7 @@ function withSuppliedFields<One extends Field>(field: One, type: Type, supplying
   const { checker } = supplying.reader.session;
   const object = withoutNull(field.shape);
   if (object.kind !== "object" || depth >= DEEPEST_FIELD) return field;
-  const isSupplied = providersOf(supplying.reader.session).length > 0 && (depth === 0 || !wordsCanMake(object));
+  const isSupplied = providersOf(supplying.reader.session).length > 0 && (depth === 0 || looksToSetup(object));
   if (!isSupplied && !(object.isPartial && containsKind([object], "any"))) return field;
   const isInstance = object.isPartial && describesInstance(type.getNonNullableType());
   const fields = object.fields.map((inner) => {
@@ -91,7 +94,15 @@ function withSuppliedFields<One extends Field>(field: One, type: Type, supplying
   if (fields.every(({ shape }, index) => shape === object.fields[index]?.shape || !containsKind([shape], "supplied")))
     return { ...field, shape: replaced(field.shape, object, { ...object, fields }) };
   const rest: Shape = { ...object, fields, instance: undefined };
-  return { ...field, shape: wordsCanMake(rest) ? rest : { ...object, fields } };
+  return { ...field, shape: looksToSetup(rest) ? { ...object, fields } : rest };
+}
+
+/** From `construct` a record would come blank, and be saved as a new row. */
+function asRecord<One extends Field>(field: One): One {
+  const shape = withoutNull(field.shape);
+  return shape.kind === "export"
+    ? { ...field, shape: replaced(field.shape, shape, { ...shape, isRecord: true }) }
+    : field;
 }
 
 const isFunction = (shape: Shape) => shape.kind === "export" && shape.callable;
