@@ -21,7 +21,8 @@ const isOnServer = (journal: string | undefined): journal is string => /^[a-z][\
 /** The keeper that the options name, with what it holds read. Under `--check` it is only ever read. */
 export async function openKeeper(keeping: Keeping): Promise<Keeper | undefined> {
   const { journal, queue, check } = keeping.options;
-  if (queue !== undefined && !check) return (await import("./queue/queue.ts")).openQueue(queue, keeping);
+  if (queue !== undefined && check) return (await import("./queue/preview.ts")).previewQueue(queue, keeping);
+  if (queue !== undefined) return (await import("./queue/queue.ts")).openQueue(queue, keeping);
   if (isOnServer(journal)) return (await import("./postgres/journal.ts")).openPostgresJournal(journal, keeping);
   if (journal !== undefined) return (await import("./journal/journal.ts")).openJournal(journal, keeping);
   return undefined;
@@ -29,7 +30,8 @@ export async function openKeeper(keeping: Keeping): Promise<Keeper | undefined> 
 
 /** How the journal or the queue that the options name stands. It changes nothing. */
 export async function readStatus(options: Options): Promise<Status> {
-  const { journal = "" } = options;
+  const { journal = "", queue } = options;
+  if (queue !== undefined) return (await import("./queue/managing.ts")).readQueueStatus(queue);
   if (isOnServer(journal)) return (await import("./postgres/status.ts")).readPostgresStatus(journal);
   return (await import("./journal/status.ts")).journalStatus(journal);
 }

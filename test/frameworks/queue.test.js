@@ -1,9 +1,7 @@
-import { execFile } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
-import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, test } from "vitest";
 import { lines, ROOT } from "../support/shell.js";
 import { checkout, printedBy, SERVERS, storeSample, upTo, WORK, warmUp, withQueue } from "./queues.js";
@@ -125,16 +123,6 @@ describe.for(Object.entries(SERVERS))("a queue on %s", ([, startServer]) => {
       expect(await run(words)).toEqual({ status: 2, stdout: "", stderr: expect.stringMatching(reason) });
     expect(await run("--batch rows work.ts work")).toMatchObject({ status: 0, stdout: "" });
     expect(called()).toEqual([1]);
-  });
-
-  test.concurrent("is deleted by the code in the manual", async ({ expect, onTestFinished }) => {
-    const { run } = checkout(server, { rows: 1, queue: "plans", onTestFinished });
-    expect(await run("--batch rows --rate 9/s work.ts work --ms 1")).toMatchObject({ status: 0, stdout: "1\n" });
-    const [, code] = /^```js\n(.*?)^```/ms.exec(readFileSync(join(ROOT, "docs/machines.md"), "utf8"));
-    const env = { ...process.env, CALLFN_QUEUE_URL: server.url };
-    await promisify(execFile)(process.execPath, ["--input-type=module", "--eval", code], { cwd: ROOT, env });
-    // Its calls are no longer done, and its shared arguments may be others.
-    expect(await run("--batch rows work.ts work")).toMatchObject({ status: 0, stdout: "1\n" });
   });
 
   test.concurrent("checks each stored job again", async ({ expect, onTestFinished }) => {

@@ -50,10 +50,10 @@ export async function warmUp() {
 export function checkout({ url }, { rows = 0, files = {}, queue = `q${++made}`, onTestFinished }) {
   const folder = project({ rows: lines(...upTo(rows)), ...files });
 
-  function start(words, env = []) {
+  function start(words, env = [], option = "--queue") {
     const args = words.split(" ").map((word) => (word === "work.ts" && !files[word] ? join(shared.cwd, word) : word));
     const variables = [`CALLFN_QUEUE_URL=${url}`, `CALLFN_CACHE_DIR=${shared.cache}`, ...env];
-    const command = [...variables, process.execPath, BIN, "--queue", queue, ...args];
+    const command = [...variables, process.execPath, BIN, option, queue, ...args];
     const { child, seen, ended } = folder.start("env", command);
     onTestFinished(() => void child.kill("SIGKILL"));
     const isOver = () => child.exitCode !== null || child.signalCode !== null;
@@ -74,6 +74,8 @@ export function checkout({ url }, { rows = 0, files = {}, queue = `q${++made}`, 
     queue,
     start,
     run: (words, env) => start(words, env).ended,
+    status: async () => JSON.parse((await start("--status --json").ended).stdout),
+    remove: () => start("--yes", [], "--delete-queue").ended,
     has: (name) => existsSync(join(folder.cwd, name)),
     write: folder.write,
     calls,

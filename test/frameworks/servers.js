@@ -24,7 +24,7 @@ function postgresOwner() {
   return { uid: id("-u"), gid: id("-g") };
 }
 
-function freePort() {
+export function freePort() {
   return new Promise((resolve, reject) => {
     const server = createServer().on("error", reject);
     server.listen(0, "127.0.0.1", () => {
@@ -144,15 +144,21 @@ export async function sql(url, text) {
   return stdout;
 }
 
-/** An empty Redis server on loopback, which keeps each write before it answers. Its functions are as PostgreSQL's. */
-export async function startRedis() {
+/**
+ * An empty Redis server on loopback, which keeps each write before it answers, unless `settings` say otherwise. Its
+ * functions are as PostgreSQL's.
+ */
+export async function startRedis(settings = []) {
   const port = await freePort();
   const home = mkdtempSync(join(tmpdir(), "callfn-redis-"));
   const options = `--bind 127.0.0.1 --port ${port} --appendonly yes --appendfsync always`.split(" ");
   let server;
 
   function start() {
-    server = spawn("redis-server", [...options, "--save", ""], { cwd: home, stdio: ["ignore", "pipe", "ignore"] });
+    server = spawn("redis-server", [...options, "--save", "", ...settings], {
+      cwd: home,
+      stdio: ["ignore", "pipe", "ignore"],
+    });
     let log = "";
     return new Promise((resolve, reject) => {
       server.on("error", (cause) =>

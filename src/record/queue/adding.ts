@@ -1,14 +1,20 @@
 import { ownValues } from "../../bind/own.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { Row, RowRecord, Rows } from "../../model/row.ts";
+import { storedKeyOf } from "../failure.ts";
 import type { Address } from "./address.ts";
 import { jobIdOf, type NewJob, writeJob } from "./format.ts";
 import type { Link } from "./link.ts";
 
 const ADDED_AT_ONCE = 250;
 
+interface Hooks {
+  onFirst(row: Row): Promise<void>;
+  onJob(row: Row, job: NewJob): void;
+}
+
 /** Puts the rows into the queue, and gives back those that can't be stored, to fail here. */
-export async function* addRows(rows: Rows, link: Link, { kind }: Address, onFirst: (row: Row) => Promise<void>): Rows {
+export async function* addRows(rows: Rows, link: Link, { kind }: Address, hooks: Hooks): Rows {
   let jobs: NewJob[] = [];
   let adding: Promise<unknown> = Promise.resolve();
   let isFirst = true;
@@ -31,7 +37,8 @@ export async function* addRows(rows: Rows, link: Link, { kind }: Address, onFirs
         yield [job];
         continue;
       }
-      if (isFirst) await onFirst(row);
+      if (isFirst) await hooks.onFirst(row);
+      hooks.onJob(row, job);
       isFirst = false;
       if (jobs.push(job) === ADDED_AT_ONCE) await flush();
     }
@@ -44,7 +51,7 @@ function jobOf(row: Row): NewJob | Row {
   if (row.call instanceof Error) return row;
   try {
     const values = row.item === undefined ? ownValues(row.call) : [row.item];
-    return { id: jobIdOf(row.record as RowRecord), data: writeJob(row, values) };
+    return { id: jobIdOf(row.record as RowRecord), data: writeJob(row, values, storedKeyOf(row) ?? undefined) };
   } catch (error) {
     if (error instanceof UsageError) return { ...row, call: error };
     throw error;

@@ -11,11 +11,13 @@ export interface Address {
   kind: "postgres" | "redis";
   /** The path of BullMQ's entry. */
   bullmq: string;
+  /** Whether this process is to make calls. Any other leaves the server as it finds it, until it is told otherwise. */
+  isAtWork?: boolean;
 }
 
 const EXAMPLE = "postgres://user:password@host/database or redis://host";
 
-export function addressOf(name: string, module: Module, url = process.env.CALLFN_QUEUE_URL): Address {
+export function addressOf(name: string, module: Module | undefined, url = process.env.CALLFN_QUEUE_URL): Address {
   if (!/^\w[\w-]{0,99}$/.test(name)) throw new UsageError("--queue takes a name of letters, digits, - and _");
   if (!url) throw new UsageError(`--queue needs its server in CALLFN_QUEUE_URL: ${EXAMPLE}`);
   const kind = urls.isPostgresUrl(url) ? "postgres" : /^rediss?:\/\//.test(url) ? "redis" : undefined;
@@ -27,8 +29,8 @@ export function addressOf(name: string, module: Module, url = process.env.CALLFN
 }
 
 /** The project's own, or failing that one beside callfn. */
-function findBullmq(module: Module, driver: string): string {
-  for (const from of [...(module.kind === "file" ? [module.path] : []), resolve("callfn.js"), import.meta.filename]) {
+function findBullmq(module: Module | undefined, driver: string): string {
+  for (const from of [...(module?.kind === "file" ? [module.path] : []), resolve("callfn.js"), import.meta.filename]) {
     try {
       const require = createRequire(from);
       const entry = require.resolve("bullmq");

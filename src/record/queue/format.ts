@@ -6,6 +6,8 @@ import type { RowName, RowRecord } from "../../model/row.ts";
 import { memberOf, messageOf } from "../../model/values.ts";
 import type { EarlierRun } from "../identity/doubts.ts";
 import type { RunIdentity } from "../identity/run.ts";
+import type { RunBeginning, RunOutcome } from "../run-record.ts";
+import type { Failure, RunStatus } from "../status.ts";
 
 /* What a queue stores, which docs/machines.md sets out. Users keep queues: every version must stay readable. */
 
@@ -17,12 +19,27 @@ export interface JobData {
   row: number;
   file?: string;
   line?: number;
+  /** What people know the row by, unless that is named like a secret. */
+  key?: string;
   /** What the row gave, encoded: a list, or its JSON as a string if it has a character that PostgreSQL refuses. */
   values: unknown;
   /** The last round whose input had the row. Version 1 has none, which counts as 0. */
   round?: number;
   /** How often the call had failed before that round. */
   failures?: number;
+  /** Its last failure before that round, which BullMQ forgets when a job is lined up again. */
+  failed?: LastFailure;
+}
+
+type LastFailure = Pick<Failure, "error" | "at">;
+
+export function failureOfJob(job: {
+  data: unknown;
+  failedReason?: string;
+  finishedOn?: number;
+}): LastFailure | undefined {
+  if (job.finishedOn) return { error: job.failedReason ?? "", at: new Date(job.finishedOn).toISOString() };
+  return memberOf(job.data, "failed") as LastFailure | undefined;
 }
 
 export interface NewJob {
@@ -33,18 +50,36 @@ export interface NewJob {
 export const roundOf = (data: unknown): number => Number(memberOf(data, "round")) || 0;
 
 /** One process's run. Runs that overlap in time are of one round. */
-export interface RunRecord {
+export interface RunRecord extends RunBeginning, RunOutcome {
   version: number;
   round: number;
-  state: "running" | "finished" | "stopped" | "died";
-  started: string;
-  /** When the process last showed that it lives. Clocks differ, so others look only for a change. */
+  /** When the process last showed that it lives, or ended. Clocks differ, so others look for a change. */
   seen: string;
 }
 
-export function newRun(round: number): RunRecord {
-  const now = new Date().toISOString();
-  return { version: VERSION, round, state: "running", started: now, seen: now };
+export function newRun(round: number, beginning: RunBeginning, outcome: RunOutcome): RunRecord {
+  return { version: VERSION, round, ...beginning, ...outcome, seen: new Date().toISOString() };
+}
+
+/** Field by field, since PostgreSQL keeps no order. */
+export function statusOfRun(run: RunRecord): RunStatus {
+  const { module, env, user, host, commit, started, choices, state, done, failed, total } = run;
+  const ended = state === "finished" || state === "stopped" ? run.seen : null;
+  return {
+    module,
+    function: run.function,
+    env,
+    user,
+    host,
+    commit,
+    started,
+    choices,
+    ended,
+    state,
+    done,
+    failed,
+    total,
+  };
 }
 
 /** What all of a queue's calls share. Version 1 has no `parameters` and no `zone`. */
@@ -61,17 +96,20 @@ export function runOfAbout(stored: unknown, queue: string): EarlierRun {
 
 export const jobIdOf = ({ call, repeat }: RowRecord): string => `c${call}-${repeat}`;
 
+export const isCallId = (id: string): boolean => /^c[\da-f]{32}-\d+$/.test(id);
+
 export function partsOfId(id: string): [digest: string, repeat: number] {
   return [id.slice(1, 33), Number(id.slice(34))];
 }
 
-export function writeJob({ number, origin }: RowName, values: unknown[]): JobData {
+export function writeJob({ number, origin }: RowName, values: unknown[], key?: string): JobData {
   try {
     return {
       version: VERSION,
       row: number,
       file: origin?.file,
       line: origin?.line,
+      key,
       values: storable(encodeValue(values, writeNeed)),
     };
   } catch (error) {
@@ -109,8 +147,12 @@ function checkVersion(stored: unknown, what: string): void {
 }
 
 export function nameOfJob(data: unknown): RowName {
-  const [row, file, line] = ["row", "file", "line"].map((key) => memberOf(data, key));
-  return { number: Number(row) || 0, origin: { file: String(file ?? "the queue"), line: Number(line) || undefined } };
+  const [row, file, line, key] = ["row", "file", "line", "key"].map((name) => memberOf(data, name));
+  return {
+    number: Number(row) || 0,
+    origin: { file: String(file ?? "the queue"), line: Number(line) || undefined },
+    label: typeof key === "string" ? { text: key, isSecret: false } : undefined,
+  };
 }
 
 /** The values are not yet checked. An instance or an item is a Placeholder, and so is a slot. */

@@ -1,14 +1,21 @@
 import { Worker } from "node:worker_threads";
-import { RunError } from "../../model/errors.ts";
+import { RunError, UsageError } from "../../model/errors.ts";
 import { messageOf } from "../../model/values.ts";
 import { writeErr } from "../../output/streams/streams.ts";
 import type { Standing } from "../keeper.ts";
+import type { RunOutcome } from "../run-record.ts";
 import { type Address, serverOf, withoutPassword } from "./address.ts";
 import type { FromQueue, Leased, ToQueue } from "./protocol.ts";
-import { OUTAGE_MS } from "./server/connection.ts";
+import { OUTAGE_MS } from "./server/patience.ts";
 import type { Requests } from "./thread.ts";
 
 export type Link = ReturnType<typeof openLink>;
+
+/** The first request. A server that fails it has had no call made, so that is a usage error. */
+export const reach = (link: Link) =>
+  link.ask("open").catch((error) => {
+    throw new UsageError(`cannot reach ${messageOf(error)}`);
+  });
 
 /** The main thread's end of the thread that talks to BullMQ. */
 export function openLink(address: Address, onCounts: (counts: Standing) => void, onLost: (error: Error) => void) {
@@ -94,6 +101,9 @@ export function openLink(address: Address, onCounts: (counts: Standing) => void,
       unanswered--;
       hold();
     },
+
+    /** How the run stands, for its record. */
+    tell: (outcome: RunOutcome) => thread.postMessage({ kind: "outcome", outcome } satisfies ToQueue),
 
     /** Takes no more jobs, and hands back all but these. */
     halt(running: Set<string>): void {

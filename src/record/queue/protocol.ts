@@ -1,4 +1,5 @@
 import type { Standing } from "../keeper.ts";
+import type { RunOutcome } from "../run-record.ts";
 
 /* What the main thread and the queue's thread say to each other. */
 
@@ -12,6 +13,7 @@ export type FromQueue =
 export type ToQueue =
   | { kind: "ask"; id: number; name: string; args: unknown[] }
   | ({ kind: "verdict"; id: string } & Ending)
+  | { kind: "outcome"; outcome: RunOutcome }
   | { kind: "halt"; running: Set<string> }
   /** `reply` gets a 1, and then the counts. */
   | { kind: "exit"; reply: Int32Array };

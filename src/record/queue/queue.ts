@@ -1,16 +1,17 @@
 import type { Call } from "../../model/call.ts";
-import { Interrupted, UsageError } from "../../model/errors.ts";
+import { Interrupted } from "../../model/errors.ts";
 import type { Row, Rows } from "../../model/row.ts";
-import { messageOf } from "../../model/values.ts";
 import { warn } from "../../output/errors/warnings.ts";
 import { count } from "../../output/text.ts";
 import { createIdentity } from "../identity/matching.ts";
+import { namingsInPackage } from "../identity/module-names.ts";
 import type { Keeper, KeptRun, Pace, Standing } from "../keeper.ts";
 import type { Keeping } from "../open-keeper.ts";
+import { beginRun } from "../run-record.ts";
 import { addRows } from "./adding.ts";
-import { addressOf } from "./address.ts";
+import { addressOf, serverOf } from "./address.ts";
 import { aboutOf, runOfAbout } from "./format.ts";
-import { type Link, openLink } from "./link.ts";
+import { type Link, openLink, reach } from "./link.ts";
 import { queueRecords, readCalls } from "./records.ts";
 import { createTaker } from "./taking.ts";
 
@@ -19,17 +20,23 @@ const EXIT_MS = 10_000;
 const QUIT_MS = 1000;
 
 /** A queue as a keeper: rows go into it, and out come those that are this process's to call. */
-export async function openQueue(name: string, { module, source, options, lifetime }: Keeping): Promise<Keeper> {
-  const address = addressOf(name, module);
+export async function openQueue(name: string, keeping: Keeping): Promise<Keeper> {
+  const { module, source, options, lifetime } = keeping;
   const stop = (error: unknown) => lifetime.run?.stop(error);
   let standing: Standing | undefined;
-  const link = openLink(address, (counts) => (standing = counts), stop);
+  let opened: KeptRun | undefined;
+  const tell = () => opened && link.tell(opened.outcome());
+  function onCounts(counts: Standing): void {
+    standing = counts;
+    tell();
+  }
+  const address = { ...addressOf(name, module), isAtWork: true };
+  const link = openLink(address, onCounts, stop);
   // A process that is cut short still needs the thread, for `closeNow`.
   lifetime.onTeardown(() => (lifetime.isExiting ? Promise.resolve() : link.end()), "first");
 
-  const about = await link.ask("open").catch((error) => {
-    throw new UsageError(`cannot reach ${messageOf(error)}`);
-  });
+  const { about, warnings } = await reach(link);
+  for (const warning of warnings) warn(`${serverOf(address)} ${warning}`);
   const earlier = about === undefined ? undefined : runOfAbout(about, name);
   const identity = createIdentity(queueRecords(name, module, earlier, await readCalls(link, earlier)), options);
   const taker = createTaker(link, source, options);
@@ -47,8 +54,8 @@ export async function openQueue(name: string, { module, source, options, lifetim
   }
 
   async function* through(rows: Rows, run: KeptRun): Rows {
-    await link.ask("begin");
-    yield* addRows(rows, link, address, claim);
+    await link.ask("begin", beginRun(keeping, namingsInPackage(module).real));
+    yield* addRows(rows, link, address, { onFirst: claim, onJob: taker.remember });
     const others = await link.ask("settle");
     if (others > 0)
       warn(`the queue ${name} holds ${count(others, "unfinished call")} that this input lacks: kept, and not made`);
@@ -61,16 +68,19 @@ export async function openQueue(name: string, { module, source, options, lifetim
     isEmpty: earlier === undefined,
     identify: identity.identify,
     open(rows, run) {
+      opened = run;
       run.onHalt(taker.halt);
       return through(rows, run);
     },
     keep: taker.keep,
     async close() {
+      tell();
       taker.halt();
       if (!link.isLost()) standing = await link.ask("close");
     },
     // Calls in flight may have left work running, so they stay until their leases run out.
     closeNow(reason) {
+      tell();
       standing = link.closeNow(reason instanceof Interrupted ? QUIT_MS : EXIT_MS);
     },
     sharing: {

@@ -1,11 +1,11 @@
 import type { Verdict } from "../../call/verdict.ts";
 import { isStopped, RunError, UsageError } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
-import type { Row, Rows, Source } from "../../model/row.ts";
+import type { Label, Row, Rows, Source } from "../../model/row.ts";
 import { count } from "../../output/text.ts";
 import { failureOf } from "../failure.ts";
 import type { KeptRun } from "../keeper.ts";
-import { nameOfJob, valuesOfJob } from "./format.ts";
+import { type NewJob, nameOfJob, valuesOfJob } from "./format.ts";
 import type { Link } from "./link.ts";
 import type { Leased } from "./protocol.ts";
 
@@ -19,10 +19,13 @@ export function createTaker(link: Link, source: Source, options: Options) {
   const jobIds = new WeakMap<Row, string>();
   const idsOf = (row: Row) => (row.parts ?? [row]).flatMap((part) => jobIds.get(part) ?? []);
   const running = new Set<string>();
+  /** By job, the labels that can't be stored as they are. A secret one must still be masked in a failure. */
+  const unstored = new Map<string, Label>();
   let isHalted = false;
 
   async function rowOf({ id, data }: Leased): Promise<Row> {
     const named = nameOfJob(data);
+    named.label = unstored.get(id) ?? named.label;
     let row: Row;
     try {
       row = await restore(named, valuesOfJob(data));
@@ -35,6 +38,10 @@ export function createTaker(link: Link, source: Source, options: Options) {
   }
 
   return {
+    remember({ label }: Row, { id, data }: NewJob): void {
+      if (label && label.text !== data.key) unstored.set(id, label);
+    },
+
     /** Ends once nothing waits or runs anywhere, and throws unless that has left the whole input done. */
     async *rows(run: KeptRun): Rows {
       await link.ask("work", concurrency * threads * chunk, limit);

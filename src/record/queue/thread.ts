@@ -3,15 +3,19 @@ import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import type { Queue } from "bullmq";
 import { memberOf, messageOf } from "../../model/values.ts";
 import type { Standing } from "../keeper.ts";
+import type { RunBeginning, RunOutcome } from "../run-record.ts";
+import type { Status } from "../status.ts";
 import type { Address } from "./address.ts";
 import type { About, NewJob } from "./format.ts";
 import type { FromQueue, ToQueue } from "./protocol.ts";
-import { CONNECT_MS, connect, OUTAGE_MS, patiently } from "./server/connection.ts";
+import { connect } from "./server/connection.ts";
 import { createInput, type Input } from "./server/input.ts";
 import { type Jobs, jobsOf, type State } from "./server/jobs.ts";
 import { type Leases, takeLeases } from "./server/leases.ts";
+import { CONNECT_MS, caughtUp, OUTAGE_MS, patiently } from "./server/patience.ts";
 import { findRound, recordRun } from "./server/presence.ts";
 import { turnTaker } from "./server/rate.ts";
+import { statusOf } from "./server/status.ts";
 
 /* The entry point of the thread that talks to BullMQ. Here a lease is renewed however busy a call keeps the main one. */
 
@@ -22,11 +26,12 @@ const LOOK_MS = 500;
 const address = workerData as Address;
 const port = parentPort as MessagePort;
 const post = (message: FromQueue) => port.postMessage(message);
-let onError: (error: Error) => void = () => {};
-const server = connect(address, (error) => onError(error));
+const server = connect(address);
 
 let jobs: Jobs;
+let queue: Queue;
 let side: Queue;
+let outcome: RunOutcome = { state: "running", done: 0, failed: 0, total: null };
 let input: Input;
 let run: ReturnType<typeof recordRun> | undefined;
 let leases: Leases | undefined;
@@ -42,27 +47,27 @@ const readAbout = async (): Promise<unknown> => (await patiently(() => side.getJ
 
 /** In the order of a run. */
 const requests = {
-  /** Gives what the queue is about, if it has begun. */
-  async open(): Promise<unknown> {
-    const queue = server.queue(address.name);
-    jobs = jobsOf(queue, server);
-    const refused = new Promise<never>((_, reject) => {
-      onError = reject;
-      setTimeout(reject, CONNECT_MS * 2, new Error("it doesn't answer")).unref();
+  /** `about` is what the queue is about, once it has had a call. */
+  async open(): Promise<{ about?: unknown; exists: boolean; warnings: string[] }> {
+    const silence = sleep(CONNECT_MS * 2, undefined, { ref: false }).then(() => {
+      throw new Error("it doesn't answer");
     });
-    await Promise.race([queue.waitUntilReady().then(jobs.count), refused]);
-    onError = () => {};
-    watch().catch((error) => post({ kind: "lost", error: messageOf(error) }));
+    const { isPrepared, warnings } = await Promise.race([server.reach(), silence]);
+    if (address.isAtWork) await minding(() => patiently(server.prepare));
+    else if (!isPrepared) return { exists: false, warnings };
+    queue = server.queue(address.name);
     side = server.queue(`${address.name}.about`);
-    return readAbout();
+    jobs = jobsOf(queue, server);
+    watch().catch((error) => post({ kind: "lost", error: messageOf(error) }));
+    return { about: await readAbout(), exists: (await patiently(() => side.getWaitingCount())) > 0, warnings };
   },
 
   ids: (state: State, page: number): Promise<string[]> => jobs.page(state, page),
 
   /** From here on this process is at work. Nothing is written before. */
-  async begin(): Promise<void> {
+  async begin(beginning: RunBeginning): Promise<void> {
     const round = await findRound(side, jobs);
-    if (!isHalted) run = recordRun(side, round.number);
+    if (!isHalted) run = recordRun(side, round.number, beginning, () => outcome);
     await run;
     const hasPast = round.number !== 1 || memberOf(await readAbout(), "version") === 1;
     input = createInput(jobs, round, hasPast);
@@ -106,29 +111,46 @@ const requests = {
     await leases?.close();
     return leave();
   },
+
+  status: async (): Promise<Status> => statusOf(side, jobs, await readAbout()),
+
+  /** False if a process is at work. What says that the queue exists goes last, so a deletion can be taken up again. */
+  async remove(): Promise<boolean> {
+    if (!(await findRound(side, jobs)).isNew) return false;
+    for (const one of [queue, server.queue(`${address.name}.turns`), side])
+      await patiently(() => one.obliterate({ force: true }));
+    return true;
+  },
 };
 
 async function leave(): Promise<Standing> {
-  await (await run)?.(isFinished ? "finished" : "stopped");
-  return patiently(jobs.count);
+  await (await run)?.(isFinished || outcome.state === "finished" ? "finished" : "stopped");
+  return jobs.count();
 }
 
-/** Tells the main thread how the queue stands, when it has nothing left, and when the server is away. */
+/** Tells the main thread if the server holds up this step, or any that is being tried again. */
+async function minding<Result>(step: () => Promise<Result>): Promise<Result> {
+  const error = `it has been away for ${OUTAGE_MS / 60_000} minutes`;
+  const away = setTimeout(post, CONNECT_MS, { kind: "away" });
+  const lost = setTimeout(post, OUTAGE_MS, { kind: "lost", error });
+  try {
+    await caughtUp();
+    return await step();
+  } finally {
+    for (const timer of [away, lost]) clearTimeout(timer);
+  }
+}
+
+/** Tells the main thread how the queue stands, and when it has nothing left. */
 async function watch(): Promise<void> {
   for (;;) {
-    const away = setTimeout(() => post({ kind: "away" }), CONNECT_MS);
-    const lost = setTimeout(
-      () => post({ kind: "lost", error: `it has been away for ${OUTAGE_MS / 60_000} minutes` }),
-      OUTAGE_MS,
-    );
     const woken = new Promise<void>((resolve) => (wake = resolve));
     const wasWorking = leases !== undefined;
     const endedBefore = ended;
-    const counts = await patiently(jobs.count);
+    const counts = await minding(jobs.count);
     mayBeEmptyAt = endedBefore + counts.left;
     const isIdle = wasWorking && leases?.isIdle();
-    if (isIdle && counts.left === 0 && !isHalted) isFinished ||= counts.aside === 0 || (await staysEmpty());
-    for (const timer of [away, lost]) clearTimeout(timer);
+    if (isIdle && counts.left === 0 && !isHalted) isFinished ||= counts.aside === 0 || (await minding(staysEmpty));
     post({ kind: "counts", counts });
     if (isFinished) post({ kind: "finished" });
     // The last calls of other machines end with no word to this one.
@@ -137,7 +159,7 @@ async function watch(): Promise<void> {
 }
 
 /** Another process may have set one of this one's jobs aside, or may just have brought it back. */
-const staysEmpty = async () => !(await input.bringBack()) && (await patiently(jobs.count)).left === 0;
+const staysEmpty = async () => !(await input.bringBack()) && (await jobs.count()).left === 0;
 
 async function exit(reply: Int32Array): Promise<void> {
   // With calls that will never end, the worker never closes.
@@ -150,6 +172,10 @@ async function exit(reply: Int32Array): Promise<void> {
 
 port.on("message", (message: ToQueue) => {
   if (message.kind === "verdict") return leases?.end(message.id, message);
+  if (message.kind === "outcome") {
+    outcome = message.outcome;
+    return;
+  }
   if (message.kind === "exit") return void exit(message.reply).catch(() => {});
   if (message.kind === "halt") {
     isHalted = true;

@@ -1,10 +1,9 @@
 import { refuseRecordOptions } from "../../cli/parse/combinations.ts";
 import type { Command } from "../../cli/parse/command.ts";
 import { loadEnvironment } from "../../input/environment.ts";
-import { UsageError } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
 import { warn } from "../../output/errors/warnings.ts";
-import { writeOut } from "../../output/streams/streams.ts";
+import { writeErr, writeOut } from "../../output/streams/streams.ts";
 import { safe } from "../../output/text.ts";
 import { adoptSettings, readSettings } from "../../project/settings.ts";
 import { readStatus } from "../../record/open-keeper.ts";
@@ -42,7 +41,9 @@ async function printFailures(failures: Failure[], format: "table" | "csv"): Prom
 }
 
 async function confirmAndDelete(name: string, options: Options): Promise<void> {
-  if (!options.yes) await (await import("../../cli/ask/confirm.ts")).askToDelete(name, options);
-  // deleteQueue(name, options) is called here.
-  throw new UsageError(`the queue ${name} can't be deleted by this build`);
+  const { deleteQueue } = await import("../../record/queue/managing.ts");
+  await deleteQueue(name, async () => {
+    if (!options.yes) await (await import("../../cli/ask/confirm.ts")).askToDelete(name, options);
+  });
+  writeErr(`the queue ${name} is deleted\n`);
 }

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Job } from "bullmq";
 import { DigestCounts } from "../../identity/digest-counts.ts";
-import { type JobData, type NewJob, partsOfId, roundOf } from "../format.ts";
-import { patiently } from "./connection.ts";
+import { failureOfJob, type JobData, type NewJob, partsOfId, roundOf } from "../format.ts";
 import type { Jobs, State } from "./jobs.ts";
+import { patiently } from "./patience.ts";
 import type { Round } from "./presence.ts";
 
 /*
@@ -32,7 +32,7 @@ export function createInput(jobs: Jobs, round: Round, hasLeftovers: boolean) {
     if (!job) return false;
     if (isOfRound(job) ? failedEarlier(job) : job.finishedOn) toRetry.push({ id, row: data.row });
     if (!isOfRound(job)) {
-      const marked = { ...data, round: round.number, failures: job.attemptsMade };
+      const marked = { ...data, round: round.number, failures: job.attemptsMade, failed: failureOfJob(job) };
       await patiently(() => job.updateData(marked));
     } else if (job.data.version === 1 && !isDeepStrictEqual(job.data.values, data.values)) mended.set(id, data);
     return true;

@@ -1,6 +1,7 @@
 import type { Job, Queue } from "bullmq";
 import type { Standing } from "../../keeper.ts";
-import { patiently, type Server } from "./connection.ts";
+import type { Server } from "./connection.ts";
+import { patiently } from "./patience.ts";
 
 /** A job that is set aside is "delayed", for longer than anyone will wait. */
 export type State = "waiting" | "active" | "delayed" | "failed" | "completed";
@@ -32,6 +33,12 @@ export function jobsOf(queue: Queue, { kind }: Server) {
     return patiently(() => queue.getRanges([state], number * PAGE, (number + 1) * PAGE + OVERLAP, isOldestFirst));
   }
 
+  async function count(): Promise<Standing & { waiting: number }> {
+    const counts = await queue.getJobCounts("waiting", "active", "delayed", "failed", "completed");
+    const { waiting = 0, active = 0, delayed = 0, failed = 0, completed = 0 } = counts;
+    return { done: completed, failed, left: waiting + active, aside: delayed, waiting };
+  }
+
   return {
     page,
     async *ids(...states: State[]): AsyncGenerator<string> {
@@ -41,11 +48,11 @@ export function jobsOf(queue: Queue, { kind }: Server) {
 
     get: (id: string): Promise<Job | undefined> => patiently(() => queue.getJob(id)),
 
-    async count(): Promise<Standing & { waiting: number }> {
-      const counts = await queue.getJobCounts("waiting", "active", "delayed", "failed", "completed");
-      const { waiting = 0, active = 0, delayed = 0, failed = 0, completed = 0 } = counts;
-      return { done: completed, failed, left: waiting + active, aside: delayed, waiting };
-    },
+    count: () => patiently(count),
+
+    /** Some of the jobs that are first in line. */
+    front: (state: State, from: number, most: number): Promise<string[]> =>
+      patiently(() => queue.getRanges([state], from, from + most - 1, true)),
 
     /** A job whose id is there already is left as it is. */
     async add(jobs: { id: string; data: unknown }[]): Promise<void> {

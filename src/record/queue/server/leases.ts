@@ -1,8 +1,11 @@
 import type { Job } from "bullmq";
+import { DigestCounts } from "../../identity/digest-counts.ts";
+import { isCallId, partsOfId } from "../format.ts";
 import type { Ending, Leased } from "../protocol.ts";
-import { patiently, type Server } from "./connection.ts";
+import type { Server } from "./connection.ts";
 import type { Input } from "./input.ts";
 import type { Jobs } from "./jobs.ts";
+import { patiently } from "./patience.ts";
 
 /** A dead machine's calls go to another within a lease and two looks. */
 const LEASE_MS = 15_000;
@@ -29,6 +32,9 @@ export function takeLeases(server: Server, name: string, jobs: Jobs, input: Inpu
   const unsent: Leased[] = [];
   /** Of this process's own input. */
   const made = { done: 0, failed: 0 };
+  /** A verdict is lost if its lease ran out while the server was away, or in a failover. The job then comes again. */
+  const done = new DigestCounts();
+  const failedUnheard = new Map<string | undefined, Ending>();
   let wanted = taking.limit;
 
   const worker = server
@@ -41,7 +47,8 @@ export function takeLeases(server: Server, name: string, jobs: Jobs, input: Inpu
     })
     .on("drained", taking.onDrained)
     .on("completed", taking.onEnded)
-    .on("failed", taking.onEnded);
+    .on("failed", taking.onEnded)
+    .on("failed", (job) => failedUnheard.delete(job?.id));
 
   async function lease(job: Job, token?: string): Promise<void> {
     if (!input.wants(job)) {
@@ -62,6 +69,9 @@ export function takeLeases(server: Server, name: string, jobs: Jobs, input: Inpu
     // A lease runs out while the server is away, and the job may then come back to where its call still runs.
     const known = held.get(id);
     if (known) return known.ending;
+    if (isCallId(id) && done.get(...partsOfId(id)) > 0) return {};
+    const failed = failedUnheard.get(id);
+    if (failed) return failed;
     if (wanted === 0) return { isUnmade: true };
     if (--wanted === 0) takeNoMore();
     let end: (ending: Ending) => void = () => {};
@@ -79,7 +89,10 @@ export function takeLeases(server: Server, name: string, jobs: Jobs, input: Inpu
 
   function end(id: string, ending: Ending): void {
     held.get(id)?.end(ending);
-    if (held.delete(id) && !ending.isUnmade && input.has(id)) made[ending.failure === undefined ? "done" : "failed"]++;
+    if (!held.delete(id) || ending.isUnmade) return;
+    if (ending.failure !== undefined) failedUnheard.set(id, ending);
+    else if (isCallId(id)) done.add(...partsOfId(id));
+    if (input.has(id)) made[ending.failure === undefined ? "done" : "failed"]++;
   }
 
   return {

@@ -1,9 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Job, Queue } from "bullmq";
+import type { RunBeginning, RunOutcome } from "../../run-record.ts";
 import { newRun, type RunRecord, roundOf } from "../format.ts";
-import { patiently } from "./connection.ts";
 import type { Jobs } from "./jobs.ts";
+import { patiently } from "./patience.ts";
 
 /*
  * Who is at work. Each run keeps a record in the side queue, and rewrites it for as long as it lives. To take a live
@@ -14,6 +15,9 @@ const BEAT_MS = 500;
 const LOOK_MS = 100;
 /** A record that stays as it is for five seconds is a dead process's. Counted in looks, which an outage holds up too. */
 const MOST_LOOKS = 50;
+/** Nothing depends on a status, so it waits for only a few beats: for fewer if the last is long ago by this clock. */
+const STATUS_LOOKS = { recent: 20, old: 8 };
+const OLD_MS = 60_000;
 /** What is left of a lease grows by far more when it is renewed. */
 const JITTER_MS = 1000;
 
@@ -43,6 +47,20 @@ export async function findRound(side: Queue, jobs: Jobs): Promise<Round> {
     }
     await sleep(LOOK_MS);
   }
+}
+
+/** Every run, with those that have died since they were last looked for marked so. It writes nothing. */
+export async function currentRuns(side: Queue): Promise<RunRecord[]> {
+  const readRuns = runReader(side);
+  let runs = await readRuns();
+  const before = new Map(runs.map(({ id, data }) => [id, data.seen]));
+  const isStill = ({ id, data }: Job<RunRecord>) => data.state === "running" && before.get(id) === data.seen;
+  const looksFor = ({ seen }: RunRecord) => STATUS_LOOKS[Date.now() - Date.parse(seen) > OLD_MS ? "old" : "recent"];
+  for (let look = 0; runs.some((run) => isStill(run) && look < looksFor(run.data)); look++) {
+    await sleep(LOOK_MS);
+    runs = await readRuns();
+  }
+  return runs.map((run) => (isStill(run) ? { ...run.data, state: "died" } : run.data));
 }
 
 const lastRound = (runs: Job<RunRecord>[]) => runs.reduce((last, { data }) => Math.max(last, roundOf(data)), 0);
@@ -79,21 +97,22 @@ function leaseReader(jobs: Jobs): () => Promise<"none" | "held" | "renewed"> {
 }
 
 /** Stores this process's run and keeps it fresh. The result ends it. */
-export async function recordRun(side: Queue, round: number): Promise<(state: RunRecord["state"]) => Promise<void>> {
-  const record = newRun(round);
+export async function recordRun(side: Queue, round: number, beginning: RunBeginning, outcome: () => RunOutcome) {
+  let state: RunRecord["state"] = "running";
+  const record = () => newRun(round, beginning, { ...outcome(), state });
   const jobId = `run-${randomUUID()}`;
-  const job = await patiently(() => side.add("run", record, { jobId }));
+  const job = await patiently(() => side.add("run", record(), { jobId }));
   const ended = new AbortController();
   // A record that can't be written leaves the process to be taken for dead, which is safe.
-  const write = () => patiently(() => job.updateData({ ...record, seen: new Date().toISOString() })).catch(() => {});
+  const write = () => patiently(() => job.updateData(record())).catch(() => {});
 
   async function beat(): Promise<void> {
     while (await sleep(BEAT_MS, true, { signal: ended.signal }).catch(() => false)) await write();
     await write();
   }
   const beating = beat();
-  return (state) => {
-    if (record.state === "running") record.state = state;
+  return (last: RunRecord["state"]): Promise<void> => {
+    if (state === "running") state = last;
     ended.abort();
     return beating;
   };

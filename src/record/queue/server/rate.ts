@@ -1,5 +1,7 @@
+import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { patiently, type Server } from "./connection.ts";
+import type { Server } from "./connection.ts";
+import { patiently } from "./patience.ts";
 
 const LONGEST_WAIT_MS = 500;
 
@@ -12,10 +14,12 @@ export function turnTaker(server: Server, queue: string, gap: number): () => Pro
   const limiter = { max, duration: Math.ceil(max * gap) };
   const taker = server.worker(name, null, { limiter, skipStalledCheck: true });
   return async () => {
-    await patiently(() => turns.add("turn", {}, { removeOnComplete: true }));
+    // To number a job itself, BullMQ would create a sequence, which the role may not be allowed.
+    const jobId = randomUUID();
+    await patiently(() => turns.add("turn", {}, { jobId, removeOnComplete: true }));
     for (;;) {
       const turn = await patiently(() => taker.getNextJob(taker.id, { block: false }));
-      if (turn) return void turn.moveToCompleted(null, taker.id, false).catch(() => {});
+      if (turn) return void patiently(() => turn.moveToCompleted(null, taker.id, false)).catch(() => {});
       await sleep(Math.min(limiter.duration / 10, LONGEST_WAIT_MS));
     }
   };

@@ -1,0 +1,31 @@
+import { once } from "node:events";
+import type { Redis } from "ioredis";
+import type { Driver } from "./connection.ts";
+import { AGAIN_MS } from "./patience.ts";
+
+/** One connection, and BullMQ opens one more for each worker. */
+export function redisDriver(url: string, Client: typeof Redis): Driver {
+  const client = new Client(url, {
+    maxRetriesPerRequest: null,
+    retryStrategy: () => AGAIN_MS,
+    // After a failover the name leads to the new primary, and this connection to the old.
+    reconnectOnError: ({ message }) => message.includes("READONLY"),
+  }).on("error", () => {});
+  const ready = once(client, "ready");
+  ready.catch(() => {});
+
+  return {
+    options: { connection: client, prefix: "callfn" },
+    async reach() {
+      await ready;
+      // Hosted servers often disable CONFIG.
+      const info = await client.info();
+      if (/^(cluster_enabled:1|redis_mode:cluster)/m.test(info))
+        throw new Error("it is a Redis cluster, which can't hold a queue. Use a single Redis server, or PostgreSQL");
+      const warnings = /^aof_enabled:0/m.test(info)
+        ? ["has no appendonly, so a restart can make it forget which calls are done. Set appendonly yes"]
+        : [];
+      return { isPrepared: true, warnings };
+    },
+  };
+}
