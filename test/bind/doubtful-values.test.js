@@ -86,3 +86,28 @@ test.each([
   });
   expect([date, change]).toEqual([new Date(`${moment}Z`), expected]);
 });
+
+describe("a union", () => {
+  const { binder } = reflected(
+    `export class Article { slug = "" }
+     export declare function byClass(entity: string | typeof Article): void;
+     export declare function byFunction(entity: string | Function): void;
+     export declare function byInstance(entity: string | Article): void;
+     export declare function byNumber(entity: string | number): void;`,
+  );
+
+  test.each([
+    ["byClass", "./m.ts#Article", 1],
+    ["byFunction", "m.ts#Article", 1],
+    ["byInstance", "./m.ts#first", 1],
+    ["byClass", "Article", 0],
+    ["byFunction", "https://example.com/a.js#top", 0],
+    ["byNumber", "./m.ts#Article", 0],
+  ])("with string leaves %s %s a string, with %i warnings", (name, word, count) => {
+    const told = [];
+    const { args } = binder(name, [word], {
+      onDoubts: (doubts) => tellDoubts(doubts, (text) => told.push(text)),
+    }).bind();
+    expect([args, told]).toEqual([[word], Array(count).fill(expect.stringContaining("not that export"))]);
+  });
+});

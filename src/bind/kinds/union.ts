@@ -3,7 +3,7 @@ import { isPlainObject } from "../../model/values.ts";
 import { Refusal, type Word } from "../given.ts";
 import { asStrictJson, BadJson, isJsonScalar, parseJson } from "../json.ts";
 import { type Convert, type Kind, LAST } from "../kind.ts";
-import { mismatch, type Place, within } from "../place.ts";
+import { doubt, labelOf, mismatch, type Place, within } from "../place.ts";
 import { exactChoice, valueOfChoice } from "./choice.ts";
 import { BARE_NUMBER } from "./date.ts";
 import { badJson, textListsFirst } from "./list.ts";
@@ -73,6 +73,8 @@ export const isBody = ({ members }: ShapeOf<"union">) =>
   members.some((member) => member.kind === "string") &&
   members.some((member) => member.kind === "object" && member.makes?.as === "FormData");
 
+const EXPORT_IN_FILE = /^(?!https?:)\S+\.[cm]?[jt]sx?#[\p{L}_$]\S*$/u;
+
 function textOrJson(word: Word, shape: ShapeOf<"union">, place: Place, convert: Convert): unknown {
   const json = asStrictJson(word.text);
   if (json instanceof BadJson) return badJson(json, word, shape, place);
@@ -80,6 +82,10 @@ function textOrJson(word: Word, shape: ShapeOf<"union">, place: Place, convert: 
     const value = convert(json, shape, place);
     const isRespelled = typeof value === "number" && isJsonScalar(word.text) && String(value) !== word.text;
     if (value instanceof Refusal ? isPending(value) : !isRespelled) return value;
+  }
+  if (EXPORT_IN_FILE.test(word.text) && shape.members.some((member) => member.kind === "export" || isClass(member))) {
+    const message = `${labelOf(place)} may be a string, so it gets the text ${JSON.stringify(word.text)} and not that export. To pass the export, call a function that takes no string there`;
+    doubt(place, message, "names of exports were passed as text");
   }
   return convert(word, { kind: "string" }, place);
 }
