@@ -60,6 +60,9 @@ export function importHooks(
     const { names, stamps } = importer ? configs.meaningsOf(bare, importer) : { names: [bare], stamps: [] };
     const isUsual = memo.isOn && !/[?%]|.#/.test(specifier) && (importer !== "" || specifier.startsWith("file:"));
     let failure: unknown;
+    // tsx tries m.ts before m.js, which suits an import. The module that callfn was given is the very file.
+    const isNamed = context.parentURL?.startsWith("data:") && specifier.startsWith("file:");
+    const onlyTo: Next<Resolved> = isNamed ? (_tried, within) => next(specifier, within) : next;
 
     function remember(count: number, found: Resolved | undefined): void {
       const looked = isUsual ? lookedAt(names.slice(0, count), importer, pathOf(found?.url)) : undefined;
@@ -74,7 +77,8 @@ export function importHooks(
       }
       const written = (name !== bare && isAbsolute(name) ? pathToFileURL(name).href : name) + query;
       return attempt(
-        () => (isBuiltin(name) ? next(name, context) : after(tsx(), (hooks) => hooks.resolve(written, context, next))),
+        () =>
+          isBuiltin(name) ? next(name, context) : after(tsx(), (hooks) => hooks.resolve(written, context, onlyTo)),
         (found) => {
           remember(index + 1, found);
           return found;
