@@ -3,9 +3,9 @@ import { isClass, isFilledIn, membersOf, withoutNull } from "../model/shape.ts";
 import { convert } from "./convert.ts";
 import { type Draft, emptyDraft, give, isGiven, isRequired } from "./draft.ts";
 import { isFlag, isSwitch, readFlag, type Scope } from "./flags.ts";
-import { FileArgument, Pieces, Refusal, Word } from "./given.ts";
+import { Fields, FileArgument, Pieces, Refusal, Word } from "./given.ts";
 import { wholeList } from "./kinds/list.ts";
-import { topPlace } from "./place.ts";
+import { mismatch, topPlace } from "./place.ts";
 import { flagOf, parameterSlots, type Slot } from "./slots.ts";
 
 export const CONSTRUCTOR_PREFIX = "new.";
@@ -32,8 +32,26 @@ export function draftWords(signature: Signature, words: string[], { prefix = "",
     if (isFlag(word)) position += giveFlag(draft, word, words[position + 1], scope);
     else plain.give(words[position++] as string, false);
   }
+  refuseStrayWords(draft);
   if (plain.surplus.length > 0) draft.problems.push({ kind: "surplus", values: plain.surplus });
   return draft;
+}
+
+/** Field flags leave an object open to JSON, so it also takes a word that was meant for a later parameter. */
+function refuseStrayWords({ signature: { parameters }, inputs, labels }: Draft): void {
+  const slots = parameterSlots(parameters);
+  for (const { index, shape } of slots) {
+    const input = inputs[index];
+    const object = withoutNull(shape);
+    if (!(input instanceof Fields && input.base instanceof Word) || object.kind !== "object" || object.instance)
+      continue;
+    const word = input.base;
+    const isWhole = object.makes || /^\s*[{[/]/.test(word.text);
+    const later = isWhole ? undefined : slots.find((slot) => slot.index > index && accepts(slot, word));
+    if (!later) continue;
+    const note = `If that is meant for <${later.name}>, write ${flagOf(later.name)} ${/^[\w.-]{1,40}$/.test(word.text) ? word.text : "before it"}`;
+    inputs[index] = new Fields(mismatch(shape, word, topPlace(labels[index] as string), note), input.entries);
+  }
 }
 
 /** Parts the flags under a prefix, such as `--new.`, and their values from the function's own words. */
@@ -132,6 +150,7 @@ function takesTheRest(parameters: Parameter[], slot: Slot, first: Word): boolean
 /** The later parameter that would accept a `true`, `false` or JSON object which the list is about to take. */
 function laterTaker(slots: Slot[], list: Slot, word: Word): Slot | undefined {
   if (!/^(true$|false$|\s*\{)/i.test(word.text)) return undefined;
-  const accepts = ({ shape, name }: Slot) => !(convert(word, shape, topPlace(name)) instanceof Refusal);
-  return slots.find((slot) => slot.index > list.index && accepts(slot));
+  return slots.find((slot) => slot.index > list.index && accepts(slot, word));
 }
+
+const accepts = ({ shape, name }: Slot, word: Word) => !(convert(word, shape, topPlace(name)) instanceof Refusal);

@@ -42,6 +42,8 @@ const folder = makeFolder({
     export declare function wipe(where: { id?: number }, options: { force?: boolean }): void;
     export declare function either(filter: { id?: number }, by: number): void;
     export declare function either(input: { id?: number }, by: string): void;
+    export declare function loose(db: any): void;
+    export declare function page(name: string, filters: { a: string }, size: number): void;
     interface Locals {}
     export declare function visit(event: { track: () => void; mail: () => void }): void;
     export declare function hook(event: { id: string; locals: Locals; body: any; http: { db: Db; peer: { tls: {} } } }): void;`,
@@ -101,6 +103,14 @@ describe("a value for what the setup file supplies", () => {
   ])("is not an empty cell, another parameter's, or a flag: %s %j %j", (name, words, row, args) => {
     expect(bind(name, words, row)).toMatchObject({ args, warnings: [] });
   });
+});
+
+test("JSON for a supplied parameter's flag is refused in the provider's name", () => {
+  expect(bind("loose", ["--db", '{"a":1}']).args).toContain("--db is supplied by db in the setup file");
+});
+
+test.each(["ann --a x 2", "ann 2 --a x"])("a word that an object takes in %s is pointed to its flag", (line) => {
+  expect(bind("page", line.split(" ")).args).toContain("If that is meant for <size>, write --size 2");
 });
 
 describe("a record", () => {

@@ -1,6 +1,7 @@
 import { Placeholder } from "../../model/call.ts";
 import type { Need } from "../../model/needs.ts";
 import type { ShapeOf } from "../../model/shape.ts";
+import { Refusal } from "../given.ts";
 import { type Kind, LAST } from "../kind.ts";
 import { doubt, labelOf, type Place, refuse } from "../place.ts";
 
@@ -46,7 +47,12 @@ export function overruled(shape: ShapeOf<"supplied">, place: Place): unknown {
 
 /** Only a flag overrides it. */
 export const supplied: Kind<"supplied"> = {
-  word: (word, shape, place, convert) => convert(word, shape.written ?? shape.override, place),
+  word(word, shape, place, convert) {
+    const value = convert(word, shape.written ?? shape.override, place);
+    if (shape.written || !(value instanceof Refusal)) return value;
+    const message = `${labelOf(place)} is supplied by ${sourceOfSupplied(shape)} in the setup file, so it takes no value, only the name of an export, as in ./file.ts#name`;
+    return refuse(place, { kind: "other", message });
+  },
   json: (_value, shape, place) => overruled(shape, place),
   rank: LAST,
   isLive: true,
