@@ -12,6 +12,15 @@ export const isAlready = (input: unknown, { kind }: Shape): boolean =>
 
 /** Turns parsed JSON or a Given into a value of the shape, or a Refusal. */
 export function convert(input: unknown, shape: Shape, place: Place): unknown {
+  const { tally } = place;
+  const before = tally?.doubts;
+  const value = byForm(input, shape, place);
+  // Doubts about a refused value are taken back, since a union's next member may yet have it.
+  if (tally && tally.doubts !== before && value instanceof Refusal) tally.doubts = before;
+  return value;
+}
+
+function byForm(input: unknown, shape: Shape, place: Place): unknown {
   const kind = kindOf(shape);
   if (typeof input === "string") {
     if (shape.kind === "any" && shape.isUntyped) doubtNegative(input, place);

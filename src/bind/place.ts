@@ -81,12 +81,6 @@ export function doubt({ origin, tally }: Place, message: string, kind?: string):
 
 const OTHERS = "values were passed on in doubt";
 
-/** Takes back the doubts about a value that was refused, since a union's next member may yet have it. */
-export function unlessRefused(value: unknown, { tally }: Place, before: Doubt | undefined): unknown {
-  if (tally && tally.doubts !== before && value instanceof Refusal) tally.doubts = before;
-  return value;
-}
-
 export function tellDoubts(latest: Doubt | undefined, warn: Warn): void {
   const all: Doubt[] = [];
   for (let one = latest; one; one = one.earlier) all.push(one);

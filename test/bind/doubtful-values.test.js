@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { dateOf, splitDate } from "../../src/bind/calendar.ts";
 import { tellDoubts } from "../../src/bind/place.ts";
-import { reflected } from "../support/types.js";
+import { binderFor, reflected } from "../support/types.js";
 
 describe("JavaScript", () => {
   const { binder, lookup } = reflected(
@@ -95,6 +95,19 @@ describe("a union", () => {
      export declare function byInstance(entity: string | Article): void;
      export declare function byNumber(entity: string | number): void;`,
   );
+
+  test.each([
+    ["b", 0],
+    [1, 1],
+  ])("keeps its doubts only about the tuple that it takes: %j", (second, count) => {
+    const string = { kind: "string" };
+    const tuple = (...shapes) => ({ kind: "tuple", elements: shapes.map((shape) => ({ shape })) });
+    const members = [tuple({ kind: "any", isUntyped: true }, { kind: "number" }), tuple(string, string)];
+    const onDoubts = vi.fn();
+    const pair = { name: "pair", shape: { kind: "union", members } };
+    const { args } = binderFor([pair], [JSON.stringify(["no", second])], { onDoubts }).bind();
+    expect([args, onDoubts.mock.calls.length]).toEqual([[["no", second]], count]);
+  });
 
   test.each([
     ["byClass", "./m.ts#Article", 1],

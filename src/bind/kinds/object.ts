@@ -6,7 +6,7 @@ import { Fields, FileArgument, FromFile, Refusal, refusalAmong, Word } from "../
 import { BadJson, parseJson } from "../json.ts";
 import { type Convert, type Describer, type Kind, type SchemaWriter, someOf } from "../kind.ts";
 import { addedBefore, partialField } from "../left-out.ts";
-import { labelOf, mismatch, type Place, refuse, unlessRefused, within } from "../place.ts";
+import { labelOf, mismatch, type Place, refuse, within } from "../place.ts";
 import { badJson } from "./list.ts";
 import { filledIn, REFERENCE } from "./live.ts";
 import { fieldsInWord, fromPlainWord, instanceOf } from "./made.ts";
@@ -34,7 +34,6 @@ export const object: Kind<"object"> = {
     if (element) return convert(value, { kind: "list", as: "array", element }, place);
     if (!isPlainObject(value))
       return shape.instance?.kind === "value" ? convert(value, shape.instance, place) : mismatch(shape, value, place);
-    const doubts = place.tally?.doubts;
     const result = {};
     const outcomes: unknown[] = [];
     let added = shape.isPartial ? addedBefore.get(value) : undefined;
@@ -59,11 +58,7 @@ export const object: Kind<"object"> = {
       if (filled instanceof Refusal) outcomes.push(filled);
       else if (filled) setOwn(result, name, filled);
     }
-    return unlessRefused(
-      refusalAmong(outcomes) ?? (shape.makes ? instanceOf(result, shape, place, added) : result),
-      place,
-      doubts,
-    );
+    return refusalAmong(outcomes) ?? (shape.makes ? instanceOf(result, shape, place, added) : result);
   },
   holds(value, { makes, fields, index }, holds) {
     if (!isPlainObject(value) || makes || (index && index.key.kind !== "string")) return false;
@@ -156,7 +151,6 @@ export const map: Kind<"map"> = {
     if (!Array.isArray(pairs) || !pairs.every((pair) => Array.isArray(pair) && pair.length === 2)) {
       return mismatch(shape, value, place);
     }
-    const doubts = place.tally?.doubts;
     const entries = (pairs as [unknown, unknown][]).map(([key, inner], index): [unknown, unknown] => {
       const at = within(place, typeof key === "string" ? key : index);
       return [convert(key, shape.key, at), convert(inner, shape.value, at)];
@@ -164,7 +158,7 @@ export const map: Kind<"map"> = {
     const result = refusalAmong(entries.flat()) ?? new Map(entries);
     const hasClash = result instanceof Map && result.size < entries.length;
     const note = "Two of its keys are the same once converted";
-    return unlessRefused(hasClash ? mismatch(shape, value, place, note) : result, place, doubts);
+    return hasClash ? mismatch(shape, value, place, note) : result;
   },
   holds: (value, shape, holds) =>
     value instanceof Map &&
