@@ -197,3 +197,13 @@ test("a field deep within a huge type is checked when an argument reaches it", a
     stderr: expect.stringContaining("expects a date"),
   });
 });
+
+describe("a JavaScript file with TypeScript beside it", () => {
+  const { sh } = project({
+    "package.json": { type: "module" },
+    "tsconfig.json": { compilerOptions: { allowJs: true } },
+    "m.js": 'export const f = () => "js";',
+    "m.ts": 'export const f = () => "ts";',
+  });
+  eachTwice(sh, [["m.js f", "js"]]);
+});
