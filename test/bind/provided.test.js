@@ -106,7 +106,7 @@ describe("a value for what the setup file supplies", () => {
 });
 
 test("JSON for a supplied parameter's flag is refused in the provider's name", () => {
-  expect(bind("loose", ["--db", '{"a":1}']).args).toContain("--db is supplied by db in the setup file");
+  expect(bind("loose", ["--db", '{"a":1}']).args).toMatch(/name of an export, .* supplied by db in the setup file/);
 });
 
 test.each(["ann --a x 2", "ann 2 --a x"])("a word that an object takes in %s is pointed to its flag", (line) => {

@@ -40,7 +40,11 @@ export const exported: Kind<"export"> = {
   rank: 160,
   isLive: true,
   text: ({ callable, typeName }) => (callable ? "function" : typeName),
-  expects: ({ callable, typeName }) => [`the name of an exported ${callable ? "function " : ""}${typeName}`],
+  expects: ({ callable, typeName }) => [
+    typeName === "any" || typeName === "unknown"
+      ? "the name of an export"
+      : `the name of an exported ${callable ? "function " : ""}${typeName}`,
+  ],
   schema: ({ typeName }) => ({ type: "string", description: `the name of an export of type ${typeName}` }),
 };
 

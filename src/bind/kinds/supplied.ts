@@ -3,7 +3,7 @@ import type { Need } from "../../model/needs.ts";
 import type { ShapeOf } from "../../model/shape.ts";
 import { Refusal } from "../given.ts";
 import { type Kind, LAST } from "../kind.ts";
-import { doubt, labelOf, type Place, refuse } from "../place.ts";
+import { doubt, labelOf, mismatch, type Place, refuse } from "../place.ts";
 
 const placeholders = new WeakMap<object, Placeholder>();
 
@@ -50,8 +50,8 @@ export const supplied: Kind<"supplied"> = {
   word(word, shape, place, convert) {
     const value = convert(word, shape.written ?? shape.override, place);
     if (shape.written || !(value instanceof Refusal)) return value;
-    const message = `${labelOf(place)} is supplied by ${sourceOfSupplied(shape)} in the setup file, so it takes no value, only the name of an export, as in ./file.ts#name`;
-    return refuse(place, { kind: "other", message });
+    const note = `It is supplied by ${sourceOfSupplied(shape)} in the setup file, and its flag can only name an export to use instead`;
+    return mismatch(shape.override, word, place, note);
   },
   json: (_value, shape, place) => overruled(shape, place),
   rank: LAST,
