@@ -42,6 +42,15 @@ test("each row of a failed chunk is recorded, and so are a bad row and one that 
   expect(failures.map((one) => `${one.function} ${one.row}`)).toEqual(["payAll 1", "payAll 2", "quit 2", "pay 1"]);
 });
 
+test("a glob's module that can't be loaded is named", async () => {
+  write({ "steps/1.ts": 'throw new Error("no database"); export const up = () => {};' });
+  await sh("callfn --journal j6 'steps/*.ts' up");
+  expect(await statusOf("j6")).toMatchObject({
+    runs: [{ module: "steps/*.ts" }],
+    failures: [{ module: "steps/1.ts" }],
+  });
+});
+
 test("a run is running, and after a kill has died", async () => {
   const { stdout } = await sh(`callfn --batch ids --journal j3 m.ts wait > out &
     until grep -qs waiting out || ! kill -0 $!; do sleep 0.05; done

@@ -1,5 +1,5 @@
 import type { Verdict } from "../../call/verdict.ts";
-import { isStopped } from "../../model/errors.ts";
+import { isStopped, LoadError } from "../../model/errors.ts";
 import type { Row } from "../../model/row.ts";
 import { messageOf } from "../../model/values.ts";
 import { warn } from "../../output/errors/warnings.ts";
@@ -31,7 +31,9 @@ export function runWriter(beginning: RunBeginning, run: KeptRun, file: Appender,
   function linesOf(row: Row, thrown: unknown): RunLine[] {
     const { call } = row;
     const isRefused = call instanceof Error;
-    const module = isRefused ? beginning.module : nameOf(call.module);
+    // Of a glob's module that couldn't be loaded, only the row's origin has the name.
+    const unloaded = call instanceof LoadError && row.origin?.line === undefined ? row.origin?.file : undefined;
+    const module = isRefused ? (unloaded ?? beginning.module) : nameOf(call.module);
     const name = isRefused ? beginning.function : call.target.name;
     const [error, at] = [failureOf(row, thrown), new Date().toISOString()];
     return (row.parts ?? [row]).map((part) => {
