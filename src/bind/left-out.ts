@@ -17,11 +17,12 @@ export function doubtEmptyFilter(name: string, place: Place): void {
 }
 
 /** Under `--partial`, a required field that is left out: an object with only what callfn adds, a Refusal, or undefined. */
-export function partialField(field: Field, place: Place, convert: Convert): unknown {
+export function partialField(field: Field, siblings: Field[], place: Place, convert: Convert): unknown {
   // What a queue holds has had its objects added already, but for those that it doesn't store.
   const isStored = place.tally?.of === "stored call" && place.origin;
   if (isStored || !isPlain(withoutNull(field.shape))) return added(field, place, convert, []);
-  doubtEmptyFilter(field.name, place);
+  // A request's query is part of its URL, and is most often empty.
+  if (!siblings.some(({ name }) => name === "headers")) doubtEmptyFilter(field.name, place);
   return emptyObject(withoutNull(field.shape), place, convert, []);
 }
 

@@ -52,7 +52,7 @@ export const object: Kind<"object"> = {
       if (isFilledIn(expected)) filled = filledIn(expected, within(place, name), convert);
       else if (optional || place.mayLackFields) continue;
       else if (shape.isPartial) {
-        filled = partialField(field, within(place, name), convert);
+        filled = partialField(field, shape.fields, within(place, name), convert);
         if (filled && shape.makes) added = [...(added ?? []), name];
       } else filled = refuse(place, { kind: "missing", at: labelOf(within(place, name)), expected, isField: true });
       if (filled instanceof Refusal) outcomes.push(filled);
