@@ -79,7 +79,7 @@ export class LateError extends RunError {
     const { number, origin, record } = row;
     const where = origin && (origin.line === undefined ? origin.file : `${origin.file}, line ${origin.line}`);
     const redo = record
-      ? ` Its record stays: to have the call made again, delete the journal's line with ${record.call}.`
+      ? ` Its record stays: to have the call made again, delete the journal's line with ${record.call}, or in PostgreSQL that row's record.`
       : "";
     super(
       `a failure came after row ${number} (${where})${keyNote(row)} had ended, most likely from work that it left running.${redo} It was`,
