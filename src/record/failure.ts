@@ -16,9 +16,9 @@ export const storedKeyOf = ({ label }: RowName): string | null =>
 /** Why a call failed, as it may be stored: with no shared argument or secret key, and no NUL, which PostgreSQL refuses. */
 export function failureOf({ call, label, parts = [] }: Row, error: unknown): string {
   // These quote what they refuse, in part or whole.
-  if (call instanceof Error || error instanceof UsageError) return "its arguments were refused";
+  if (error instanceof UsageError) return "its arguments were refused";
   const keys = [label, ...parts.map((part) => part.label)].flatMap((one) => (one?.isSecret ? one.text : []));
-  const masked = [...sharedTexts(call), ...keys].reduce(
+  const masked = [...(call instanceof Error ? [] : sharedTexts(call)), ...keys].reduce(
     (rest, text) => rest.replaceAll(text, "***"),
     summarise(error).message,
   );

@@ -154,3 +154,11 @@ test.concurrent.for([
   expect({ stderr, status }).toEqual({ stderr: expect.stringContaining(message), status: 2 });
   expect(stderr).not.toContain("hunter2");
 });
+
+test("a module of a glob that fails to load is recorded with its own error", async ({ expect }) => {
+  place.write({ "broken/1.ts": 'export const up = () => 1; throw new Error("no config");' });
+  const { stdout } = await sh("callfn --journal broken.j 'broken/*.ts' up; callfn --status --json --journal broken.j");
+  expect(JSON.parse(stdout).failures).toMatchObject([
+    { module: "broken/1.ts", error: expect.stringContaining("no config") },
+  ]);
+});
