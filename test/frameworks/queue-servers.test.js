@@ -9,10 +9,11 @@ const PAST_A_LEASE_MS = 16_000;
 
 beforeAll(warmUp);
 
-/** One call ends while the server takes no writes. */
+/** The last call of a process ends while the server takes no writes. */
 async function outlastsReadOnly(server, setReadOnly, { expect, onTestFinished }) {
-  const { start, write, called } = checkout(server, { rows: 3, onTestFinished });
-  const only = start("--batch rows work.ts work --holds-from 2 --holds-to 2");
+  const { start, run, write, called } = checkout(server, { rows: 3, onTestFinished });
+  const command = "--batch rows work.ts work --holds-from 2 --holds-to 2";
+  const only = start(`--limit 2 ${command}`);
   await only.reaches(() => called().length === 2);
   await setReadOnly(true);
   write({ go: "" });
@@ -20,6 +21,7 @@ async function outlastsReadOnly(server, setReadOnly, { expect, onTestFinished })
   await setReadOnly(false);
   const { status, stderr } = await only.ended;
   expect(status, stderr).toBe(0);
+  expect(await run(command)).toMatchObject({ status: 0, stdout: "3\n" });
   expect(called()).toEqual(upTo(3));
 }
 

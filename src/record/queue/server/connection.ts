@@ -13,6 +13,8 @@ export interface Driver {
   reach(): Promise<Found>;
   /** Makes what a queue needs there, if that is missing. */
   prepare?(): Promise<void>;
+  /** Where a lease vanishes as it runs out, takes it again, unless another process has. */
+  leaseAgain?(jobKey: string, token: string): Promise<unknown>;
 }
 
 export interface Found {
@@ -21,6 +23,8 @@ export interface Found {
   /** For a process that is to work there. */
   warnings: string[];
 }
+
+const NO_LEASE = -2;
 
 export type Server = ReturnType<typeof connect>;
 
@@ -45,11 +49,22 @@ export function connect({ url, kind, bullmq, isAtWork }: Address) {
     }
 
     protected override handleCompleted(...args: [unknown, BullMQ.Job, string]) {
-      return patiently(() => super.handleCompleted(...args));
+      return this.tell(args[1], args[2], () => super.handleCompleted(...args));
     }
 
     protected override handleFailed(...args: [Error, BullMQ.Job, string]) {
-      return patiently(() => super.handleFailed(...args));
+      return this.tell(args[1], args[2], () => super.handleFailed(...args));
+    }
+
+    /** A process that is ending would not get the job back, to answer for it again. */
+    private tell<Result>(job: BullMQ.Job, token: string, verdict: () => Promise<Result>): Promise<Result> {
+      return patiently(() =>
+        verdict().catch(async (error) => {
+          if (error?.code !== NO_LEASE || !(await driver.leaseAgain?.(this.toKey(job.id as string), token)))
+            throw error;
+          return verdict();
+        }),
+      );
     }
   }
 

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import type { Redis } from "ioredis";
 import type { Driver } from "./connection.ts";
-import { AGAIN_MS } from "./patience.ts";
+import { AGAIN_MS, CONNECT_MS } from "./patience.ts";
 
 /** One connection, and BullMQ opens one more for each worker. */
 export function redisDriver(url: string, Client: typeof Redis): Driver {
@@ -16,6 +16,7 @@ export function redisDriver(url: string, Client: typeof Redis): Driver {
 
   return {
     options: { connection: client, prefix: "callfn" },
+    leaseAgain: (jobKey, token) => client.set(`${jobKey}:lock`, token, "PX", CONNECT_MS, "NX"),
     async reach() {
       await ready;
       // Hosted servers often disable CONFIG.
