@@ -61,12 +61,14 @@ export function createLock(server: Server, functions: Claimed[], { shard }: Opti
   /** Gives whoever is in the way, or null once the lock is held. */
   async function tryOnce(): Promise<string | null> {
     if (!connection?.isOpen) connection = await server.connect();
-    const [{ readOnly, holder }] = (await connection.query(attempt)) as [{ readOnly: string; holder: string | null }];
+    const [{ readOnly, holder }] = (await connection.send(attempt)).rows as [
+      { readOnly: string; holder: string | null },
+    ];
     if (readOnly === "on") {
       await connection.close();
       throw Object.assign(new Error("it is read-only"), { code: "25006" });
     }
-    if (holder !== null) await connection.query("rollback");
+    if (holder !== null) await connection.send("rollback");
     return holder;
   }
 
@@ -98,7 +100,7 @@ export function createLock(server: Server, functions: Claimed[], { shard }: Opti
         last = holder;
         await sleep(POLL_MS * Math.random());
       }
-      heartbeat = setInterval(() => connection?.query("select").catch(() => {}), HEARTBEAT_MS).unref();
+      heartbeat = setInterval(() => connection?.send("select").catch(() => {}), HEARTBEAT_MS).unref();
     },
 
     release,

@@ -36,14 +36,17 @@ function nameIn(manifest: string): string {
   return typeof name === "string" ? name : "";
 }
 
-const masks = new Map<string, bigint>();
+let last = { module: "", name: "", mask: Buffer.alloc(16) };
+const bytes = Buffer.alloc(16);
 
 /**
  * The tables hold a digest of the arguments alone, so that a module can be renamed in SQL. This makes that the digest of
  * one function's call, and the same step leads back.
  */
 export function scoped(digest: string, module: string, name: string): string {
-  const key = `${module}\0${name}`;
-  if (!masks.has(key)) masks.set(key, BigInt(`0x${hash("sha256", key, "hex").slice(0, 32)}`));
-  return (BigInt(`0x${digest}`) ^ (masks.get(key) as bigint)).toString(16).padStart(32, "0");
+  if (module !== last.module || name !== last.name)
+    last = { module, name, mask: hash("sha256", `${module}\0${name}`, "buffer") };
+  bytes.write(digest, "hex");
+  for (let at = 0; at < bytes.length; at++) bytes[at] = (bytes[at] as number) ^ (last.mask[at] as number);
+  return bytes.toString("hex");
 }

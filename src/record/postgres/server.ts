@@ -11,16 +11,21 @@ import { isPostgresUrl, isWellFormed, serverOf, withoutPassword } from "../serve
 interface Client {
   processID: number;
   connect(): Promise<void>;
-  query(query: object): Promise<{ rows: unknown[] } | { rows: unknown[] }[]>;
+  query(query: object, callback: (error: Error | null, result: Result | Result[]) => void): void;
   on(event: "error" | "end", listener: () => void): void;
   end(): Promise<void>;
   ref?(): void;
   unref?(): void;
 }
 
+interface Result {
+  rows: unknown[];
+  rowCount: number;
+}
+
 export interface Connection {
-  /** The rows of the last statement. A `name` has it prepared, where no pooler is in the way. */
-  query<Row>(text: string, values?: unknown[], name?: string): Promise<Row[]>;
+  /** The result of the last statement. A `name` has it prepared, where no pooler is in the way. */
+  send(text: string, values?: unknown[], name?: string): Promise<Result>;
   isOpen: boolean;
   close(): Promise<void>;
 }
@@ -29,7 +34,7 @@ export type Server = ReturnType<typeof openServer>;
 
 const CONNECT_MS = 5000;
 /** A server that says nothing for this long is taken to be gone. */
-const ANSWER_MS = 120_000;
+const SILENCE_MS = 60_000;
 const OUTAGE_MS = 5 * 60_000;
 const AGAIN_MS = 250;
 /** A shorter outage is not worth a word. */
@@ -47,34 +52,31 @@ export function openServer(word: string, near?: string) {
 
   async function connect(): Promise<Connection> {
     const client = new Client({ connectionString: url, connectionTimeoutMillis: CONNECT_MS, keepAlive: true });
-    let isDirect: boolean | undefined;
+    let isDirect = false;
     let asked = 0;
+    let answers = 0;
+    let answersBefore = -1;
+    const watch = setInterval(() => {
+      if (asked > 0 && answers === answersBefore) void connection.close();
+      answersBefore = asked > 0 ? answers : -1;
+    }, SILENCE_MS).unref();
     const connection: Connection = {
       isOpen: true,
-      async query<Row>(text: string, values?: unknown[], name?: string) {
-        // A pooler makes up the number that it gives a client, and may hand each statement to another session.
-        if (name)
-          isDirect ??=
-            (await connection.query<{ pid: number }>("select pg_backend_pid() as pid"))[0]?.pid === client.processID;
-        // While it is idle it lets go of the process, so that a call which can never settle is noticed.
-        if (asked++ === 0) client.ref?.();
-        try {
-          const result = await client.query({
-            text,
-            values,
-            name: isDirect ? name : undefined,
-            query_timeout: ANSWER_MS,
+      send: (text, values, name) =>
+        new Promise((resolve, reject) => {
+          // While it is idle it lets go of the process, so that a call which can never settle is noticed.
+          if (asked++ === 0) client.ref?.();
+          client.query({ text, values, name: isDirect ? name : undefined }, (error, result) => {
+            answers++;
+            if (--asked === 0) client.unref?.();
+            if (!error) return resolve(Array.isArray(result) ? (result.at(-1) as Result) : result);
+            void connection.close();
+            reject(error);
           });
-          return (Array.isArray(result) ? result.at(-1) : result)?.rows as Row[];
-        } catch (error) {
-          void connection.close();
-          throw error;
-        } finally {
-          if (--asked === 0 && connection.isOpen) client.unref?.();
-        }
-      },
+        }),
       async close() {
         connection.isOpen = false;
+        clearInterval(watch);
         client.unref?.();
         // The timer keeps the process alive meanwhile, and a server that has gone silent doesn't.
         const ended = new AbortController();
@@ -88,11 +90,14 @@ export function openServer(word: string, near?: string) {
       throw error;
     });
     hasAnswered = true;
+    // A pooler makes up the number that it gives a client, and may hand each statement to another session.
+    const { rows } = await connection.send("select pg_backend_pid() as pid");
+    isDirect = memberOf(rows[0], "pid") === client.processID;
     return connection;
   }
 
   /** Tries again for as long as the server is away, so each step must be safe to make twice. */
-  async function patiently<Result>(step: () => Promise<Result>, givesUp = () => false): Promise<Result> {
+  async function patiently<Value>(step: () => Promise<Value>, givesUp = () => false): Promise<Value> {
     for (;;) {
       try {
         const result = await step();
@@ -117,21 +122,22 @@ export function openServer(word: string, near?: string) {
   }
 
   let connecting: Promise<Connection> | undefined;
-  async function queryOnce<Row>(text: string, values?: unknown[], name?: string): Promise<Row[]> {
-    if (!usual?.isOpen) {
-      connecting ??= connect().finally(() => (connecting = undefined));
-      usual = await connecting;
-    }
-    return usual.query<Row>(text, values, name);
+  async function reconnect(): Promise<Connection> {
+    connecting ??= connect().finally(() => (connecting = undefined));
+    usual = await connecting;
+    return usual;
   }
+
+  /** On the one connection that all but the lock share. */
+  const send: Connection["send"] = (...query) =>
+    patiently(() => (usual?.isOpen ? usual.send(...query) : reconnect().then((fresh) => fresh.send(...query))));
 
   return {
     name,
     connect,
     patiently,
-    /** On the one connection that all but the lock share. */
-    query: <Row>(text: string, values?: unknown[], name?: string) =>
-      patiently(() => queryOnce<Row>(text, values, name)),
+    send,
+    query: async <Row>(text: string, values?: unknown[]) => (await send(text, values)).rows as Row[],
     isAway: () => awaySince !== undefined,
     close: async () => void (await usual?.close()),
   };

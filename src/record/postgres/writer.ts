@@ -42,19 +42,28 @@ export function createWriter(server: Server, id: string, onLockLost: () => void)
   }
 
   // If this session can have the run's own lock, the one that held it has gone.
-  const insert = (source: string) => `with made as (
-    insert into callfn.journal_calls (package, module, function, identity, run, call, repeat, row) ${source} on conflict do nothing
-  ) select pg_try_advisory_xact_lock_shared(${lockOfRun(id)}) as "isLost"`;
-  const one = insert(`values ($1, $2, $3, $4, '${id}', $5, $6, $7)`);
-  const many = insert(`select $1, $2, $3, $4, '${id}', * from unnest($5::text[], $6::integer[], $7::bigint[])`);
+  const isLost = `pg_try_advisory_xact_lock_shared(${lockOfRun(id)})`;
+  const insert = (source: string) =>
+    `insert into callfn.journal_calls (package, module, function, identity, run, call, repeat, row)
+    select $1, $2, $3, $4, '${id}', ${source} on conflict do nothing`;
+  const lists = "* from unnest($5::text[], $6::integer[], $7::bigint[])";
+  // These say by their count whether the lock is held, which is quicker than a row of results.
+  const one = insert(`$5, $6, $7 where not ${isLost}`);
+  const many = insert(`${lists} where (select not ${isLost})`);
 
   async function writeDone(run: RunIdentity, entries: Entry[]): Promise<void> {
     const columns = identities.get(run) ?? (await columnsOf(run));
-    const lists = (["call", "repeat", "row"] as const).map((field) => entries.map((entry) => entry[field]));
-    const [answer] = await (entries.length === 1
-      ? server.query<{ isLost: boolean }>(one, [...columns, ...lists.flat()], "one")
-      : server.query<{ isLost: boolean }>(many, [...columns, ...lists], "many"));
-    if (answer?.isLost) onLockLost();
+    const all = () => [
+      ...columns,
+      ...(["call", "repeat", "row"] as const).map((field) => entries.map((entry) => entry[field])),
+    ];
+    const { call, repeat, row } = entries[0] as Entry;
+    const { rowCount } = await (entries.length === 1
+      ? server.send(one, [...columns, call, repeat, row], "one")
+      : server.send(many, all(), "many"));
+    if (rowCount === entries.length) return;
+    await server.send(insert(lists), all());
+    if ((await server.query<{ lost: boolean }>(`select ${isLost} as lost`))[0]?.lost) onLockLost();
   }
 
   return {
@@ -82,7 +91,9 @@ export function createWriter(server: Server, id: string, onLockLost: () => void)
         });
         waiting = { entries: all, written };
       }
-      waiting.entries.set(run, (waiting.entries.get(run) ?? []).concat(entries));
+      const earlier = waiting.entries.get(run);
+      if (earlier) for (const entry of entries) earlier.push(entry);
+      else waiting.entries.set(run, entries);
       return waiting.written;
     },
 
