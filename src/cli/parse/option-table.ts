@@ -47,7 +47,7 @@ export const OPTION_GROUPS: Record<string, OptionSpec[]> = {
   "Calling for many rows:": [
     { long: "--batch", value: file(), help: "call once for each row; - is stdin" },
     { long: "--each", value: { name: "export", kind: "name" }, help: "call once for each item that this export gives" },
-    { long: "--journal", value: file(), help: "record each success, and skip those recorded" },
+    { long: "--journal", value: file(), help: "record each success and skip those; also env://DATABASE_URL" },
     {
       long: "--key",
       value: { name: "field", kind: "names" },
