@@ -31,8 +31,10 @@ export function project(files, manifest = { type: "module" }) {
       });
     }
     child.stdin.on("error", () => {});
+    // On a busy machine any batch may last long enough to report its progress. `seen` keeps those lines.
+    const stderr = () => seen.stderr.replace(/^progress: .*\n/gm, "");
     const ended = new Promise((resolve) =>
-      child.on("close", (status, signal) => resolve({ ...seen, status: status ?? signal })),
+      child.on("close", (status, signal) => resolve({ ...seen, stderr: stderr(), status: status ?? signal })),
     );
     return { child, seen, ended };
   }
