@@ -25,8 +25,11 @@ const TASKS = `import { appendFileSync, existsSync } from "node:fs";
     return how;
   }
   export async function late(how: string) {
-    if (how === "leaves") setTimeout(() => void fail(how).finally(() => appendFileSync("go", "")), 50);
-    else while (!existsSync("go")) await sleep(10);
+    // The rejection must come while the next row is in flight, however long that takes to start.
+    const failLater = () =>
+      existsSync("waiting") ? void fail(how).finally(() => appendFileSync("go", "")) : void setTimeout(failLater, 10);
+    if (how === "leaves") setTimeout(failLater, 50);
+    else for (appendFileSync("waiting", ""); !existsSync("go"); ) await sleep(10);
     return how;
   }
   let started = 0;
