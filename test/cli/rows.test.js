@@ -50,7 +50,7 @@ describe.concurrent("a source that asks again for what is pending", () => {
   });
 
   test("is stopped before a second call with no key, unless it is a list", async ({ expect }) => {
-    expect(await sh("callfn --each unbilled -c 5 m.ts bill")).toEqual({
+    expect(await sh("callfn --each unbilled -c 5 m.ts dry")).toEqual({
       stdout: lines(1, 2, 3),
       stderr: expect.stringContaining("Add --key id"),
       status: 1,
