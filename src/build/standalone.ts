@@ -26,9 +26,8 @@ export async function addPackages(
     );
   const all = [...uses, ...KEEPERS.flatMap((name) => keeperUse(name, root, uses))];
   const packages = all.flatMap(packageOf);
-  const folders = [...new Set(packages.map(({ folder }) => folder))];
-  const manifests = folders.map((folder) => join(folder, "package.json")).filter(isFile);
-  const paths = await trace([...new Set([...all.flatMap(entriesOf), ...manifests])], folders, root, warn);
+  const manifests = packages.map(({ folder }) => join(folder, "package.json")).filter(isFile);
+  const paths = await trace([...new Set([...all.flatMap(entriesOf), ...manifests])], all, root, warn);
 
   const links = new Set(paths.filter((path) => lstatSync(path).isSymbolicLink()));
   const files = paths.filter((path) => !links.has(path));

@@ -1,10 +1,11 @@
-import { createRequire } from "node:module";
+import { createRequire, isBuiltin } from "node:module";
 import { basename, join, parse } from "node:path";
 import { UsageError } from "../model/errors.ts";
 import { errorCode } from "../model/values.ts";
 import { isInstalled, wordFor } from "../project/files.ts";
 import { nodeConditions } from "../project/node-options.ts";
-import { isWithin, packageFolder, packageNameOf } from "./installed.ts";
+import type { PackageUse } from "./contents.ts";
+import { isWithin, namesListed, packageFolder, packageNameOf, platformFiles } from "./installed.ts";
 
 type Resolve = (specifier: string, parent: string, job: unknown, isRequire: boolean) => Promise<string | string[]>;
 
@@ -15,20 +16,28 @@ interface Nft {
 }
 
 const TYPESCRIPT = /\.([cm]?ts|tsx)$/;
+const INSTALLED_PACKAGE = /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
 
-/** Every file and link that these files need, themselves included. `folders` are those of their packages. */
-export async function trace(entries: string[], folders: string[], root: string, warn: (text: string) => void) {
+/** Every file and link that these files need, themselves included. `uses` are the imports that lead to them. */
+export async function trace(entries: string[], uses: PackageUse[], root: string, warn: (text: string) => void) {
   const nft = findNft(root);
   const base = parse(root).root;
   const imported = new Set(entries);
   const workspaces = new Set<string>();
-  const reach = (folder?: string) =>
-    folder && !isInstalled(folder) && !isWithin(folder, root) && workspaces.add(folder);
-  for (const folder of folders) reach(folder);
+  /** The packages whose main file is loaded. Those pick their binaries by names that no tracer can work out. */
+  const loaded = new Set<string>();
 
-  const resolve: Resolve = async (specifier, parent, job, isRequire) => {
+  function reach(specifier: string, from: string): void {
     const name = packageNameOf(specifier);
-    if (name) reach(packageFolder(name, parent));
+    const folder = name && packageFolder(name, from);
+    if (!folder) return;
+    if (name === specifier) loaded.add(folder);
+    if (!isInstalled(folder) && !isWithin(folder, root)) workspaces.add(folder);
+  }
+  for (const { specifier, from } of uses) reach(specifier, from);
+
+  const resolveOne: Resolve = async (specifier, parent, job, isRequire) => {
+    if (!isBuiltin(specifier)) reach(specifier, parent);
     // As in the loader, an import that leaves out its extension means what it would to `require`.
     const found = await nft.resolve(specifier, parent, job, isRequire).catch((error) => {
       if (isRequire) throw error;
@@ -40,6 +49,21 @@ export async function trace(entries: string[], folders: string[], root: string, 
         warn(`${wordFor(parent)} imports ${wordFor(file)}, which is left out: a package's imports are not compiled`);
     }
     return found;
+  };
+
+  // A package may load its driver by a name that it learns at run time, as Sequelize does. It lists those as peers.
+  const needed = namesListed(join(root, "package.json"), "dependencies", "optionalDependencies");
+  const seen = new Set<string>();
+  const resolve: Resolve = async (specifier, parent, ...rest) => {
+    const found = await resolveOne(specifier, parent, ...rest);
+    const folder = INSTALLED_PACKAGE.exec(parent)?.[0];
+    if (!folder || seen.has(folder)) return found;
+    seen.add(folder);
+    const peers = namesListed(join(folder, "package.json"), "peerDependencies", "peerDependenciesMeta");
+    const drivers = needed.filter((name) => peers.includes(name));
+    const files = await Promise.all(drivers.map((name) => resolveOne(name, parent, ...rest).catch(() => [])));
+    // `found` goes last, since the tracer stops at one of Node's own modules.
+    return [...files, found].flat();
   };
 
   /** The tracer takes any path that code spells out for a file that it reads. Only a package's own are believed. */
@@ -69,7 +93,8 @@ export async function trace(entries: string[], folders: string[], root: string, 
     const file = /^Failed to (?:parse|analyze) (.+\.[cm]?js)(?: as module)?:/.exec(message)?.[1];
     if (file) warn(`cannot tell what ${wordFor(file)} imports, so the build may lack it`);
   }
-  return [...fileList].map((path) => join(base, path)).sort();
+  const traced = [...fileList].map((path) => join(base, path));
+  return [...new Set([...traced, ...[...loaded].flatMap(platformFiles).filter(isCarried)])].sort();
 }
 
 /** The project's own, or failing that one beside callfn. */
