@@ -17,6 +17,7 @@ const LAYERS = [
   "call",
   "record",
   "cli",
+  "build",
   "run",
   "main.ts",
   "start.ts",

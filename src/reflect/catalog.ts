@@ -16,7 +16,8 @@ import { LoadError } from "../model/errors.ts";
 import { nodeConditions } from "../project/node-options.ts";
 import type { Earlier, OpenChecker } from "./checker.ts";
 import { joinSiblings } from "./compiler/siblings.ts";
-import type { Receiver } from "./exports/item-types.ts";
+import type { Receiver } from "./exports/verdicts.ts";
+import type { ModuleTypes } from "./stored/module-types.ts";
 
 /** Which part of a huge type to read beyond the usual amount: the fields with these names, or as much as is bearable. */
 export type Follow = string[] | "all";
@@ -39,6 +40,8 @@ export interface Questions {
   task(word: string, reach: Reach): (string | null)[];
   /** Each module's listing, or why it has none. */
   listAll(detail: "names" | "types", reach: Reach): (Listing | string)[];
+  /** All that a build must know of the first module. */
+  everything(): ModuleTypes;
   /** Only for a catalog that has a setup file. */
   setup(): SetupFile;
   plan(): LoadPlan;

@@ -1,6 +1,7 @@
 import { type Stamps, stampOf } from "../cache/stamps.ts";
 import type { Stamped } from "../cache/store.ts";
 import type { Module } from "../model/catalog.ts";
+import { seemsToHaveTask } from "../project/task-text.ts";
 import type { Questions } from "./catalog.ts";
 import { findAugmentations } from "./compiler/augmentations.ts";
 import { type Surroundings, startCompiler } from "./compiler/compiler.ts";
@@ -15,6 +16,7 @@ import { readSetupFile } from "./exports/setup-file.ts";
 import { findTasks, listAll } from "./exports/task-names.ts";
 import { emitDecorated } from "./loading/emit.ts";
 import { planLoad, projectFiles } from "./loading/load-plan.ts";
+import { readEverything } from "./stored/everything.ts";
 
 export type OpenChecker = ReturnType<typeof openChecker>;
 
@@ -97,8 +99,15 @@ function openServer(modules: Module[], surroundings: Surroundings, knownPaths: S
     list: (module, detail, reach) => list(session(), module, detail, reach),
     fit: (owner, id, from, name, reach) => checkFit(session(), owner, id, from, name, reach),
     items: (receiver, from, name, reach) => checkItems(session(), receiver, from, name, reach),
-    task: (word, reach) => findTasks(session(), word, reach),
-    listAll: (detail, reach) => listAll(session(), detail, reach),
+    task: (word, reach) =>
+      findTasks(
+        session().modules,
+        word,
+        (index, name) => questions.lookup(index, name, reach),
+        ({ path }) => seemsToHaveTask(path, word),
+      ),
+    listAll: (detail, reach) => listAll(session().modules, (index) => questions.list(index, detail, reach)),
+    everything: () => readEverything(session()),
     setup: () => readSetupFile(session()),
     plan: () => planLoad(session()),
     config: (tsconfig) => describeProject(compiler, tsconfig).value,

@@ -12,6 +12,7 @@ import {
   isPropertyAccessExpression,
   isVariableStatement,
   type Node,
+  type SourceFile,
   SyntaxKind,
 } from "typescript/ast";
 import type { EntryCall, Module } from "../../model/catalog.ts";
@@ -53,7 +54,7 @@ export function findEntryCall(
 ): EntryCall | undefined {
   const module = session.modules[index] as Module;
   if (module.kind !== "file") return undefined;
-  const localName = (member: Member | undefined) => member && ownName(declarationOf(session.checker, member));
+  const localName = (member: Member | undefined) => member && localNameOf(session, member);
   const [head, ...tail] = path;
   const requested = [head?.name, localName(head)].map(
     (name) => name && [name, ...tail.map((member) => member.name)].join("."),
@@ -63,11 +64,45 @@ export function findEntryCall(
   );
 
   const source = sourceOf(session, module.path);
-  const statements = [...source.statements];
-  const call = findIn(statements, (callee) => names.has(plainName(callee))) ?? findOwnCall(statements);
+  const { calls, ownCall } = topCallsIn(source);
+  const call = calls.find(({ callee }) => names.has(callee))?.call ?? ownCall;
   if (!call) return undefined;
   const { line } = source.getLineAndCharacterOfPosition(call.getStart());
   return { line: line + 1, text: source.text.slice(source.getLineStarts()[line]).split(/\r?\n/, 1)[0]?.trim() ?? "" };
+}
+
+/** The paths from a module's exports that it calls as it loads, such as `handlers.reset`. */
+export function pathsCalled(session: Session, index: number, exports: Member[]): string[][] {
+  const { calls } = topCallsIn(sourceOf(session, (session.modules[index] as Module).path));
+  return calls.flatMap(({ callee }) => {
+    const [head, ...tail] = callee.split(".");
+    const renamed = tail.length > 0 ? exports.filter((member) => localNameOf(session, member) === head) : [];
+    return [callee.split("."), ...renamed.map(({ name }) => [name, ...tail])];
+  });
+}
+
+const localNameOf = ({ checker }: Session, member: Member) => ownName(declarationOf(checker, member));
+
+interface TopCalls {
+  /** All that are made under no condition, in order. */
+  calls: { callee: string; call: Node }[];
+  ownCall: Node | undefined;
+}
+
+/** Kept, since a build asks about every export. */
+const topCalls = new WeakMap<SourceFile, TopCalls>();
+
+function topCallsIn(source: SourceFile): TopCalls {
+  if (!topCalls.has(source)) {
+    const statements = [...source.statements];
+    const calls: TopCalls["calls"] = [];
+    findIn(statements, (callee, call) => {
+      calls.push({ callee: plainName(callee), call });
+      return false;
+    });
+    topCalls.set(source, { calls, ownCall: findOwnCall(statements) });
+  }
+  return topCalls.get(source) as TopCalls;
 }
 
 const plainName = (callee: string) => callee.replace(/^(module\.)?exports\.|\.(call|apply)$/g, "");

@@ -1,9 +1,9 @@
 import type { Fit } from "../../model/catalog.ts";
 import type { Reach } from "../catalog.ts";
 import type { Session } from "../compiler/session.ts";
-import { isAssignable } from "../types/assignable.ts";
+import { comparing } from "./item-types.ts";
 import { lookup } from "./lookup.ts";
-import { isUntyped } from "./paths.ts";
+import { judgeExport } from "./verdicts.ts";
 
 /** Whether an export may be passed where a function or an instance is wanted. */
 export function checkFit(
@@ -16,9 +16,5 @@ export function checkFit(
 ): Fit {
   const { reader } = lookup(session, owner.module, owner.name, reach);
   const { lookup: found, type } = lookup(session, from, name, { private: reach.private });
-  if (found.kind !== "found") return found;
-  if (found.target.constructors) return { kind: "mistyped", typeName: "a member of an instance that isn't exported" };
-  const wanted = reader.exportTypes[id];
-  const fits = !type || !wanted || isUntyped(type) || isAssignable(session.checker, type, wanted);
-  return fits ? { kind: "fits", target: found.target } : { kind: "mistyped", typeName: reader.nameOf(type) };
+  return judgeExport(comparing(reader), found, type, reader.exportTypes[id]);
 }

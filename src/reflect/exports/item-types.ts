@@ -1,73 +1,64 @@
 import { type Checker, type Type, TypeFlags } from "typescript/sync";
-import type { ItemsFit } from "../../model/catalog.ts";
-import { loosely } from "../../model/names.ts";
+import type { ItemsFit, Parameter } from "../../model/catalog.ts";
 import type { Reach } from "../catalog.ts";
 import type { Session } from "../compiler/session.ts";
 import { isAssignable } from "../types/assignable.ts";
-import { lookup } from "./lookup.ts";
+import type { ShapeReader } from "../types/shapes.ts";
+import { lookup, type Read } from "./lookup.ts";
 import { isUntyped } from "./paths.ts";
 import { setupExportsOf } from "./providers.ts";
-
-/** Where items go: a parameter of one overload, or with `isList` the elements of one. */
-export interface Receiver {
-  name: string;
-  overload: number;
-  parameter: number;
-  isList: boolean;
-  /** It takes only this field of each, as `--column` names it. */
-  field?: string;
-  /** Only the items' own named type will do. */
-  mustBeOwn?: boolean;
-}
+import { type Comparing, type Gives, judgeItems, type Part, type Receiver } from "./verdicts.ts";
 
 /** Whether the items of the export `name` of module `from`, or of what it returns, can go to a parameter unconverted. */
 export function checkItems(session: Session, receiver: Receiver, from: number, name: string, reach: Reach): ItemsFit {
-  const { checker } = session;
-  const untold: ItemsFit = receiver.mustBeOwn
-    ? { kind: "mistyped", typeName: "unknown", wanted: "" }
-    : { kind: "fits" };
   const { reader, lookup: owner } = lookup(session, 0, receiver.name, reach);
-  const { type, lookup: source } = lookup(session, from, name, reach);
-  const whole = awaited(checker, type?.getCallSignatures()[0]?.getReturnType() ?? type);
-  if (!whole || isUntyped(whole)) return untold;
-  const unwraps = source.kind === "found" && source.target.unwraps;
-  // With no `unwrap`, such a value is refused once it is seen, with advice.
-  if (!unwraps && isWrapped(whole)) return untold;
-  const given = unwraps ? unwrappedItemOf(session, whole) : itemTypeOf(checker, whole);
-  if (!given) return unwraps || isObservable(whole) ? untold : { kind: "not iterable", typeName: reader.nameOf(whole) };
-
   const signature = owner.kind === "found" ? owner.target.signatures[receiver.overload] : undefined;
   const parameter = signature?.parameters[receiver.parameter];
-  const declared = parameter && reader.parameterTypes.get(parameter);
-  const bound = declared && (checker.getBaseConstraintOfType(declared) ?? declared);
-  const wanted = bound && receiver.isList ? itemTypeOf(checker, bound.getNonNullableType()) : bound;
-  if (!wanted) return untold;
-  const items = receiver.field === undefined ? [given] : fieldTypes(checker, given, receiver.field);
-  const mistyped = (typeName: string): ItemsFit => ({ kind: "mistyped", typeName, wanted: reader.nameOf(wanted) });
-  if (!items) return mistyped(`missing from ${reader.nameOf(given)}`);
-  if (receiver.mustBeOwn) return isOwnType(checker, given, wanted) ? { kind: "fits" } : untold;
-  if (isUntyped(wanted) || wanted.flags & TypeFlags.TypeParameter) return { kind: "fits" };
-  const misfit = items.find((item) => !(item.flags & TypeFlags.Any) && !isAssignable(checker, item, wanted));
-  return misfit ? mistyped(reader.nameOf(misfit)) : { kind: "fits" };
+  const wanted = parameter && wantedBy(reader, parameter, receiver.isList);
+  return judgeItems(comparing(reader), receiver, givenBy(lookup(session, from, name, reach)), wanted);
 }
 
-/** The types that a field has, matched as a column is. None if the type is sure to lack it. */
-function fieldTypes(checker: Checker, owner: Type, path: string): Type[] | undefined {
-  const found = membersOf(owner.getNonNullableType()).map((type) => {
-    if (isUntyped(type) || type.flags & (TypeFlags.Unknown | TypeFlags.NonPrimitive)) return [];
-    const named = (name: string) =>
-      type.getProperty(name) ?? type.getProperties().find((one) => loosely(one.name) === loosely(name));
-    const [first = "", ...rest] = named(path) ? [path] : path.split(".");
-    const property = named(first);
-    const inner = property ? checker.getTypeOfSymbol(property) : type.getIndexInfos()[0]?.valueType;
-    if (inner && rest.length > 0) return fieldTypes(checker, inner, rest.join("."));
-    // Whether an item has a value there is seen at its row.
-    return (
-      inner &&
-      (inner.flags & TypeFlags.Unknown ? [] : membersOf(inner).filter(({ flags }) => !(flags & TypeFlags.Undefined)))
-    );
-  });
-  return found.some(Boolean) ? found.flatMap((types) => types ?? []) : undefined;
+export function givenBy({ reader: { session }, type, lookup: source }: Read): Gives<Type> {
+  const { checker } = session;
+  const whole = awaited(checker, type?.getCallSignatures()[0]?.getReturnType() ?? type);
+  if (!whole || isUntyped(whole)) return undefined;
+  const unwraps = source.kind === "found" && source.target.unwraps;
+  // With no `unwrap`, such a value is refused once it is seen, with advice.
+  if (!unwraps && isWrapped(whole)) return undefined;
+  const item = unwraps ? unwrappedItemOf(session, whole) : itemTypeOf(checker, whole);
+  if (item) return { item };
+  return unwraps || isObservable(whole) ? undefined : { notIterable: whole };
+}
+
+export function wantedBy(reader: ShapeReader, parameter: Parameter, isList: boolean): Type | undefined {
+  const { checker } = reader.session;
+  const declared = reader.parameterTypes.get(parameter);
+  const bound = declared && (checker.getBaseConstraintOfType(declared) ?? declared);
+  return bound && isList ? itemTypeOf(checker, bound.getNonNullableType()) : bound;
+}
+
+export function comparing(reader: ShapeReader): Comparing<Type> {
+  const { checker } = reader.session;
+  function partOf(type: Type): Part<Type> {
+    if (isUntyped(type) || type.flags & TypeFlags.NonPrimitive) return null;
+    const properties = type.getProperties();
+    const types = properties.length > 0 ? checker.getTypeOfSymbol(properties) : [];
+    return {
+      fields: properties.map(({ name }, at) => [name, types[at] as Type]),
+      index: type.getIndexInfos()[0]?.valueType,
+    };
+  }
+  return {
+    nameOf: (type) => reader.nameOf(type),
+    partsOf: (type) => membersOf(type.getNonNullableType()).map(partOf),
+    valuesOf: (type) =>
+      type.flags & TypeFlags.Unknown ? [] : membersOf(type).filter(({ flags }) => !(flags & TypeFlags.Undefined)),
+    takesExport: (wanted, type) => isUntyped(type) || isAssignable(checker, type, wanted),
+    takesItem: (wanted, item) =>
+      Boolean(isUntyped(wanted) || wanted.flags & TypeFlags.TypeParameter || item.flags & TypeFlags.Any) ||
+      isAssignable(checker, item, wanted),
+    isOwnType: (wanted, item) => isOwnType(checker, item, wanted),
+  };
 }
 
 /** By name, since an order may well have all the fields of a user. A query's rows have no name, and go by their fields. */

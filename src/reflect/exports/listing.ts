@@ -27,7 +27,7 @@ import {
 } from "./members.ts";
 import { isUntyped, topOf } from "./paths.ts";
 
-const DEEPEST_PATH = 6;
+export const DEEPEST_PATH = 6;
 /** Past this many functions, further members are left unlisted and their owner says so. Every export is still listed. */
 const MOST_MEMBERS = 3000;
 /** A type with this many members is listed under the first name that has it, and not again under the others. */
@@ -47,17 +47,8 @@ export function list(session: Session, index: number, detail: "names" | "types",
   const expand = (shapes: Shape[]) => reader.expand(shapes, detail === "types" ? USUAL_FIELDS : 1);
   const top = topOf(session, index);
   const listing: Listing = { functions: [], values: [], incomplete: top.entry !== undefined };
-  const isOwnCode = !isInstalled((session.modules[index] as Module).path) && session.modules[index]?.kind !== "builtin";
+  const module = session.modules[index] as Module;
   const listed = new Set<Type>();
-
-  /** Members that Node declares, or that a project's value has from a package, would drown the project's own. */
-  function isForeign({ symbol }: Member): boolean {
-    const path = symbol?.declarations[0]?.path;
-    if (path === undefined) return false;
-    return session.modules[index]?.kind === "builtin"
-      ? /\/lib\.[^/]+$/.test(path)
-      : isPlatformFile(path) || (isOwnCode && isInstalled(path));
-  }
 
   function visit({ member, name, above }: Entry): void {
     const type = member.type() as Type;
@@ -88,13 +79,13 @@ export function list(session: Session, index: number, detail: "names" | "types",
     const isState = owner.steps[0]?.kind === "new" || (above.length > 0 && isClassField(owner));
     if (isState || above.includes(type) || above.length >= DEEPEST_PATH) return { inner: [], hasMore: false };
     const all = membersOf(checker, type);
-    const inner = all.filter((member) => !isForeign(member));
-    const isRepeat = inner.length > MANY_MEMBERS && (listed.has(type) || (!isOwnCode && above.length > 1));
+    const inner = all.filter((member) => !isForeign(module, member));
+    const isRepeat = inner.length > MANY_MEMBERS && (listed.has(type) || (!isOwnCode(module) && above.length > 1));
     if (isRepeat || listing.functions.length > MOST_MEMBERS + top.members.length) return { inner: [], hasMore: true };
     listed.add(type);
     const visible = inner.filter((member) => reach.private || !isPrivate(member));
     const hasMore = all.some(
-      (member) => isForeign(member) && !isPlatformFile(member.symbol?.declarations[0]?.path ?? ""),
+      (member) => isForeign(module, member) && !isPlatformFile(member.symbol?.declarations[0]?.path ?? ""),
     );
     return { inner: [...visible, ...entriesOf(owner, type)], hasMore };
   }
@@ -114,6 +105,17 @@ export function list(session: Session, index: number, detail: "names" | "types",
   for (const member of top.members)
     if (reach.private || !isPrivate(member)) visit({ member, name: member.name, above: [] });
   return listing;
+}
+
+const isOwnCode = ({ kind, path }: Module) => kind !== "builtin" && !isInstalled(path);
+
+/** Members that Node declares, or that a project's value has from a package, would drown the project's own. */
+export function isForeign(module: Module, { symbol }: Member): boolean {
+  const path = symbol?.declarations[0]?.path;
+  if (path === undefined) return false;
+  return module.kind === "builtin"
+    ? /\/lib\.[^/]+$/.test(path)
+    : isPlatformFile(path) || (isOwnCode(module) && isInstalled(path));
 }
 
 const isClassField = ({ symbol }: Member) => {

@@ -1,45 +1,45 @@
-import { isVariableStatement, type Node, SyntaxKind } from "typescript/ast";
+import { SyntaxKind } from "typescript/ast";
 import { SymbolFlags, type Type } from "typescript/sync";
-import { type Lookup, type Module, type Signature, shapesOfTarget, type Target } from "../../model/catalog.ts";
-import { isForbidden, loosely } from "../../model/names.ts";
+import { type Lookup, type Signature, shapesOfTarget, type Target } from "../../model/catalog.ts";
 import { type Shape, shapesWithin } from "../../model/shape.ts";
 import type { Reach } from "../catalog.ts";
-import { moduleSymbol, type Session, sourceOf } from "../compiler/session.ts";
+import type { Session } from "../compiler/session.ts";
 import { confirmOf } from "../types/docs.ts";
 import { ShapeReader } from "../types/shapes.ts";
 import { plainSignature, readSignatures } from "../types/signatures.ts";
 import { USUAL_FIELDS } from "../types/unread.ts";
 import { unresolvedTag } from "../types/untyped.ts";
 import { findEntryCall } from "./entry-call.ts";
-import { declarationOf, hasModifier, isHidden, type Member, ownName } from "./members.ts";
+import { declarationOf, hasModifier, isHidden, type Member } from "./members.ts";
 import { findOtherNames } from "./other-names.ts";
-import { type Failure, isUntyped, topOf, walkFromTop } from "./paths.ts";
+import { isUntyped, treeOf } from "./paths.ts";
 import { providersOf, setupExportsOf } from "./providers.ts";
+import { findPath } from "./walk.ts";
+
+export interface Read {
+  lookup: Lookup;
+  reader: ShapeReader;
+  type?: Type;
+}
 
 /** Finds a dotted name among a module's exports, and reads the types of what it names. */
-export function lookup(
-  session: Session,
-  index: number,
-  name: string,
-  reach: Reach,
-): { lookup: Lookup; reader: ShapeReader; type?: Type } {
-  const reader = new ShapeReader(session, reach.partial);
-  const top = topOf(session, index);
-  const segments = name.split(".");
-  const path = segments.some(isForbidden)
-    ? ({ kind: "forbidden" } as const)
-    : walkFromTop(session, top, segments, reach);
-  if (!Array.isArray(path))
-    return { reader, lookup: path.kind === "unknown" ? explainUnknown(session, index, segments, path) : path };
+export function lookup(session: Session, index: number, name: string, reach: Reach): Read {
+  const tree = treeOf(session, index);
+  const path = findPath(tree, name, reach);
+  if (Array.isArray(path)) return readPath(session, index, tree.top.members, path, reach);
+  return { reader: new ShapeReader(session, reach.partial), lookup: path };
+}
 
+export function readPath(session: Session, index: number, exports: Member[], path: Member[], reach: Reach): Read {
+  const reader = new ShapeReader(session, reach.partial);
   const expand = (shapes: Shape[]) => reader.expand(shapes, USUAL_FIELDS, reach.follow);
   const last = path.at(-1) as Member;
   const target: Target = {
     name: path.map((member) => member.name).join("."),
-    otherNames: findOtherNames(session.checker, top.members, path),
+    otherNames: findOtherNames(session.checker, exports, path),
     steps: path.flatMap((member) => member.steps),
     ...readCallable(reader, last, expand),
-    entryCall: findEntryCall(session, index, top.members, path),
+    entryCall: findEntryCall(session, index, exports, path),
   };
   for (const member of path) {
     const typeName = unresolvedTag(session.checker, declarationOf(session.checker, member))?.getText();
@@ -97,35 +97,4 @@ export function readCallable(
     kind: calls.length > 0 ? "function" : "class",
     signatures: signatures.map((one) => ({ ...one, confirm: one.confirm ?? confirm })),
   };
-}
-
-function explainUnknown(
-  session: Session,
-  index: number,
-  [first = "", ...rest]: string[],
-  unknown: Failure & { kind: "unknown" },
-): Failure {
-  const { kind, path } = session.modules[index] as Module;
-  const failedAtTop =
-    rest.length === 0 || !topOf(session, index).members.some(({ name }) => loosely(name) === loosely(first));
-  if (!failedAtTop) {
-    // As a plugin adds `jwt` to the app.
-    for (const member of rest) session.extensible.add(member);
-    return unknown;
-  }
-  const symbol = moduleSymbol(session, index);
-  if (symbol && session.checker.getMemberInModuleExports(symbol, first)) return { kind: "type-only" };
-  const declared = (statement: Node) =>
-    isVariableStatement(statement) ? [...statement.declarationList.declarations] : [statement];
-  const statements = kind === "file" ? [...sourceOf(session, path).statements] : [];
-  const isValue = ({ kind }: Node) =>
-    kind !== SyntaxKind.InterfaceDeclaration && kind !== SyntaxKind.TypeAliasDeclaration;
-  const isLocal = statements
-    .flatMap(declared)
-    .some((node) => isValue(node) && loosely(ownName(node) ?? " ?") === loosely(first));
-  if (!isLocal) return unknown;
-  const main = statements.find(({ kind }) => kind === SyntaxKind.ExportAssignment)?.getText() ?? "";
-  const isInDefault =
-    /^export\s+default\b/.test(main) && main.split(/[^\w$]+/).some((word) => loosely(word) === loosely(first));
-  return isInDefault ? { kind: "unexported", isInDefault } : { kind: "unexported" };
 }

@@ -41,7 +41,7 @@ export function findOtherNames(checker: Checker, exports: Member[], path: Member
 }
 
 /** The properties of an object as it is written. Those of its declared type would lead to an interface. */
-function writtenProperties(checker: Checker, { symbol }: Member): readonly TsSymbol[] {
+export function writtenProperties(checker: Checker, { symbol }: Member): readonly TsSymbol[] {
   const origin = originOf(checker, symbol);
   const value = origin && bare(isVariableDeclaration(origin) ? origin.initializer : givenValue(origin));
   return value && isObjectLiteralExpression(value) ? (checker.getTypeAtLocation(value)?.getProperties() ?? []) : [];

@@ -1,30 +1,30 @@
-import type { Listing } from "../../model/catalog.ts";
+import type { Listing, Lookup, Module } from "../../model/catalog.ts";
 import { messageOf } from "../../model/values.ts";
-import { isNamedAfter, seemsToHaveTask } from "../../project/task-text.ts";
-import type { Reach } from "../catalog.ts";
-import type { Session } from "../compiler/session.ts";
-import { list } from "./listing.ts";
-import { lookup } from "./lookup.ts";
+import { isNamedAfter } from "../../project/task-text.ts";
 
-/* Questions about all of a session's modules at once. One that doesn't parse must not stop the others. */
+/* Questions about all of a catalog's modules at once. One that doesn't parse must not stop the others. */
 
-const ownModules = ({ modules }: Session) => modules.filter(({ isSetup }) => !isSetup);
+const ownModules = (modules: Module[]) => modules.filter(({ isSetup }) => !isSetup);
 
-/** For each module, the name under which it exports this task, or null. */
-export function findTasks(session: Session, word: string, reach: Reach): (string | null)[] {
-  return ownModules(session).map((module, index) => {
-    const isNamedSo = isNamedAfter(module.path, word);
+/** For each module, the name under which it exports this task, or null. `mayHave` speaks for a lookup that throws. */
+export function findTasks(
+  modules: Module[],
+  word: string,
+  lookup: (index: number, name: string) => Lookup,
+  mayHave: (module: Module, error: unknown) => boolean,
+): (string | null)[] {
+  return ownModules(modules).map((module, index) => {
+    const functionNamed = (name: string) => taskName(lookup(index, name), name);
     try {
-      const named = word === "default" ? null : functionNamed(session, index, word, reach);
-      return named ?? (isNamedSo && functionNamed(session, index, "default", reach) ? "default" : null);
-    } catch {
-      return seemsToHaveTask(module.path, word) ? word : null;
+      const named = word === "default" ? null : functionNamed(word);
+      return named ?? (isNamedAfter(module.path, word) && functionNamed("default") ? "default" : null);
+    } catch (error) {
+      return mayHave(module, error) ? word : null;
     }
   });
 }
 
-function functionNamed(session: Session, index: number, name: string, reach: Reach): string | null {
-  const { lookup: found } = lookup(session, index, name, reach);
+function taskName(found: Lookup, name: string): string | null {
   if (found.kind === "ambiguous" || found.kind === "private") return name;
   // A module whose exports no type shows would answer to any name.
   const isTask = found.kind === "found" && found.target.kind !== "value" && found.target.steps[0]?.kind !== "entry";
@@ -32,10 +32,10 @@ function functionNamed(session: Session, index: number, name: string, reach: Rea
 }
 
 /** Each module's listing, or why it has none. */
-export function listAll(session: Session, detail: "names" | "types", reach: Reach): (Listing | string)[] {
-  return ownModules(session).map((_, index) => {
+export function listAll(modules: Module[], list: (index: number) => Listing): (Listing | string)[] {
+  return ownModules(modules).map((_, index) => {
     try {
-      return list(session, index, detail, reach);
+      return list(index);
     } catch (error) {
       return messageOf(error);
     }

@@ -8,7 +8,7 @@ import { loosely } from "../../model/names.ts";
 import type { Row } from "../../model/row.ts";
 import { containsKind, type Shape, withoutNull } from "../../model/shape.ts";
 import { keyReader, labelOfItem } from "../../record/identity/key.ts";
-import type { Receiver } from "../../reflect/exports/item-types.ts";
+import type { Receiver } from "../../reflect/exports/verdicts.ts";
 import { moduleOf, openBinding, type Request } from "../binding.ts";
 import type { Context } from "../context.ts";
 import { type ItemChoice, placeOfItems, takesList } from "./item-place.ts";

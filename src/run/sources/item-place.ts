@@ -4,7 +4,7 @@ import type { ItemsFit, Parameter, Target } from "../../model/catalog.ts";
 import { loosely } from "../../model/names.ts";
 import type { Column } from "../../model/options.ts";
 import { type Shape, withoutNull } from "../../model/shape.ts";
-import type { Receiver } from "../../reflect/exports/item-types.ts";
+import type { Receiver } from "../../reflect/exports/verdicts.ts";
 
 /* Which parameter takes the items. */
 
