@@ -23,6 +23,7 @@ const ENTRIES = {
   watchdog: "src/process/watchdog.ts",
   thread: "src/run/threads/thread.ts",
   queue: "src/record/queue/thread.ts",
+  "built-hooks": "src/load/built/hooks-thread.ts",
   flusher: "src/output/streams/flusher.ts",
 };
 

@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import type { ValueNode } from "@humanwhocodes/momoa";
 import { NESTING_LIMIT } from "../model/size-limits.ts";
 import { messageOf, setOwn } from "../model/values.ts";
+import { IS_BUILT } from "../model/version.ts";
 
 /** Why some text is not JSON. */
 export class BadJson {
@@ -12,6 +13,9 @@ export class BadJson {
 }
 
 const TOO_DEEP = new BadJson(`it is nested deeper than the limit of ${NESTING_LIMIT} levels`);
+
+/** A build has no packages of callfn's, but a copy of this one's file. */
+export const JSON5_PARSER = { name: "@humanwhocodes/momoa", copy: "json5.cjs" };
 
 let momoa: typeof import("@humanwhocodes/momoa") | undefined;
 
@@ -25,7 +29,9 @@ export function parseJson(text: string, dialect: "json" | "json5" = "json5"): un
     if (dialect === "json") return new BadJson("it is not strict JSON");
   }
   // Most JSON never gets here, so the larger parser is loaded only now.
-  momoa ??= createRequire(import.meta.url)("@humanwhocodes/momoa") as NonNullable<typeof momoa>;
+  momoa ??= createRequire(import.meta.url)(IS_BUILT ? `./${JSON5_PARSER.copy}` : JSON5_PARSER.name) as NonNullable<
+    typeof momoa
+  >;
   try {
     // The space ends an escape: momoa never returns from a string that is cut off after a backslash.
     return evaluate(momoa.parse(`${text} `, { mode: "json5" }).body, text);

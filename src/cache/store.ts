@@ -12,7 +12,7 @@ import {
 } from "node:fs";
 import { join, resolve } from "node:path";
 import { parse, stringify } from "flatted";
-import { BUILD } from "../model/version.ts";
+import { BUILD, IS_BUILT } from "../model/version.ts";
 import { checksum, digest } from "./digest.ts";
 import { areInTime, checkStamps, noteStamps, type Stamps, statOf } from "./stamps.ts";
 
@@ -66,8 +66,9 @@ export const NO_STORE: Store = {
   setBytes() {},
 };
 
-/** With `--no-cache`, one that keeps nothing. */
-export const storeFor = ({ cache }: { cache?: boolean }): Store => (cache === false ? NO_STORE : openStore());
+/** With `--no-cache`, and in a build, one that keeps nothing. */
+export const storeFor = ({ cache }: { cache?: boolean }): Store =>
+  cache === false || IS_BUILT ? NO_STORE : openStore();
 
 export function openStore(folder = cacheFolder()): Store {
   if (folder === undefined) return NO_STORE;

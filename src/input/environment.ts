@@ -5,6 +5,7 @@ import { suggest } from "../model/names.ts";
 import type { Options } from "../model/options.ts";
 import { warn } from "../output/errors/warnings.ts";
 import { inWords } from "../output/text.ts";
+import { built } from "../project/built.ts";
 import { isEnvFile, modesIn, USUAL_MODES } from "../project/env-files.ts";
 import { decodeAll } from "./decode.ts";
 import { expand } from "./expand.ts";
@@ -24,7 +25,7 @@ type Environment = Record<string, string | undefined>;
 /** Adds the variables of the settings' files, then of `--env`'s, then of `--dotenv`'s. The last wins, and `real` over all. */
 export async function loadEnvironment(options: Options, real: Environment = process.env): Promise<void> {
   const { env: mode, root = ".", dotenv = [], project } = options;
-  const ofSettings = (project?.dotenv ?? []).map((path) => settingsFile(root, path));
+  const ofSettings = (project?.dotenv ?? []).flatMap((path) => settingsFile(root, path));
   const definitions = [
     ...(await readAll(ofSettings, "unexpanded")),
     ...(mode === undefined ? [] : await readMode(root, mode)),
@@ -62,8 +63,9 @@ const filesOfMode = (mode: string) => [`.env.${mode}`, `.env.${mode}.local`];
 
 const pathOf = (root: string, name: string) => relative("", resolve(root, name));
 
-function settingsFile(root: string, name: string): string {
-  if (isEnvFile(resolve(root, name))) return pathOf(root, name);
+function settingsFile(root: string, name: string): string[] {
+  if (isEnvFile(resolve(root, name))) return [pathOf(root, name)];
+  if (built) return [];
   throw new UsageError(`"callfn.dotenv" in ${pathOf(root, "package.json")}: there is no file ${name}`);
 }
 
@@ -71,7 +73,10 @@ async function readMode(root: string, mode: string): Promise<Definition[]> {
   const present = (...names: string[]) => names.map((name) => pathOf(root, name)).filter(isEnvFile);
   const own = /[\\/]/.test(mode) ? [] : present(...filesOfMode(mode));
   const isUsual = USUAL_MODES.includes(mode);
-  if (!isUsual && own.length === 0) throw new UsageError(describeUnknown(root, mode));
+  if (!isUsual && own.length === 0) {
+    if (!built?.modes.includes(mode)) throw new UsageError(describeUnknown(root, mode));
+    warn(`this build has no .env.${mode}, so the variables of that mode must come from the environment`);
+  }
   // Tests must give the same result on every machine.
   const shared = mode === "test" ? present(".env") : present(".env", ".env.local");
   const nodeEnv: Definition = { name: "NODE_ENV", value: mode, file: "", references: "literal" };

@@ -1,6 +1,7 @@
 import { relative } from "node:path";
 import type { LoadPlan, Module } from "../model/catalog.ts";
 import { errorCode, messageOf } from "../model/values.ts";
+import { built } from "../project/built.ts";
 import { hasPlugAndPlay } from "../project/files.ts";
 
 const FORMATS_CLASH =
@@ -17,6 +18,8 @@ export function platformNeed(error: unknown): string | undefined {
     return `${cloudflare} needs Cloudflare's Workers runtime, and callfn runs on Node. Move the function to a module that doesn't import it, or ${OWN_MODULE}`;
   if (/['"]#imports['"]/.test(message))
     return `#imports needs the build of Nuxt or Nitro, which makes it. Import each name from its own package or file, or ${OWN_MODULE}`;
+  if (built && /Cannot find (module|package) |^ENOENT/.test(message))
+    return 'A build finds packages in node_modules, from its folder upward, unless it was made with --standalone. Of the project it has what the modules import, and what "callfn.assets" in package.json lists';
   const lacksPackage = /Cannot find (module|package) '(@[^/]|\w)/.test(message);
   return lacksPackage && !process.versions.pnp && hasPlugAndPlay()
     ? "The packages here need Yarn's Plug'n'Play. Start callfn through Yarn: yarn callfn …"

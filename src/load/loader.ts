@@ -6,9 +6,11 @@ import { nodeHas } from "../model/node.ts";
 import { commonJs } from "../model/node-internals.ts";
 import type { Options } from "../model/options.ts";
 import type { Lifetime } from "../process/lifetime.ts";
+import { built } from "../project/built.ts";
 import { isInstalled } from "../project/files.ts";
 import { hasOwnLoading, IS_OBSERVED, NODE_SETTINGS } from "../project/node-options.ts";
 import type { Catalog } from "../reflect/catalog.ts";
+import { builtLoad } from "./built/load.ts";
 import { openCodeCache } from "./cache/code-cache.ts";
 import { noMemo, openMemo } from "./cache/memo.ts";
 import { createConfigs } from "./hooks/configs.ts";
@@ -60,7 +62,9 @@ async function startLoading(settings: LoadSettings): Promise<Load> {
     ? await lifetime.whileLoading("Vite", async () =>
         (await import("./vite/server.ts")).startVite(project, catalog, options.env),
       )
-    : hookedLoad(catalog, planned, settings, isAlone);
+    : built
+      ? builtLoad(catalog.modules, built)
+      : hookedLoad(catalog, planned, settings, isAlone);
   const load: Load = (module) =>
     lifetime
       .whileLoading(module.word, () => run(module))

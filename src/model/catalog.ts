@@ -10,6 +10,8 @@ export interface Module {
   isSetup?: true;
   /** The path by which it was reached, if that goes through a symbolic link. */
   link?: string;
+  /** In a build, the file from which a package's name is resolved. */
+  importer?: string;
   format: "module" | "commonjs";
   tsconfig?: string;
   /** It came from `--tsconfig`, and so serves every file in place of the nearest. */

@@ -18,6 +18,8 @@ export interface Options {
   yes?: boolean;
   repl?: boolean;
   check?: boolean;
+  build?: string;
+  standalone?: boolean;
   completion?: "bash" | "zsh" | "fish";
 
   tsconfig?: string;

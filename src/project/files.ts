@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { dirname, extname, join, relative, resolve } from "node:path";
+import { dirname, extname, join, resolve } from "node:path";
 import { statOf } from "../cache/stamps.ts";
 import type { Module } from "../model/catalog.ts";
 import { memberOf } from "../model/values.ts";
@@ -7,9 +7,6 @@ import { memberOf } from "../model/values.ts";
 export const isFile = (path: string): boolean => statOf(path)?.isFile() ?? false;
 
 export const isInstalled = (path: string): boolean => /[\\/]node_modules[\\/]/.test(path);
-
-/** A file as a command would name it from here. */
-export const wordFor = (file: string): string => relative("", file).replaceAll("\\", "/");
 
 /** The folder of a file, and every folder above it. */
 export function* foldersAbove(file: string): Generator<string> {
@@ -53,4 +50,12 @@ export function formatOf(file: string): Module["format"] {
     // The loader reports a broken package.json better than this stage could.
     return "commonjs";
   }
+}
+
+/** The name in a folder's package.json: empty if it has none, and undefined if there is no such file. */
+export function packageNameAt(folder: string): string | undefined {
+  const manifest = join(folder, "package.json");
+  if (!isFile(manifest)) return undefined;
+  const name = memberOf(JSON.parse(manifestText(manifest).trim() || "{}"), "name");
+  return typeof name === "string" ? name : "";
 }

@@ -1,20 +1,23 @@
-import { resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { globSync } from "tinyglobby";
 import { LISTINGS, stampOf } from "../cache/stamps.ts";
 import type { Stamped } from "../cache/store.ts";
 import type { Module } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
+import { built, typesFile, wordFor } from "./built.ts";
 import { isSource, type Locating, moduleAt } from "./module.ts";
 
 /** The modules that a glob matches, in natural order: 2 before 10. */
 export function locateAll(pattern: string, options: Locating): Module[] {
   const ignore = pattern.includes("node_modules") ? [] : ["**/node_modules/**"];
   const portable = process.platform === "win32" ? pattern.replaceAll("\\", "/") : pattern;
-  const words = globSync(portable, { ignore, expandDirectories: false, absolute: resolve(pattern) === pattern });
+  const words = built
+    ? builtMatching(portable, built.root)
+    : globSync(portable, { ignore, expandDirectories: false, absolute: resolve(pattern) === pattern });
   const modules = words
     .filter(isSource)
     .sort(naturally)
-    .map((word) => moduleAt(resolve(word), word, "file", options));
+    .map((word) => moduleAt(resolve(built?.root ?? "", word), word, "file", options));
 
   const [first] = modules;
   if (!first) throw new UsageError(`no module matches ${pattern}`);
@@ -25,6 +28,14 @@ export function locateAll(pattern: string, options: Locating): Module[] {
     );
   }
   return modules;
+}
+
+/** A build has no sources to match, but it has a file of types under the name of each. */
+function builtMatching(pattern: string, root: string): string[] {
+  const settings = { cwd: join(root, typesFile(""), ".."), expandDirectories: false };
+  const match = (one: string) => globSync(`${one.replace(/\*\*$/, "**/*")}.json`, settings);
+  const found = [pattern, wordFor(resolve(pattern))].filter((one) => !/^(\.\.|\/)/.test(one)).map(match);
+  return (found.find((files) => files.length > 0) ?? []).map((file) => file.slice(0, -".json".length));
 }
 
 /** The source files that some patterns match below a folder, with stamps of the folders in which another could appear. */

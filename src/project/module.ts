@@ -6,6 +6,7 @@ import { statOf } from "../cache/stamps.ts";
 import type { Module } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import { suggest } from "../model/names.ts";
+import { built, isBuiltSource, wordFor } from "./built.ts";
 import { formatOf, isFile, nearestTsconfig } from "./files.ts";
 
 export const EXTENSIONS = [".ts", ".mts", ".cts", ".tsx", ".js", ".mjs", ".cjs", ".jsx"];
@@ -37,11 +38,12 @@ export async function tryLocate(word: string, options: Locating, from = ""): Pro
   if (file) return moduleAt(file, word, "file", options);
   if (isBuiltin(word)) return { word, kind: "builtin", path: `node:${word.replace(/^node:/, "")}`, format: "commonjs" };
   if (word === "" || word.startsWith(".") || isAbsolute(word)) return undefined;
-  const entry = (await import("./package.ts")).resolvePackage(word, from);
+  const entry = (await import("./package.ts")).resolvePackage(word, from || (built?.root ?? ""));
   return entry === undefined ? undefined : moduleAt(entry, word, "package", options);
 }
 
 export function moduleAt(file: string, word: string, kind: Module["kind"], options: Locating): Module {
+  if (isBuiltSource(file)) return { word, kind, path: file, format: formatOf(file) };
   const path = realpathSync.native(file);
   if (!isSource(path)) {
     const hint = /\.d\.[cm]?ts$/.test(path)
@@ -57,16 +59,22 @@ export function moduleAt(file: string, word: string, kind: Module["kind"], optio
 
 export function findFile(word: string, from: string): string | undefined {
   if (word === "") return undefined;
-  const path = word.startsWith("file://") && URL.canParse(word) ? fileURLToPath(word) : resolve(from, word);
-  if (isFile(path) && EXTENSIONS.includes(extname(path))) return path;
+  const written = word.startsWith("file://") && URL.canParse(word) ? fileURLToPath(word) : word;
+  const inBuild = built && [from || built.root, from].map((start) => fileAt(resolve(start, written), isBuiltSource));
+  return inBuild?.find(Boolean) ?? fileAt(resolve(from, written), isFile);
+}
+
+/** The module that a path means, with or without its extension. */
+export function fileAt(path: string, exists: (path: string) => boolean): string | undefined {
+  if (exists(path) && EXTENSIONS.includes(extname(path))) return path;
   const withExtensions = (stem: string) => EXTENSIONS.map((extension) => stem + extension);
   // As in an import, tasks.js may stand for tasks.ts.
   const asSource = path.replace(/\.([cm]?)js(x?)$/, ".$1ts$2");
-  return [...withExtensions(path), ...withExtensions(join(path, "index")), asSource].find(isFile);
+  return [...withExtensions(path), ...withExtensions(join(path, "index")), asSource].find(exists);
 }
 
 export const setupModuleAt = (path: string | undefined, options: Locating): Module | undefined =>
-  path === undefined ? undefined : { ...moduleAt(path, relative("", path), "file", options), isSetup: true };
+  path === undefined ? undefined : { ...moduleAt(path, wordFor(path), "file", options), isSetup: true };
 
 function findTsconfig(word: string): string {
   const found = [resolve(word), resolve(word, "tsconfig.json")].find(isFile);
@@ -75,6 +83,7 @@ function findTsconfig(word: string): string {
 }
 
 export function describeMissing(word: string): string {
+  if (built) return describeUnbuilt(word, Object.keys(built.modules));
   if (word !== "" && statOf(word)?.isDirectory()) return `${word} is a folder with no index file. Name a module in it`;
   let siblings: string[] = [];
   try {
@@ -84,4 +93,10 @@ export function describeMissing(word: string): string {
   }
   const guess = suggest(basename(word), siblings);
   return `cannot find module "${word}" as a file or an installed package${guess ? `. Did you mean ${join(dirname(word), guess)}?` : ""}`;
+}
+
+export function describeUnbuilt(word: string, modules: string[]): string {
+  const guess = suggest(word, modules);
+  const help = guess ? `Did you mean ${guess}?` : "--list shows what it has, and callfn --build can add others";
+  return `${word} is not a module of this build, which has no compiler to read its types. ${help}`;
 }

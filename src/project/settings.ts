@@ -5,6 +5,7 @@ import { UsageError } from "../model/errors.ts";
 import { suggest } from "../model/names.ts";
 import type { Options } from "../model/options.ts";
 import { isPlainObject, memberOf, messageOf } from "../model/values.ts";
+import { built, projectFolder } from "./built.ts";
 import { unreadEnvFiles } from "./env-files.ts";
 import { isFile, isInstalled, manifestText, nearestFile } from "./files.ts";
 import { EXTENSIONS, findFile } from "./module.ts";
@@ -18,10 +19,11 @@ export interface Settings {
   vite?: boolean;
   /** An absolute path. */
   setup?: string;
-  /** These three are as written, so paths and globs are relative to `root`. */
+  /** These lists are as written, so paths and globs are relative to `root`. */
   dotenv: string[];
   import: string[];
   tasks: string[];
+  assets: string[];
   /** Of what was ignored. */
   warnings: string[];
 }
@@ -29,7 +31,8 @@ export interface Settings {
 /** Fills in the options that the command line left open, and gives the warnings. */
 export function applySettings(modules: Module[], options: Options, isTask = false): string[] {
   if (options.setup !== undefined) options.setup = findSetup(options.setup, "", "--setup");
-  const settings = isTask ? readSettings(process.cwd(), options, modules[0]?.path) : sharedSettings(modules, options);
+  const settings =
+    isTask || built ? readSettings(projectFolder(), options, modules[0]?.path) : sharedSettings(modules, options);
   return adoptSettings(settings, options);
 }
 
@@ -65,7 +68,8 @@ const folderOf = ({ kind, path }: Module) => (kind === "file" && !isInstalled(pa
 /** The settings in or above a folder. Those of the user are trusted, and those of root and of the owner of `module`. */
 export function readSettings(folder: string, options: Pick<Options, "config" | "setup">, module?: string): Settings {
   const manifest = nearestFile("package.json", join(folder, "package.json"));
-  const settings: Settings = { root: manifest && dirname(manifest), dotenv: [], import: [], tasks: [], warnings: [] };
+  const lists = { dotenv: [], import: [], tasks: [], assets: [], warnings: [] };
+  const settings: Settings = { root: manifest && dirname(manifest), ...lists };
   if (manifest === undefined || options.config === false) return settings;
   const root = dirname(manifest);
   const where = relative("", manifest);
@@ -73,7 +77,7 @@ export function readSettings(folder: string, options: Pick<Options, "config" | "
   /** Anyone may write a package.json into a shared folder such as /tmp, and so have code run by those below it. */
   function isTrusted(file: string, what: string): boolean {
     const owner = statOf(file)?.uid;
-    if (!process.geteuid || owner === 0 || owner === process.geteuid()) return true;
+    if (built || !process.geteuid || owner === 0 || owner === process.geteuid()) return true;
     if (module && owner === statOf(module)?.uid) return true;
     settings.warnings.push(`ignored ${what}, which belongs to neither you, root nor the module's owner`);
     return false;
@@ -83,6 +87,7 @@ export function readSettings(folder: string, options: Pick<Options, "config" | "
   if (object !== undefined && isTrusted(manifest, `the settings in ${where}`))
     Object.assign(settings, checked(object, where));
   if (options.setup !== undefined) return { ...settings, setup: undefined };
+  if (built) return { ...settings, setup: built.setup && join(built.root, built.setup.path) };
   const setup =
     settings.setup === undefined ? setupFileIn(root) : findSetup(settings.setup, root, `"callfn.setup" in ${where}`);
   return { ...settings, setup: setup && isTrusted(setup, relative("", setup)) ? setup : undefined };
@@ -94,7 +99,7 @@ const setupFileIn = (folder: string) =>
 /** What to say after a failure in a workspace, whose root may have the files that the module's own package lacks. */
 export function passedOverHint(options: Options): string | undefined {
   const { root, setup, config } = options;
-  if (!root?.startsWith(process.cwd() + sep)) return undefined;
+  if (built || !root?.startsWith(process.cwd() + sep)) return undefined;
   const [env] = unreadEnvFiles(".", options);
   const other = setup === undefined && config !== false ? setupFileIn(".") : undefined;
   const flags = [env && `--dotenv ${env}`, other && `--setup ${other}`].filter(Boolean);
@@ -132,6 +137,7 @@ const KEYS = {
   vite: ["switch", "true or false"],
   setup: ["text", '"scripts/setup.ts"'],
   tasks: ["list", '["scripts/*.ts"]'],
+  assets: ["list", '["src/templates/*"]'],
 } as const;
 
 const isText = (value: unknown) => typeof value === "string" && value !== "";

@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import { shapesOf, type Target } from "../model/catalog.ts";
 import { loosely } from "../model/names.ts";
-import { type Field, isScalar, looksToSetup, withoutNull } from "../model/shape.ts";
+import { containsKind, type Field, isScalar, looksToSetup, withoutNull } from "../model/shape.ts";
+import { built, type SetupWords } from "./built.ts";
 
 const codeOf = (path: string) => readFileSync(path, "utf8").replace(/^\s*(\/\/.*|\/\*[\s\S]*?\*\/)/gm, "");
 
@@ -11,15 +12,22 @@ export function plainExports(path: string): string[] {
   return [...codeOf(path).matchAll(declared)].map(([, name]) => name as string);
 }
 
+export function setupWords(path: string): SetupWords {
+  const text = codeOf(path);
+  if (/\b(setup|around|unwrap)\b|\bexport\s*\*|\bexports\s*=\s*[^{\s]|\.\.\.\s*require\b/.test(text)) return "always";
+  return [...new Set(text.match(/[\p{L}\p{N}_$]+/gu))];
+}
+
 /**
  * Tells from the setup file's text whether it could matter, to a function or with none to any call. Its types reach far
  * into the application and its packages, and a call that needs nothing of it mustn't pay for watching them.
  */
 export function mayMatter(path: string, target?: Target): boolean {
-  const text = codeOf(path);
-  if (/\b(setup|around|unwrap)\b|\bexport\s*\*|\bexports\s*=\s*[^{\s]|\.\.\.\s*require\b/.test(text)) return true;
-  if (!target) return false;
-  const names = new Set(text.match(/[\p{L}\p{N}_$]+/gu));
+  const words = built?.setup?.words ?? setupWords(path);
+  if (words === "always" || !target) return words === "always";
+  // A build's types were read with the setup file.
+  if (target.asksConstruct || containsKind(shapesOf(target.signatures), "supplied")) return true;
+  const names = new Set(words);
   const alike = new Set([...names].map(loosely));
   // An optional one that is nearly named gets a warning.
   const isNamed = ({ name, shape, optional }: Field) =>

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { loosely } from "../model/names.ts";
+import { built, wordFor } from "./built.ts";
 
 /* What can be told of a task file without the checker. */
 
@@ -19,6 +20,7 @@ export function mayHaveTask(files: string[], name: string): string[] {
   const letters = [...firstOf(name)].map((letter) => letter.replace(/[^\p{L}\p{N}]/u, "\\$&"));
   const mention = new RegExp(`(?<![a-z\\d])${letters.join("[-_]*")}(?![a-z\\d])`, "i");
   return files.filter((file) => {
+    if (built) return isNamedAfter(file, name) || built.modules[wordFor(file)]?.names.includes(firstOf(name));
     const text = textOf(file);
     return isNamedAfter(file, name) || mention.test(text) || PASSES_ON.test(text);
   });

@@ -4,6 +4,7 @@ import { type Call, needOf } from "../model/call.ts";
 import { isSecretName } from "../model/names.ts";
 import { type Field, membersOf, type Shape } from "../model/shape.ts";
 import { memberOf } from "../model/values.ts";
+import { built } from "../project/built.ts";
 import { commitAt } from "../project/commit.ts";
 import type { Naming } from "./identity/module-names.ts";
 import type { Keeping } from "./open-keeper.ts";
@@ -43,7 +44,7 @@ export function beginRun({ module, word, source, options }: Keeping, nameOf: Nam
     env: options.env ?? null,
     user: userName(),
     host: hostname(),
-    commit: commitAt(module.kind === "file" ? dirname(module.path) : process.cwd()) ?? null,
+    commit: built?.commit ?? commitAt(module.kind === "file" ? dirname(module.path) : process.cwd()) ?? null,
     started: new Date().toISOString(),
     choices: sample ? Object.fromEntries(choicesOf(sample)) : {},
   };

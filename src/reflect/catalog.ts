@@ -13,7 +13,9 @@ import type {
   SetupFile,
 } from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
+import { built } from "../project/built.ts";
 import { nodeConditions } from "../project/node-options.ts";
+import { builtCatalog } from "./built-catalog.ts";
 import type { Earlier, OpenChecker } from "./checker.ts";
 import { joinSiblings } from "./compiler/siblings.ts";
 import type { Receiver } from "./exports/verdicts.ts";
@@ -72,6 +74,7 @@ const IDLE_MS = 2000;
 
 /** What callfn knows of some modules that share a tsconfig. */
 export function openCatalog(modules: Module[], store: Store, setup?: Module): Catalog {
+  if (built) return builtCatalog(modules, setup);
   const identify = ({ kind, word, path, format, tsconfig, hasGivenTsconfig }: Module) => [
     ...[path, format, tsconfig, hasGivenTsconfig],
     ...(kind === "file" ? [] : [word, process.cwd()]),

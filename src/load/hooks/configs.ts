@@ -101,7 +101,7 @@ export function matchKey(name: string, keys: string[]): { key: string; star: str
   return matches.sort((a, b) => b.key.indexOf("*") - a.key.indexOf("*"))[0];
 }
 
-function targetsOf(specifier: string, paths: LoadConfig["paths"] = {}): string[] {
+export function targetsOf(specifier: string, paths: LoadConfig["paths"] = {}): string[] {
   const match = matchKey(specifier, Object.keys(paths));
   return match ? (paths[match.key] ?? []).map((target) => target.replace("*", () => match.star)) : [];
 }

@@ -140,7 +140,7 @@ export function importHooks(
 }
 
 /** A hook of the user's may have a meaning for the file. */
-function loadStandIn(path: string, next: () => Maybe<Loaded>): Maybe<Loaded> {
+export function loadStandIn(path: string, next: () => Maybe<Loaded>): Maybe<Loaded> {
   const standIn = { format: "module", source: standInFor(path, "module"), shortCircuit: true };
   return attempt(
     next,
@@ -153,9 +153,10 @@ function loadStandIn(path: string, next: () => Maybe<Loaded>): Maybe<Loaded> {
 }
 
 /** In-thread hooks also hear of `require`, which has hooks of its own. */
-const isForRequire = ({ conditions }: HookContext) => conditions?.includes("require") && !conditions.includes("import");
+export const isForRequire = ({ conditions }: HookContext) =>
+  conditions?.includes("require") && !conditions.includes("import");
 
-const pathOf = (url: string | undefined) => (url?.startsWith("file:") ? fileURLToPath(url) : undefined);
+export const pathOf = (url: string | undefined) => (url?.startsWith("file:") ? fileURLToPath(url) : undefined);
 
 const textOf = (source: Loaded["source"]) =>
   typeof source === "string" ? source : source ? Buffer.from(source as Uint8Array).toString() : "";
@@ -165,7 +166,7 @@ function after<Value, Result>(value: Maybe<Value>, then: (value: Value) => Maybe
 }
 
 /** `try` and `catch`, for a step that may or may not give a promise. */
-function attempt<Value>(
+export function attempt<Value>(
   step: () => Maybe<Value>,
   then: (value: Value) => Value,
   otherwise: (error: unknown) => Maybe<Value>,

@@ -26,12 +26,16 @@ export const fontPath = (source: Source): string => join(import.meta.dirname, `n
 export const REQUIRED_FONTS = new Map(Object.entries(REQUIRED).map(([from, code]) => [fontPath(from as Source), code]));
 
 /** Named imports need the names beforehand, so they are taken from the file that asks. */
-export function fontUrl(source: Source, importer: string): string {
+export function fontCode(source: Source, format: "module" | "commonjs", importer: string): string {
+  if (format === "commonjs") return REQUIRED[source];
   const lists = readFileSync(importer, "utf8").match(/\{[^{}]*\}\s*from\s*["']@?next\/font\/google/g) ?? [];
   const names = [...new Set(lists.join().match(/\b[A-Z]\w*/g))];
   const exports =
     source === "local"
       ? ['export default font("local");']
       : names.map((name) => `export const ${name} = font("${name}");`);
-  return `data:text/javascript,${encodeURIComponent([`const font = ${FONT};`, ...exports].join("\n"))}`;
+  return [`const font = ${FONT};`, ...exports].join("\n");
 }
+
+export const fontUrl = (source: Source, importer: string): string =>
+  `data:text/javascript,${encodeURIComponent(fontCode(source, "module", importer))}`;

@@ -9,14 +9,14 @@ export const isMarker = (specifier: string): boolean => specifier === "server-on
 export const EMPTY_MODULE = join(import.meta.dirname, "empty.cjs");
 
 const STYLESHEET = /\.(css|scss|sass|less|styl|stylus|pcss)$/i;
-const ASSET = /\.(a?png|jpe?g|gif|svg|ico|webp|avif|bmp|tiff?|woff2?|eot|[ot]tf)$/i;
+export const ASSET = /\.(a?png|jpe?g|gif|svg|ico|webp|avif|bmp|tiff?|woff2?|eot|[ot]tf)$/i;
 
 export const hasStandIn = (path: string): boolean => STYLESHEET.test(path) || ASSET.test(path);
 
 /** A stylesheet is empty, a CSS module gives each key as its own name, and an image or a font is its path. */
-export function standInFor(path: string, format: "module" | "commonjs"): string {
+export function standInFor(path: string, format: "module" | "commonjs", pathCode = JSON.stringify(path)): string {
   const start = format === "module" ? "export default" : "module.exports =";
-  if (ASSET.test(path)) return `${start} ${JSON.stringify(path)};`;
+  if (ASSET.test(path)) return `${start} ${pathCode};`;
   if (!/\.module\.\w+$/.test(path)) return `${start} {};`;
   // Named imports need the names beforehand.
   const classes = new Set(readFileSync(path, "utf8").match(/(?<=[.#])[a-z_][\w-]*/gi));

@@ -68,12 +68,14 @@ const FEW_FILES = 4;
 
 type Esbuild = { transformSync(...args: unknown[]): unknown };
 
+export const esbuildPath = (): string => createRequire(require.resolve("tsx/cjs/api")).resolve("esbuild");
+
 let requireApi: typeof import("tsx/cjs/api") | undefined;
 
 /** An edit leaves few files to compile, so tsx gets an esbuild that starts its thread only for more. */
 function loadRequireApi() {
   if (requireApi) return requireApi;
-  const path = createRequire(require.resolve("tsx/cjs/api")).resolve("esbuild");
+  const path = esbuildPath();
   // esbuild chooses as it loads. Neither copy stays in the cache, where the script may look for its own.
   const withCopy = <Result>(threads: string | undefined, use: (copy: NodeJS.Module) => Result): Result => {
     const before = require.cache[path];
@@ -154,7 +156,7 @@ function perConfig<Hooks>(start: (tsconfig: string | undefined) => Hooks): Hooks
 }
 
 /** tsx ignores a tsconfig for files outside its `include`, where no pattern reaches into a hidden folder. */
-function tsconfigFor(file: string, config: FileConfig | undefined) {
+export function tsconfigFor(file: string, config: FileConfig | undefined) {
   const {
     paths,
     jsx,

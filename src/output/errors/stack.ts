@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
-import { dirname, isAbsolute, relative } from "node:path";
+import { dirname, isAbsolute } from "node:path";
 import { fileURLToPath } from "node:url";
 import { memberOf } from "../../model/values.ts";
+import { wordFor } from "../../project/built.ts";
 import { stylesFor } from "../streams/colour.ts";
 import { count, inWords, safeLine, shorten } from "../text.ts";
 
@@ -34,7 +35,10 @@ const packageOf = (file: string) => /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exe
 export const withoutOwnFrames = (message: string): string =>
   message
     .split("\n")
-    .filter((line) => !line.startsWith(`- ${dirname(OWN_FOLDER)}`) || !/[\\/](dist|bin)[\\/][^\\/]+$/.test(line))
+    .filter(
+      (line) =>
+        !line.startsWith(`- ${dirname(OWN_FOLDER)}`) || !/[\\/]((dist|bin|_callfn)[\\/][^\\/]+|callfn\.js)$/.test(line),
+    )
     .join("\n");
 
 interface Frame {
@@ -56,7 +60,7 @@ function framesOf(error: Error): Frame[] {
       /[\\/]node_modules[\\/](tsx|esbuild)[\\/]|[\\/]bin[\\/]callfn\.js$/.test(file)
     )
       return [];
-    const near = relative("", file);
+    const near = wordFor(file);
     const where = `${near.startsWith("..") ? file : near}:${line}:${column}`;
     const owner = name?.replace(/^(Object|Module)\./, "");
     return [{ text: owner && owner !== "<anonymous>" ? `${owner} (${where})` : where, file, line: Number(line) }];

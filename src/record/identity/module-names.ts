@@ -1,6 +1,7 @@
 import { dirname, extname, isAbsolute, relative, resolve } from "node:path";
 import { realPathOf, statOf } from "../../cache/stamps.ts";
 import type { Module } from "../../model/catalog.ts";
+import { built, isBuiltSource } from "../../project/built.ts";
 import { nearestFile } from "../../project/files.ts";
 
 /* The names that a module has in records. */
@@ -52,7 +53,9 @@ export function namingsOf(module: Module, { real, given, mixed }: Namings, recor
     recorded.filter((name) => stems.includes(withoutExtension(name))).map((name) => extname(name)),
   );
   // While the old file is still there, this one is another module.
-  const former = [...extensions].filter((extension) => !statOf(withoutExtension(module.path) + extension));
+  const former = [...extensions].filter(
+    (extension) => !(built ? isBuiltSource : statOf)(withoutExtension(module.path) + extension),
+  );
   const renamed = (naming: Naming, extension: string) => (one: Module) =>
     one.path === module.path ? withoutExtension(naming(one)) + extension : naming(one);
   return [...linked, ...former.flatMap((extension) => linked.map((naming) => renamed(naming, extension)))];

@@ -7,6 +7,8 @@ import type { Module } from "../../model/catalog.ts";
 import { RunError, UsageError } from "../../model/errors.ts";
 import type { Row, RowRecord } from "../../model/row.ts";
 import { errorCode, messageOf } from "../../model/values.ts";
+import { built } from "../../project/built.ts";
+import { namingsInBuild } from "../identity/built-names.ts";
 import { callDigest } from "../identity/digests.ts";
 import { createIdentity } from "../identity/matching.ts";
 import { type Namings, namingFrom, pathsAsGiven } from "../identity/module-names.ts";
@@ -42,7 +44,12 @@ export async function openJournal(word: string, keeping: Keeping): Promise<Keepe
   }
   const { path, file, tail } = await lockAndRead().catch((error) => Promise.reject(unusable(error)));
 
-  const namings = namingsFor(word, path);
+  const namings = built
+    ? namingsInBuild(
+        dirname(path),
+        calls.runs.map((run) => run.module),
+      )
+    : namingsFor(word, path);
   const identity = createIdentity(
     {
       name: { noun: "journal", word },

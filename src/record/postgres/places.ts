@@ -1,9 +1,7 @@
 import { hash } from "node:crypto";
-import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Module } from "../../model/catalog.ts";
-import { memberOf } from "../../model/values.ts";
-import { nearestFile } from "../../project/files.ts";
+import { nearestFile, packageNameAt } from "../../project/files.ts";
 import { type Naming, namingFrom } from "../identity/module-names.ts";
 
 /** A module as the tables have it: its package's name, which may be empty, and its path from that package.json. */
@@ -23,17 +21,12 @@ export function packageNaming(): Naming {
   function nameOf(module: Module): string {
     const manifest = module.kind === "file" ? nearestFile("package.json", module.path) : undefined;
     const path = namingFrom(manifest ? dirname(manifest) : process.cwd())(module);
-    return joined([manifest ? nameIn(manifest) : "", path]);
+    return joined([(manifest && packageNameAt(dirname(manifest))) ?? "", path]);
   }
   return (module) => {
     if (!names.has(module)) names.set(module, nameOf(module));
     return names.get(module) as string;
   };
-}
-
-function nameIn(manifest: string): string {
-  const name = memberOf(JSON.parse(readFileSync(manifest, "utf8").trim() || "{}"), "name");
-  return typeof name === "string" ? name : "";
 }
 
 let last = { module: "", name: "", mask: Buffer.alloc(16) };

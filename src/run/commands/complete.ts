@@ -15,6 +15,7 @@ import type { Parameter, Signature, Target } from "../../model/catalog.ts";
 import type { Options } from "../../model/options.ts";
 import { writeOut } from "../../output/streams/streams.ts";
 import { safeLine } from "../../output/text.ts";
+import { projectFolder } from "../../project/built.ts";
 import { modesIn } from "../../project/env-files.ts";
 import { isSource, locate, setupModuleAt } from "../../project/module.ts";
 import { applySettings, readSettings } from "../../project/settings.ts";
@@ -50,7 +51,7 @@ async function candidatesFor(before: string[], current: string): Promise<string[
   if (line.name === undefined) {
     const previous = before.at(-1) ?? "";
     const kind = takesNextWord(previous) ? optionFor(previous)?.value?.kind : undefined;
-    if (kind === "mode") return modesIn(readSettings(process.cwd(), { config: false }).root ?? ".");
+    if (kind === "mode") return modesIn(readSettings(projectFolder(), { config: false }).root ?? ".");
     if (previous === "--each") return exportsForEach(line, current);
     if (kind) return Array.isArray(kind) ? kind : [];
     if (current.startsWith("-")) return OPTIONS.map(({ long }) => long);

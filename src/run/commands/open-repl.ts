@@ -1,4 +1,3 @@
-import { relative } from "node:path";
 import { runRepl } from "../../cli/ask/repl.ts";
 import type { Command } from "../../cli/parse/command.ts";
 import { isHook, type Module } from "../../model/catalog.ts";
@@ -6,6 +5,7 @@ import { RunError, UsageError } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
 import { memberOf } from "../../model/values.ts";
 import { unlessStalled } from "../../process/stalls.ts";
+import { projectFolder, wordFor } from "../../project/built.ts";
 import { findFile, moduleAt } from "../../project/module.ts";
 import { readSettings } from "../../project/settings.ts";
 import type { Context } from "../context.ts";
@@ -44,7 +44,8 @@ export async function openRepl(context: Context, command: Command): Promise<void
 
 /** What stands for the module where the command names none: the setup file, or with none something harmless. */
 export function moduleOfProject(options: Options): Module {
-  const setup = options.setup === undefined ? readSettings(process.cwd(), options).setup : findFile(options.setup, "");
+  const setup =
+    options.setup === undefined ? readSettings(projectFolder(), options).setup : findFile(options.setup, "");
   if (setup === undefined) return { word: "node:path", kind: "builtin", path: "node:path", format: "commonjs" };
-  return moduleAt(setup, relative("", setup), "file", options);
+  return moduleAt(setup, wordFor(setup), "file", options);
 }

@@ -5,6 +5,7 @@ import type { Options } from "../../model/options.ts";
 import { warn } from "../../output/errors/warnings.ts";
 import { writeErr, writeOut } from "../../output/streams/streams.ts";
 import { safe } from "../../output/text.ts";
+import { projectFolder } from "../../project/built.ts";
 import { adoptSettings, readSettings } from "../../project/settings.ts";
 import { readStatus } from "../../record/open-keeper.ts";
 import type { Failure } from "../../record/status.ts";
@@ -13,7 +14,7 @@ import type { Failure } from "../../record/status.ts";
 export async function runRecordCommand(command: Command): Promise<void> {
   const { options } = command;
   refuseRecordOptions(options, command.task ?? command.module);
-  for (const warning of adoptSettings(readSettings(process.cwd(), options), options)) warn(warning);
+  for (const warning of adoptSettings(readSettings(projectFolder(), options), options)) warn(warning);
   await loadEnvironment(options);
   await (options.deleteQueue === undefined ? printStatus(options) : confirmAndDelete(options.deleteQueue, options));
 }

@@ -6,6 +6,7 @@ import type { Options } from "../../model/options.ts";
 import { didYouMean } from "../../output/errors/problems.ts";
 import { warn } from "../../output/errors/warnings.ts";
 import { writeOut } from "../../output/streams/streams.ts";
+import { projectFolder } from "../../project/built.ts";
 import { findFile, setupModuleAt } from "../../project/module.ts";
 import { readSettings } from "../../project/settings.ts";
 import { taskFiles } from "../../project/task-files.ts";
@@ -20,7 +21,7 @@ export interface TaskModule {
 
 /** The project's tasks by module. A module that can't be read is left out, with a warning. */
 export async function listTasks(options: Options, detail: "names" | "types" = "names"): Promise<TaskModule[]> {
-  const settings = readSettings(process.cwd(), options);
+  const settings = readSettings(projectFolder(), options);
   const store = storeFor(options);
   const setup = options.setup === undefined ? settings.setup : findFile(options.setup, "");
   const files = taskFiles({ ...settings, setup }, store).value;
@@ -53,7 +54,7 @@ export const namesOfTasks = (modules: TaskModule[]): string[] =>
   modules.flatMap(({ tasks }) => tasks.flatMap(({ name, aliases }) => [name, ...aliases]));
 
 export function noTasks(options: Options): UsageError {
-  const { tasks } = readSettings(process.cwd(), options);
+  const { tasks } = readSettings(projectFolder(), options);
   return new UsageError(
     tasks.length === 0
       ? 'there are no tasks here. Name a module, or give the project tasks in its package.json: "callfn": { "tasks": ["scripts/*.ts"] }'

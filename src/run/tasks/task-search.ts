@@ -4,7 +4,7 @@ import type { Stamped, Store } from "../../cache/store.ts";
 import type { Module } from "../../model/catalog.ts";
 import { LoadError, UsageError } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
-import { wordFor } from "../../project/files.ts";
+import { wordFor } from "../../project/built.ts";
 import { moduleAt } from "../../project/module.ts";
 import type { Settings } from "../../project/settings.ts";
 import { taskFiles } from "../../project/task-files.ts";

@@ -1,6 +1,7 @@
 import { storeFor } from "../../cache/store.ts";
 import type { Options } from "../../model/options.ts";
-import { EXTENSIONS } from "../../project/module.ts";
+import { built, projectFolder } from "../../project/built.ts";
+import { EXTENSIONS, findFile } from "../../project/module.ts";
 import { readSettings } from "../../project/settings.ts";
 
 /** A function that the project's settings let a command name by itself. */
@@ -15,9 +16,10 @@ export const mayBeTask = (word: string): boolean =>
 
 /** The task that a word names, if the project has one. */
 export async function findTask(word: string, options: Options): Promise<Task | undefined> {
-  const settings = readSettings(process.cwd(), options);
+  const settings = readSettings(projectFolder(), options);
   const { root, tasks, setup } = settings;
-  if (tasks.length === 0) return undefined;
+  // Where the source had no tasks, the word for a module must stay that.
+  if (built ? built.tasks.length === 0 && findFile(word, "") : tasks.length === 0) return undefined;
   const store = storeFor(options);
   const key = [
     "task",
