@@ -1,3 +1,4 @@
+import { refuseInBuild } from "./cli/parse/combinations.ts";
 import type { Command } from "./cli/parse/command.ts";
 import {
   BadInput,
@@ -16,6 +17,7 @@ import { maskMessage } from "./output/errors/secrets.ts";
 import { writeErr, writeOut } from "./output/streams/streams.ts";
 import { safeLine } from "./output/text.ts";
 import { Lifetime } from "./process/lifetime.ts";
+import { built } from "./project/built.ts";
 import { unreadEnvHint } from "./project/env-files.ts";
 import { passedOverHint } from "./project/settings.ts";
 import { readCommand } from "./run/commands/read-command.ts";
@@ -49,6 +51,8 @@ async function run(command: Command, lifetime: Lifetime): Promise<void> {
     return writeOut((await import("./cli/help/completion-scripts.ts")).COMPLETION_SCRIPTS[options.completion]);
   if (!options.help && (options.status || options.deleteQueue !== undefined))
     return (await import("./run/commands/records.ts")).runRecordCommand(command);
+  if (built) refuseInBuild(options, built.setup !== undefined);
+  if (!options.help && (options.build ?? options.standalone)) return (await import("./build/build.ts")).build(command);
   if (module !== undefined || (!options.help && (options.ask || options.repl))) return runCommand(command, lifetime);
   if (options.list) return (await import("./run/tasks/task-listing.ts")).printTasks(options);
 

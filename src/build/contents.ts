@@ -10,4 +10,8 @@ export interface PackageUse {
   file: string;
   /** The real path of the importing source file. */
   from: string;
+  how?: "import" | "require";
 }
+
+/** No build carries a `.env` file. */
+export const isSecret = (path: string): boolean => /(^|[\\/])\.env(rc|\.[^\\/]*)?$|\.env$/.test(path);

@@ -56,6 +56,28 @@ export function refuseCombinations(options: Options, isGlob: boolean, hasFunctio
   if (reason) throw new UsageError(reason);
 }
 
+/** The first option that isn't among those allowed, as it is written. */
+function otherFlag(options: Options, allowed: string[]): string | undefined {
+  const [other, value] = Object.entries(options).find(([name]) => !allowed.includes(name)) ?? [];
+  return other && `--${value === false ? "no-" : ""}${other.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+/** A build calls nothing, so an option that steers calls belongs on the command that runs it. */
+export function refuseBuildOptions(options: Options): void {
+  if (options.build === undefined) throw new UsageError("--standalone goes with --build <folder>");
+  const allowed = ["build", "standalone", "setup", "tsconfig", "cache", "vite", ...(options.config ? ["config"] : [])];
+  const flag = options.vite ? "--vite" : otherFlag(options, allowed);
+  if (flag)
+    throw new UsageError(`--build can't be used with ${flag}. The options of a call are given when the build is run`);
+}
+
+/** These change what the types are, or how files are compiled, and a build has settled both. */
+export function refuseInBuild({ build, standalone, tsconfig, setup, vite, config }: Options, hasSetup: boolean): void {
+  const given = { build, standalone, tsconfig, setup, vite, "no-config": hasSetup && config === false };
+  const [name] = Object.entries(given).find(([, value]) => value) ?? [];
+  if (name) throw new UsageError(`--${name} needs the compiler, and a build has none. Use it where the source is`);
+}
+
 /** These two call nothing, so an option that steers calls is a mistake, and `--check` would be a broken promise. */
 export function refuseRecordOptions(options: Options, word: string | undefined): void {
   const { status, journal, queue } = options;
@@ -63,12 +85,11 @@ export function refuseRecordOptions(options: Options, word: string | undefined):
   const allowed = ["env", "dotenv", "config", "cache", "yes"].concat(
     status ? ["status", "journal", "queue", "json", "format"] : ["deleteQueue"],
   );
-  const [other, value] = Object.entries(options).find(([name]) => !allowed.includes(name)) ?? [];
-  const flag = `--${value === false ? "no-" : ""}${other?.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+  const flag = otherFlag(options, allowed);
   const example = status ? "callfn --status --journal <file>" : "callfn --delete-queue <name>";
   const reason = [
     word !== undefined && `${own} takes no module or function, got ${word}. Write: ${example}`,
-    other && `${own} can't be used with ${flag}`,
+    flag && `${own} can't be used with ${flag}`,
     status && (journal ?? queue) === undefined && "--status needs --journal <file> or --queue <name>",
     journal && queue && "--status shows a journal or a queue, not both",
   ].find(Boolean);

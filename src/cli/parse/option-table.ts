@@ -108,6 +108,10 @@ export const OPTION_GROUPS: Record<string, OptionSpec[]> = {
     { long: "--allow-main", help: "load a module that calls its own main()" },
     { long: "--no-cache", help: "neither read nor write the cache" },
   ],
+  "Shipping to production:": [
+    { long: "--build", value: file("folder"), help: "write the tasks, or a module, as a folder that needs only Node" },
+    { long: "--standalone", help: "with --build, also copy the packages' files that are needed" },
+  ],
   "At the terminal:": [
     { long: "--repl", help: "open a REPL with the module's exports and the setup file's providers" },
     {

@@ -1,0 +1,76 @@
+import { isBuiltin } from "node:module";
+import { join, relative } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { moduleResolve } from "import-meta-resolve";
+import { type Configs, isPathOrUrl } from "../load/hooks/configs.ts";
+import { type RequireHooks, tsxForRequire } from "../load/hooks/tsx.ts";
+import { commonJs } from "../model/node-internals.ts";
+import { foldersAbove, isInstalled, packageNameAt } from "../project/files.ts";
+import { nodeConditions } from "../project/node-options.ts";
+import { packageFolder, packageNameOf } from "./installed.ts";
+
+/** What an import leads to: a file to carry, or something that stays outside and the name that Node finds it by. */
+export type Meaning =
+  | { kind: "builtin"; specifier: string }
+  | { kind: "file"; file: string }
+  | { kind: "package"; file: string; specifier: string };
+
+export const isTypeScript = (file: string): boolean => /\.([cm]?ts|[jt]sx)$/.test(file);
+
+/** The nearest folder above a file whose package.json has a name. */
+export const packageOf = (file: string): string | undefined => [...foldersAbove(file)].find(packageNameAt);
+
+/** The file that `import` finds with no hooks. */
+export function importedByNode(specifier: string, importer: string): string | undefined {
+  try {
+    const conditions = new Set(["node", "import", "module-sync", "node-addons", ...nodeConditions()]);
+    return fileURLToPath(moduleResolve(specifier, pathToFileURL(importer), conditions));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Resolves as the loader does: by the tsconfig's aliases, and then through tsx. */
+export function createResolver() {
+  const tsx = tsxForRequire({
+    resolve: commonJs._resolveFilename,
+    load: commonJs._extensions[".js"] as RequireHooks["load"],
+  });
+
+  function find(name: string, importer: string, how: "import" | "require"): string | undefined {
+    const imported = how === "import" && !isPathOrUrl(name) ? importedByNode(name, importer) : undefined;
+    const paths = [...foldersAbove(importer)].map((folder) => join(folder, "node_modules"));
+    const parent = Object.assign(new commonJs(importer), { filename: importer, paths });
+    try {
+      return imported ?? tsx().resolve(name.startsWith("file:") ? fileURLToPath(name) : name, parent);
+    } catch {
+      return undefined;
+    }
+  }
+
+  return (specifier: string, importer: string, how: "import" | "require", configs: Configs): Meaning | undefined => {
+    for (const name of configs.meaningsOf(specifier, importer).names) {
+      if (isBuiltin(name) || /^(node|data):/.test(name)) return { kind: "builtin", specifier: name };
+      const file = find(name, importer, how);
+      if (file === undefined) continue;
+      const isByName = !isPathOrUrl(name);
+      // ESM can import JSON with no attribute only once it is compiled.
+      const needsCompiling = isTypeScript(file) || (how === "import" && file.endsWith(".json"));
+      const isOwn = (!isByName && !isInstalled(file)) || packageOf(file) === packageOf(importer);
+      if (needsCompiling || isOwn) return { kind: "file", file };
+      const isPlain = isByName && (how === "require" || importedByNode(name, importer) === file);
+      return { kind: "package", file, specifier: isPlain ? name : spelledOut(name, file, importer) };
+    }
+    return undefined;
+  };
+}
+
+/** The package's name and the file's whole path in it, where tsx had added an extension or followed an alias. */
+function spelledOut(specifier: string, file: string, importer: string): string {
+  const name = packageNameOf(specifier) ?? packageNameOf(file.replaceAll("\\", "/").replace(/.*\/node_modules\//, ""));
+  const folder = name && packageFolder(name, importer);
+  const path = folder && `${name}/${relative(folder, file).replaceAll("\\", "/")}`;
+  return path && importedByNode(path, importer) === file
+    ? path
+    : (packageNameOf(specifier) && specifier) || name || specifier;
+}

@@ -1,0 +1,214 @@
+import { basename, dirname, join, parse, posix, relative, resolve } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { init } from "es-module-lexer";
+import { globSync } from "tinyglobby";
+import type { Configs } from "../load/hooks/configs.ts";
+import { fontCode, fontSource } from "../load/hooks/next-font.ts";
+import { ASSET, hasStandIn, isMarker, standInFor } from "../load/hooks/stand-ins.ts";
+import type { Module } from "../model/catalog.ts";
+import { LoadError } from "../model/errors.ts";
+import { OWN_FOLDER } from "../model/version.ts";
+import { warn } from "../output/errors/warnings.ts";
+import { wordFor } from "../project/built.ts";
+import { formatOf, isFile, nearestFile, packageNameAt } from "../project/files.ts";
+import { isSource } from "../project/module.ts";
+import { compile } from "./compile.ts";
+import { type Contents, isSecret, type PackageUse } from "./contents.ts";
+import { type Import, withImports } from "./imports.ts";
+import { isWithin, packageNameOf } from "./installed.ts";
+import { createResolver, isTypeScript, packageOf } from "./resolve.ts";
+
+export type Tree = Awaited<ReturnType<typeof createTree>>;
+
+type Format = Module["format"];
+
+/** How the files that one module reaches are compiled. */
+interface Compiling {
+  configs: Configs;
+  asModules: string[];
+}
+
+const EXTENSION = { module: ".mjs", commonjs: ".cjs" };
+
+/** The project's files as a build has them. Code is added with all that it imports. A file's place is its path in the build. */
+export async function createTree(root: string) {
+  await init();
+  const meaningOf = createResolver();
+  const contents: Contents = new Map();
+  /** The place of each source, and of what it is compiled to. */
+  const files: Record<string, string> = {};
+  const compiledFrom = new Map<string, string>();
+  const uses: PackageUse[] = [];
+  /** For the folder of each package whose files are carried, the name and the file by which it was first imported. */
+  const reachedBy = new Map<string, { name: string; from: string }>();
+  const waiting: (() => void)[] = [];
+  let worksOutImports = false;
+
+  function placeOf(path: string): string {
+    const slashed = (folder: string) => relative(folder, path).replaceAll("\\", "/");
+    if (isWithin(root, path) && !slashed(root).split("/").includes("node_modules")) return slashed(root);
+    const owner = packageOf(path) ?? parse(path).root;
+    return posix.join(OWN_FOLDER, "outside", packageNameAt(owner) || "_", slashed(owner));
+  }
+
+  function put(place: string, content: NonNullable<ReturnType<Contents["get"]>>): string {
+    if (contents.has(place) && !isDeepStrictEqual(contents.get(place), content))
+      throw new LoadError(
+        `two files would both be ${place} in the build. Rename one, or leave it out of "callfn.assets"`,
+      );
+    contents.set(place, content);
+    return place;
+  }
+
+  function copy(file: string): string {
+    if (isSecret(file)) throw new LoadError(`${wordFor(file)} is imported, but a build carries no .env file`);
+    return put(placeOf(file), { copyOf: file });
+  }
+
+  /** Gives the place of the compiled file, which is written later, so that imports may go round in a circle. */
+  function queue(file: string, format: Format, compiling: Compiling): string {
+    const source = placeOf(file);
+    const isUsual = format === formatOf(file) && isSource(file);
+    const stem = isSource(file) ? source.replace(/\.\w+$/, "") : source;
+    const place = stem + (isUsual && !/\.[cm][jt]s$/.test(file) ? ".js" : EXTENSION[format]);
+    const earlier = compiledFrom.get(place) ?? file;
+    if (earlier !== file)
+      throw new LoadError(`${wordFor(earlier)} and ${wordFor(file)} would both be ${place} in the build. Rename one`);
+    if (compiledFrom.has(place)) return place;
+    compiledFrom.set(place, file);
+    if (isSource(file) && (isUsual || !files[source])) files[source] = place;
+    // It decides the file's format, and names its package in records.
+    const manifest = nearestFile("package.json", file);
+    if (manifest) copy(manifest);
+    waiting.push(() => {
+      const { code, map } = compile(file, format, compiling.configs);
+      const text = withImports(code, {
+        rewrite: (one) => rewrite(one, { file, place, format }, compiling),
+        onComputed: (how, pattern) => addMatches(how, pattern, file, compiling),
+      });
+      put(place, { text: `${text}//# sourceMappingURL=${encodeURI(basename(place))}.map\n` });
+      put(`${place}.map`, { text: map });
+    });
+    return place;
+  }
+
+  /** The place of what Node should load for a file. */
+  function carry(
+    file: string,
+    { how, hasAttributes }: Pick<Import, "how" | "hasAttributes">,
+    compiling: Compiling,
+  ): string {
+    const format = how === "import" ? "module" : "commonjs";
+    if (isSource(file))
+      return queue(file, how === "import" && compiling.asModules.includes(file) ? format : formatOf(file), compiling);
+    if (!hasStandIn(file)) {
+      const place = copy(file);
+      return how === "import" && !hasAttributes && file.endsWith(".json") ? queue(file, format, compiling) : place;
+    }
+    if (ASSET.test(file)) copy(file);
+    const ownPath = `${format === "module" ? "import.meta.filename" : "__filename"}.slice(0, -4)`;
+    return put(placeOf(file) + EXTENSION[format], { text: standInFor(file, format, ownPath) });
+  }
+
+  function rewrite(
+    one: Import,
+    importer: { file: string; place: string; format: Format },
+    compiling: Compiling,
+  ): string {
+    const { how, specifier } = one;
+    if (how === "path") {
+      const file = join(dirname(importer.file), specifier);
+      if (!isFile(file) || !isSource(file)) return specifier;
+      return specifier.replace(/[^/]*$/, basename(queue(file, formatOf(file), compiling)));
+    }
+    const [, name = specifier, query = ""] = /^(.[^?]*)(.*)$/s.exec(specifier) ?? [];
+    const wayTo = (place: string) => {
+      const way = posix.relative(posix.dirname(importer.place), place);
+      return (
+        (way.startsWith("../") ? "" : "./") +
+        (how === "import" ? way.replace(/[%#?]/g, encodeURIComponent) + query : way)
+      );
+    };
+    if (isMarker(name)) return wayTo(`${OWN_FOLDER}/empty.cjs`);
+    const font = fontSource(name);
+    if (font && !compiling.configs.hasAlias(name, importer.file)) {
+      const format = how === "import" ? "module" : "commonjs";
+      return wayTo(
+        put(`${importer.place}.${font}-fonts${EXTENSION[format]}`, { text: fontCode(font, format, importer.file) }),
+      );
+    }
+    const meaning = meaningOf(name, importer.file, how, compiling.configs);
+    if (!meaning) return unresolved(one, importer.file);
+    if (meaning.kind === "builtin") return meaning.specifier + query;
+    if (meaning.kind === "package" && !hasStandIn(meaning.file)) {
+      uses.push({
+        importer: importer.place,
+        specifier: meaning.specifier,
+        file: meaning.file,
+        from: importer.file,
+        how,
+      });
+      return meaning.specifier + query;
+    }
+    const [owner, ownName] = [packageOf(meaning.file), packageNameOf(name)];
+    if (owner && ownName && owner !== packageOf(importer.file) && !reachedBy.has(owner))
+      reachedBy.set(owner, { name: packageNameAt(owner) as string, from: importer.file });
+    return wayTo(carry(meaning.file, one, compiling));
+  }
+
+  /** A template that names a folder brings its files along, as under a bundler. */
+  function addMatches(
+    how: "import" | "require",
+    pattern: string | undefined,
+    importer: string,
+    compiling: Compiling,
+  ): void {
+    worksOutImports ||= how === "import";
+    for (const name of pattern ? compiling.configs.meaningsOf(pattern, importer).names : []) {
+      const [start = "", ...parts] = name.split("*");
+      if (!/^(\.\.?\/)+[^./][^/]*\/|^\/|^\w:/.test(start)) continue;
+      const cwd = resolve(dirname(importer), dirname(`${start}x`));
+      const files = [basename(`${start}x`).slice(0, -1), ...parts].join("*").replace(/\.[cm]?[jt]sx?$/, "");
+      for (const file of globSync([files, `${files}.*`], { cwd, absolute: true, expandDirectories: false }))
+        if ((isSource(file) && !/\.(test|spec)\.\w+$/.test(file)) || file.endsWith(".json"))
+          carry(resolve(file), { how, hasAttributes: true }, compiling);
+    }
+  }
+
+  function addCode(file: string, format: Format, compiling: Compiling): string {
+    const place = queue(file, format, compiling);
+    while (waiting.length > 0) waiting.pop()?.();
+    return place;
+  }
+
+  return {
+    contents,
+    files,
+    uses,
+    reachedBy,
+    placeOf,
+    put,
+    addCode,
+    worksOutImports: () => worksOutImports,
+    hasSource: (file: string) => isTypeScript(file) || placeOf(file) in files,
+    addAsset(file: string, compiling: Compiling): void {
+      if (isTypeScript(file) && isSource(file)) addCode(file, formatOf(file), compiling);
+      else if (!isTypeScript(file) && !(placeOf(file) in files)) copy(file);
+    },
+    /** For a package that callfn itself is to load. Gives the place of a file that finds it. */
+    usePackage(specifier: string, file: string): string {
+      const use = uses.find((one) => one.file === file);
+      if (!use) uses.push({ importer: "callfn.js", specifier, file, from: join(root, "callfn.js") });
+      return use?.importer ?? "callfn.js";
+    },
+  };
+}
+
+/** A package that is loaded on demand may well be optional. */
+function unresolved({ specifier, isLazy, isGuarded }: Import, importer: string): string {
+  const message = `${wordFor(importer)} imports ${specifier}, which can't be found`;
+  if (!isGuarded && !(isLazy && packageNameOf(specifier)))
+    throw new LoadError(`${message}. Mend the path, or install the package`);
+  warn(`${message}, and is left as it is`);
+  return specifier;
+}
