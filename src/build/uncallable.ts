@@ -3,19 +3,24 @@ import { checkProviders } from "../call/setup/arguments.ts";
 import type { Module, Parameter, SetupFile, Signature, Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import type { Problem } from "../model/problem.ts";
-import { type Shape, shapesWithin, wordsCanMake } from "../model/shape.ts";
+import { membersOf, type Shape, shapesWithin, withoutNull, wordsCanMake } from "../model/shape.ts";
 import { describeProblem } from "../output/errors/problems.ts";
 import type { Questions } from "../reflect/catalog.ts";
 
 /** About a catalog whose first module is the one in question. */
 type Answers = Pick<Questions, "lookup" | "list" | "fit" | "items">;
 
+/** Among more than these, one is taken to fit: trying each for each function would take minutes. */
+const MOST_EXPORTS = 300;
+
 /** A warning for each of a module's listed functions that no command could call from a build. */
 export function uncallableTasks(module: Module, answers: Answers, setup: SetupFile | undefined): string[] {
   const { functions, values } = answers.list(0, "names", {});
   const top = answers.lookup(0, "", {});
   const listed = [...values, ...functions].map(({ name }) => name);
-  const exports = [...new Set([...listed, ...(top.kind === "unknown" ? top.known : [])])];
+  const exports = [...new Set([...listed, ...(top.kind === "unknown" ? top.known : [])])].filter(
+    (name) => unlessRefused(() => answers.lookup(0, name, {}))?.kind === "found",
+  );
   const warnings: string[] = [];
   const entryCalls = new Set<string>();
 
@@ -53,13 +58,13 @@ function providerFault(setup: SetupFile | undefined, target: Target): Problem | 
 /** Why no overload can have all its arguments, if none can. */
 function unmet(answers: Answers, name: string, target: Target, exports: string[]): Problem | undefined {
   const someFits = (ask: (from: string) => { kind: string }) =>
-    exports.some((from) => unlessRefused(() => ask(from))?.kind === "fits");
+    exports.length > MOST_EXPORTS || exports.some((from) => unlessRefused(() => ask(from))?.kind === "fits");
   const isNamed = (shape: Shape) =>
     [...shapesWithin([shape])].some(
       (one) => one.kind === "export" && someFits((from) => answers.fit({ module: 0, name }, one.id, 0, from, {})),
     );
-  const takesItems = (overload: number, parameter: number) =>
-    [false, true].some((isList) =>
+  const takesItems = ({ shape }: Parameter, overload: number, parameter: number) =>
+    (withoutNull(shape).kind === "list" ? [false, true] : [false]).some((isList) =>
       someFits((from) => answers.items({ name, overload, parameter, isList }, 0, from, {})),
     );
 
@@ -68,14 +73,16 @@ function unmet(answers: Answers, name: string, target: Target, exports: string[]
       const isMadeInPart = (at: number) => {
         const partial = answers.lookup(0, name, { partial: true });
         const parameter = partial.kind === "found" ? partial.target[part]?.[overload]?.parameters[at] : undefined;
-        return parameter !== undefined && wordsCanMake(parameter.shape);
+        return (
+          parameter !== undefined && membersOf(parameter.shape).some((one) => one.kind === "object" && one.isPartial)
+        );
       };
       const lacking = parameters.filter(
-        (one, at) => isRequired(one) && !wordsCanMake(one.shape) && !isMadeInPart(at) && !isNamed(one.shape),
+        (one, at) => isRequired(one) && !wordsCanMake(one.shape) && !isNamed(one.shape) && !isMadeInPart(at),
       );
       // The items of `--each` can go to one of them.
       const filled = lacking.find(
-        (one) => part === "signatures" && !unresolvedIn(one) && takesItems(overload, parameters.indexOf(one)),
+        (one) => part === "signatures" && !unresolvedIn(one) && takesItems(one, overload, parameters.indexOf(one)),
       );
       const parameter = lacking.find((one) => one !== filled);
       return parameter && problemWith(parameter);
