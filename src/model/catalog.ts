@@ -77,6 +77,8 @@ export interface Target {
   entryCall?: EntryCall;
   /** The JSDoc types that could not be resolved, and so count as no type. */
   unresolvedInJsDoc?: string[];
+  /** It is in a compiler's output, which has lost the types of its source. */
+  isBareOutput?: true;
 }
 
 export interface EntryCall {

@@ -1,5 +1,6 @@
 import type { Module, Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
+import { warn } from "../output/errors/warnings.ts";
 import { isFile } from "../project/files.ts";
 import { isSource } from "../project/module.ts";
 import type { Follow } from "../reflect/catalog.ts";
@@ -23,8 +24,13 @@ export async function findTarget(
   throw new UsageError([{ kind: "no-function", module, name, lookup: value }]);
 }
 
-/** Refuses a module whose loading would run its own entry point. */
-export function refuseEntryCall(module: Module, { entryCall }: Target, { options }: Context): void {
+/** Refuses a module whose loading would run its own entry point, and warns of one that has lost its types. */
+export function refuseEntryCall(module: Module, { entryCall, isBareOutput }: Target, { options }: Context): void {
+  // It names no module, and so is given once for all that a glob matches.
+  if (isBareOutput)
+    warn(
+      "this is a compiler's output with no types beside it, so arguments go unchecked and @confirm may be lost. Call the source, or ship it with callfn --build <folder>",
+    );
   if (!entryCall || options.allowMain) return;
   const isModule = module.format === "module" || /\bawait\b/.test(entryCall.text);
   const guard = isModule ? "process.argv[1] === import.meta.filename" : "require.main === module";

@@ -9,6 +9,7 @@ import { ShapeReader } from "../types/shapes.ts";
 import { plainSignature, readSignatures } from "../types/signatures.ts";
 import { USUAL_FIELDS } from "../types/unread.ts";
 import { unresolvedTag } from "../types/untyped.ts";
+import { isBareOutput } from "./compiled.ts";
 import { findEntryCall } from "./entry-call.ts";
 import { declarationOf, hasModifier, isHidden, type Member } from "./members.ts";
 import { findOtherNames } from "./other-names.ts";
@@ -41,6 +42,8 @@ export function readPath(session: Session, index: number, exports: Member[], pat
     ...readCallable(reader, last, expand),
     entryCall: findEntryCall(session, index, exports, path),
   };
+  if (target.kind !== "value" && isBareOutput(session, index, declarationOf(session.checker, last)))
+    target.isBareOutput = true;
   for (const member of path) {
     const typeName = unresolvedTag(session.checker, declarationOf(session.checker, member))?.getText();
     if (typeName === undefined) continue;
