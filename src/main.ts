@@ -51,7 +51,7 @@ async function run(command: Command, lifetime: Lifetime): Promise<void> {
     return writeOut((await import("./cli/help/completion-scripts.ts")).COMPLETION_SCRIPTS[options.completion]);
   if (!options.help && (options.status || options.deleteQueue !== undefined))
     return (await import("./run/commands/records.ts")).runRecordCommand(command);
-  if (built) refuseInBuild(options, built.setup !== undefined);
+  if (built) refuseInBuild(options, built.setup?.path);
   if (!options.help && (options.build ?? options.standalone)) return (await import("./build/build.ts")).build(command);
   if (module !== undefined || (!options.help && (options.ask || options.repl))) return runCommand(command, lifetime);
   if (options.list) return (await import("./run/tasks/task-listing.ts")).printTasks(options);

@@ -38,6 +38,9 @@ export async function build({ module, name, words, options }: Command): Promise<
   const manifest: Manifest = {
     modules,
     files,
+    links: Object.fromEntries(
+      chosen.modules.flatMap(({ link, path }) => (link ? [[link, path].map(tree.placeOf)] : [])),
+    ),
     tasks: chosen.tasks.map(tree.placeOf),
     setup: setup && { path: tree.placeOf(setup.path), words: setupWords(setup.path) },
     modes: [...modesIn(root), ...(options.env ? [options.env] : [])],

@@ -17,8 +17,11 @@ export type Meaning =
 
 export const isTypeScript = (file: string): boolean => /\.([cm]?ts|[jt]sx)$/.test(file);
 
-/** The nearest folder above a file whose package.json has a name. */
-export const packageOf = (file: string): string | undefined => [...foldersAbove(file)].find(packageNameAt);
+/** The nearest folder above a file that is installed as a package, or whose package.json has a name. */
+export const packageOf = (file: string): string | undefined =>
+  [...foldersAbove(file)].find(
+    (folder) => /[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^@\\/]+$/.test(folder) || packageNameAt(folder),
+  );
 
 /** The file that `import` finds with no hooks. */
 export function importedByNode(specifier: string, importer: string): string | undefined {

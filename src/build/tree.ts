@@ -1,10 +1,11 @@
-import { basename, dirname, join, parse, posix, relative, resolve } from "node:path";
+import { basename, dirname, join, posix, relative, resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { init } from "es-module-lexer";
 import { globSync } from "tinyglobby";
 import type { Configs } from "../load/hooks/configs.ts";
 import { fontCode, fontSource } from "../load/hooks/next-font.ts";
 import { ASSET, hasStandIn, isMarker, standInFor } from "../load/hooks/stand-ins.ts";
+import { platformNeed } from "../load/likely-cause.ts";
 import type { Module } from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
 import { OWN_FOLDER } from "../model/version.ts";
@@ -47,8 +48,9 @@ export async function createTree(root: string) {
   function placeOf(path: string): string {
     const slashed = (folder: string) => relative(folder, path).replaceAll("\\", "/");
     if (isWithin(root, path) && !slashed(root).split("/").includes("node_modules")) return slashed(root);
-    const owner = packageOf(path) ?? parse(path).root;
-    return posix.join(OWN_FOLDER, "outside", packageNameAt(owner) || "_", slashed(owner));
+    const owner = packageOf(path);
+    const name = owner ? packageNameAt(owner) || basename(owner) : "_";
+    return posix.join(OWN_FOLDER, "outside", name, slashed(owner ?? root).replaceAll("../", "_/"));
   }
 
   function put(place: string, content: NonNullable<ReturnType<Contents["get"]>>): string {
@@ -208,7 +210,7 @@ export async function createTree(root: string) {
 function unresolved({ specifier, isLazy, isGuarded }: Import, importer: string): string {
   const message = `${wordFor(importer)} imports ${specifier}, which can't be found`;
   if (!isGuarded && !(isLazy && packageNameOf(specifier)))
-    throw new LoadError(`${message}. Mend the path, or install the package`);
+    throw new LoadError(`${message}. ${platformNeed(`"${specifier}"`) ?? "Mend the path, or install the package"}`);
   warn(`${message}, and is left as it is`);
   return specifier;
 }

@@ -10,6 +10,8 @@ export interface Manifest {
   modules: Record<string, { names: string[]; switched?: Record<string, string> }>;
   /** The compiled file of each source. A module's `switched` has those that it runs in the other format. */
   files: Record<string, string>;
+  /** The modules that were reached through a symbolic link, by that. */
+  links: Record<string, string>;
   /** The modules that the settings' `tasks` match. With none, every module's functions are tasks. */
   tasks: string[];
   setup?: { path: string; words: SetupWords };

@@ -6,7 +6,7 @@ import { statOf } from "../cache/stamps.ts";
 import type { Module } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import { suggest } from "../model/names.ts";
-import { built, isBuiltSource, wordFor } from "./built.ts";
+import { type Built, built, isBuiltSource, wordFor } from "./built.ts";
 import { formatOf, isFile, nearestTsconfig } from "./files.ts";
 
 export const EXTENSIONS = [".ts", ".mts", ".cts", ".tsx", ".js", ".mjs", ".cjs", ".jsx"];
@@ -60,8 +60,15 @@ export function moduleAt(file: string, word: string, kind: Module["kind"], optio
 export function findFile(word: string, from: string): string | undefined {
   if (word === "") return undefined;
   const written = word.startsWith("file://") && URL.canParse(word) ? fileURLToPath(word) : word;
-  const inBuild = built && [from || built.root, from].map((start) => fileAt(resolve(start, written), isBuiltSource));
-  return inBuild?.find(Boolean) ?? fileAt(resolve(from, written), isFile);
+  return (built && builtFileAt(written, from, built)) ?? fileAt(resolve(from, written), isFile);
+}
+
+/** A path is from the build's folder, or else as the shell would complete it. */
+function builtFileAt(word: string, from: string, { root, links }: Built): string | undefined {
+  const real = (path: string) =>
+    Object.hasOwn(links, wordFor(path)) ? join(root, links[wordFor(path)] as string) : path;
+  const found = [from || root, from].map((start) => fileAt(resolve(start, word), (path) => isBuiltSource(real(path))));
+  return found.flatMap((path) => (path ? real(path) : []))[0];
 }
 
 /** The module that a path means, with or without its extension. */

@@ -72,8 +72,9 @@ export function refuseBuildOptions(options: Options): void {
 }
 
 /** These change what the types are, or how files are compiled, and a build has settled both. */
-export function refuseInBuild({ build, standalone, tsconfig, setup, vite, config }: Options, hasSetup: boolean): void {
-  const given = { build, standalone, tsconfig, setup, vite, "no-config": hasSetup && config === false };
+export function refuseInBuild({ build, standalone, tsconfig, setup, vite, config }: Options, ownSetup?: string): void {
+  const isOtherSetup = setup !== undefined && setup.replace(/^\.\//, "") !== ownSetup;
+  const given = { build, standalone, tsconfig, vite, setup: isOtherSetup, "no-config": ownSetup && config === false };
   const [name] = Object.entries(given).find(([, value]) => value) ?? [];
   if (name) throw new UsageError(`--${name} needs the compiler, and a build has none. Use it where the source is`);
 }
