@@ -75,7 +75,8 @@ describe("kinds of module", () => {
       "assigned.cts": "function add(a: number, b: number) { return a + b; }\nexport = add;",
       "both.js":
         "module.exports = function add(a, b) { return a + b; };\n/** @param {string} a */\nmodule.exports.kind = (a) => typeof a;\nif (!module.parent) console.log('MAIN');",
-      "compiled.js": 'Object.defineProperty(exports, "__esModule", { value: true });\nexports.default = (n) => n * 2;',
+      "compiled.js":
+        'Object.defineProperty(exports, "__esModule", { value: true });\n/** @param {number} n */\nexports.default = (n) => n * 2;',
       "bundled.js":
         "var all = {}; var getters = { half: () => half };\nfor (const name in getters) all[name] = getters[name]();\nmodule.exports = Object.create(all);\nfunction half(n = 0) { return n / 2; }\n0 && (module.exports = { half });",
       "typed.mjs": "export const kind = (value) => typeof value;",

@@ -8,13 +8,21 @@ import { makeFolder, writeFiles } from "./folder.js";
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const BIN = join(ROOT, "bin/callfn.js");
 
+/** Under `npm run test:build`, each command builds its module first, and is then answered by that build. */
+const IS_THROUGH_BUILD = process.env.MODE === "build";
+
 const { NO_COLOR, FORCE_COLOR, NODE_EXTRA_CA_CERTS, NODE_OPTIONS, npm_lifecycle_event, ...inherited } = process.env;
 
 /** A project with these files and a cache of its own, in which the built command is on the PATH. */
 export function project(files, manifest = { type: "module" }) {
   const cwd = makeFolder({ "package.json": manifest, ...files });
   const tools = makeFolder();
-  writeFileSync(join(tools, "callfn"), `#!/bin/sh\nexec "${process.execPath}" "${BIN}" "$@"\n`, { mode: 0o755 });
+  const node = `"${process.execPath}"`;
+  const lookUp = `${node} "${join(ROOT, "test/support/through-build.js")}" "${BIN}" "${tools}/builds" "$@"`;
+  const script = IS_THROUGH_BUILD
+    ? `words=$(${lookUp} </dev/null) || exit\neval exec '${node}' "$words"`
+    : `exec ${node} "${BIN}" "$@"`;
+  writeFileSync(join(tools, "callfn"), `#!/bin/sh\n${script}\n`, { mode: 0o755 });
   const cache = join(tools, "cache");
   const env = {
     ...inherited,
@@ -52,7 +60,7 @@ export function project(files, manifest = { type: "module" }) {
       return ended;
     },
     /** Starts callfn with an open stdin, for tests that talk to it or signal it. */
-    spawn: (...args) => start(process.execPath, [BIN, ...args]),
+    spawn: (...args) => start(join(tools, "callfn"), args),
   };
 }
 
