@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import { printRatio, printResults, race, ratio } from "./measure.js";
 import { callfn, folder, node, nodeMajor, settle, tsx, write } from "./scratch.js";
 
-const FILES = 200;
+export const FILES = 200;
 const PACKAGES = ["zod", "date-fns"];
 const TSC = fileURLToPath(new URL("../../node_modules/typescript/bin/tsc", import.meta.url));
 
@@ -89,7 +89,7 @@ function freshCheckout(...folders) {
 }
 
 /** A tree of modules with its own node_modules and its build in dist/. `count0(1)` is the number of modules. */
-function writeApplication(name, type) {
+export function writeApplication(name, type) {
   const root = join(folder, name);
   rmSync(root, { recursive: true, force: true });
   const compilerOptions = { strict: true, module: "nodenext", target: "es2022", skipLibCheck: true };

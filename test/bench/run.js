@@ -3,6 +3,7 @@ import { cpus } from "node:os";
 import { application } from "./application.js";
 import * as backfills from "./backfills.js";
 import * as batches from "./batches.js";
+import { build } from "./build.js";
 import { postgresJournal } from "./postgres-journal.js";
 import * as queues from "./queues.js";
 import { prepareScratch } from "./scratch.js";
@@ -14,6 +15,7 @@ import { workbook } from "./workbook.js";
 
 const parts = {
   application,
+  build,
   ...startUp,
   ...batches,
   ...backfills,
