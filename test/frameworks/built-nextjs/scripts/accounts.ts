@@ -6,7 +6,7 @@ import { accounts } from "@/lib/db/schema";
 export const everyAccount = () => db.select({ id: accounts.id }).from(accounts).orderBy(accounts.id);
 
 /** Adds a credit, so a row that is repeated shows. */
-export async function credit(id: number) {
+export async function credit({ id }: { id: number }) {
   await db
     .update(accounts)
     .set({ credits: sql`${accounts.credits} + 1` })

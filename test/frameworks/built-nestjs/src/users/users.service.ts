@@ -1,5 +1,5 @@
 import { Injectable } from "@nestjs/common";
-import type { DataSource } from "typeorm";
+import { DataSource } from "typeorm";
 import { User } from "./user.entity";
 
 @Injectable()
