@@ -14,7 +14,7 @@ export function packageFolder(name: string, from: string): string | undefined {
 }
 
 /** The folder, or the link, in a node_modules. */
-function placeOfPackage(name: string, from: string): string | undefined {
+export function placeOfPackage(name: string, from: string): string | undefined {
   return [...foldersAbove(from)].map((above) => join(above, "node_modules", name)).find(existsSync);
 }
 

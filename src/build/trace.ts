@@ -1,12 +1,15 @@
 import { createRequire, isBuiltin } from "node:module";
 import { basename, join, parse } from "node:path";
+import { pathToFileURL } from "node:url";
+import { moduleResolve } from "import-meta-resolve";
+import { completed } from "../load/built/hooks.ts";
 import { UsageError } from "../model/errors.ts";
 import { errorCode } from "../model/values.ts";
 import { wordFor } from "../project/built.ts";
 import { isInstalled } from "../project/files.ts";
 import { nodeConditions } from "../project/node-options.ts";
-import type { PackageUse } from "./contents.ts";
-import { isWithin, namesListed, packageFolder, packageNameOf, platformFiles } from "./installed.ts";
+import { isSecret, type PackageUse } from "./contents.ts";
+import { isWithin, namesListed, packageFolder, packageNameOf, placeOfPackage, platformFiles } from "./installed.ts";
 
 type Resolve = (specifier: string, parent: string, job: unknown, isRequire: boolean) => Promise<string | string[]>;
 
@@ -16,6 +19,8 @@ interface Nft {
   resolve: Resolve;
 }
 
+/** Every Node that callfn runs on heeds `module-sync`, unless it is told not to. */
+const CONDITIONS = ["node", "node-addons", "module-sync"];
 const TYPESCRIPT = /\.([cm]?ts|tsx)$/;
 const INSTALLED_PACKAGE = /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
 
@@ -39,10 +44,9 @@ export async function trace(entries: string[], uses: PackageUse[], root: string,
 
   const resolveOne: Resolve = async (specifier, parent, job, isRequire) => {
     if (!isBuiltin(specifier)) reach(specifier, parent);
-    // As in the loader, an import that leaves out its extension means what it would to `require`.
     const found = await nft.resolve(specifier, parent, job, isRequire).catch((error) => {
       if (isRequire) throw error;
-      return nft.resolve(specifier, parent, job, true);
+      return withoutExtension(specifier, parent) ?? nft.resolve(specifier, parent, job, true);
     });
     for (const file of [found].flat()) {
       imported.add(file);
@@ -69,7 +73,7 @@ export async function trace(entries: string[], uses: PackageUse[], root: string,
 
   /** The tracer takes any path that code spells out for a file that it reads. Only a package's own are believed. */
   function isCarried(path: string): boolean {
-    if (basename(path).startsWith(".env")) return false;
+    if (isSecret(path)) return false;
     if (isInstalled(join(path, "file"))) return true;
     if (TYPESCRIPT.test(path)) return false;
     return (
@@ -81,8 +85,7 @@ export async function trace(entries: string[], uses: PackageUse[], root: string,
     base,
     // A build is run from any folder, so nothing is to be found by way of the working one.
     processCwd: join(root, "no/such/folder"),
-    // Every Node that callfn runs on heeds `module-sync`, unless it is told not to.
-    conditions: ["node", "node-addons", "module-sync", ...nodeConditions()],
+    conditions: [...CONDITIONS, ...nodeConditions()],
     moduleSyncCatchall: true,
     exportsOnly: true,
     mixedModules: true,
@@ -96,6 +99,18 @@ export async function trace(entries: string[], uses: PackageUse[], root: string,
   }
   const traced = [...fileList].map((path) => join(base, path));
   return [...new Set([...traced, ...[...loaded].flatMap(platformFiles).filter(isCarried)])].sort();
+}
+
+/** As the loader does, completes the path that a package's `exports` lead to. The package.json comes with it. */
+function withoutExtension(specifier: string, parent: string): string[] | undefined {
+  try {
+    moduleResolve(specifier, pathToFileURL(parent), new Set(["import", ...CONDITIONS, ...nodeConditions()]));
+  } catch (error) {
+    const name = packageNameOf(specifier);
+    const [file, place] = [completed(error, parent), name && placeOfPackage(name, parent)];
+    if (file) return place ? [file, join(place, "package.json")] : [file];
+  }
+  return undefined;
 }
 
 /** The project's own, or failing that one beside callfn. */

@@ -140,8 +140,8 @@ test("--standalone carries what packages load and read, and nothing of the proje
     ...dual("direct", { "module-sync": "./a.mjs", default: "./b.cjs" }),
     ...dual("driver", "./b.cjs"),
     ...dual("tool", "./b.cjs"),
-    "node_modules/bare/package.json": { name: "bare" },
-    "node_modules/bare/server.js": 'exports.name = "bare";',
+    "node_modules/bare/package.json": { name: "bare", exports: { "./*": { import: "./esm/*" } } },
+    "node_modules/bare/esm/server.js": 'exports.name = "bare";',
     "node_modules/outer/package.json": { name: "outer", type: "module", main: "main.js" },
     "node_modules/outer/main.js": `import { name } from "dual";
       import bare from "bare/server";

@@ -3,6 +3,7 @@ import { createRequire, isBuiltin } from "node:module";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { commonJs } from "../../model/node-internals.ts";
+import { memberOf } from "../../model/values.ts";
 import { type Built, isBuiltSource, wordFor } from "../../project/built.ts";
 import { foldersAbove, isFile, isInstalled } from "../../project/files.ts";
 import { fileAt } from "../../project/module.ts";
@@ -71,6 +72,12 @@ function resolved(specifier: string, importer: string): string | undefined {
   }
 }
 
+/** The file that a failed import means, where it led to a path that lacks only its extension or its index. */
+export function completed(error: unknown, importer: string): string | undefined {
+  const url = memberOf(error, "url");
+  return typeof url === "string" && url.startsWith("file:") ? resolved(fileURLToPath(url), importer) : undefined;
+}
+
 export const builtImportHooks = (built: Built): ImportHooks => ({
   resolve(specifier, context, next) {
     const importer = pathOf(context.parentURL);
@@ -82,7 +89,8 @@ export const builtImportHooks = (built: Built): ImportHooks => ({
       (found) => found,
       (error) => {
         // As under tsx, an import may leave out an extension or name a folder.
-        const file = compiledFor(specifier, importer, built) ?? resolved(specifier, importer);
+        const file =
+          compiledFor(specifier, importer, built) ?? completed(error, importer) ?? resolved(specifier, importer);
         if (!file) throw error;
         return next(pathToFileURL(file).href, context);
       },
