@@ -15,6 +15,7 @@ import { formatOf, isFile, nearestFile, packageNameAt } from "../project/files.t
 import { isSource } from "../project/module.ts";
 import { compile } from "./compile.ts";
 import { type Contents, isSecret, type PackageUse } from "./contents.ts";
+import { withSharedHelpers } from "./helpers.ts";
 import { type Import, withImports } from "./imports.ts";
 import { isWithin, packageNameOf } from "./installed.ts";
 import { createResolver, isTypeScript, packageOf } from "./resolve.ts";
@@ -84,10 +85,12 @@ export async function createTree(root: string) {
     if (manifest) copy(manifest);
     waiting.push(() => {
       const { code, map } = compile(file, format, compiling.configs);
-      const text = withImports(code, {
+      const linked = withImports(code, {
         rewrite: (one) => rewrite(one, { file, place, format }, compiling),
         onComputed: (how, pattern) => addMatches(how, pattern, file, compiling),
       });
+      const keep = (shared: string, text: string) => wayBetween(place, put(shared, { text }));
+      const text = format === "commonjs" ? withSharedHelpers(linked, keep) : linked;
       put(place, { text: `${text}//# sourceMappingURL=${encodeURI(basename(place))}.map\n` });
       put(`${place}.map`, { text: map });
     });
@@ -125,11 +128,8 @@ export async function createTree(root: string) {
     }
     const [, name = specifier, query = ""] = /^(.[^?]*)(.*)$/s.exec(specifier) ?? [];
     const wayTo = (place: string) => {
-      const way = posix.relative(posix.dirname(importer.place), place);
-      return (
-        (way.startsWith("../") ? "" : "./") +
-        (how === "import" ? way.replace(/[%#?]/g, encodeURIComponent) + query : way)
-      );
+      const way = wayBetween(importer.place, place);
+      return how === "import" ? way.replace(/[%#?]/g, encodeURIComponent) + query : way;
     };
     if (isMarker(name)) return wayTo(`${OWN_FOLDER}/empty.cjs`);
     const font = fontSource(name);
@@ -204,6 +204,11 @@ export async function createTree(root: string) {
       return use?.importer ?? "callfn.js";
     },
   };
+}
+
+function wayBetween(importer: string, place: string): string {
+  const way = posix.relative(posix.dirname(importer), place);
+  return way.startsWith("../") ? way : `./${way}`;
 }
 
 /** A package that is loaded on demand may well be optional. */
