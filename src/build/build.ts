@@ -33,6 +33,7 @@ export async function build({ module, name, words, options }: Command): Promise<
 
   const tree = await createTree(root);
   const { modules, aliases } = addModules(tree, chosen, options, store);
+  tree.warnOfFilesLeft();
   const { contents, files, uses } = tree;
   const workspaces = options.standalone ? {} : workspacesOf(tree, root);
   const manifest: Manifest = {

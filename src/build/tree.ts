@@ -1,4 +1,4 @@
-import { basename, dirname, join, posix, relative, resolve } from "node:path";
+import { basename, dirname, extname, join, posix, relative, resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { init } from "es-module-lexer";
 import { globSync } from "tinyglobby";
@@ -11,8 +11,9 @@ import { LoadError } from "../model/errors.ts";
 import { OWN_FOLDER } from "../model/version.ts";
 import { warn } from "../output/errors/warnings.ts";
 import { wordFor } from "../project/built.ts";
-import { formatOf, isFile, nearestFile, packageNameAt } from "../project/files.ts";
+import { foldersAbove, formatOf, isFile, nearestFile, packageNameAt } from "../project/files.ts";
 import { isSource } from "../project/module.ts";
+import { filesAt, isGlob } from "./beside.ts";
 import { compile } from "./compile.ts";
 import { type Contents, isSecret, type PackageUse } from "./contents.ts";
 import { withSharedHelpers } from "./helpers.ts";
@@ -31,6 +32,7 @@ interface Compiling {
 }
 
 const EXTENSION = { module: ".mjs", commonjs: ".cjs" };
+const isTest = (file: string) => /[.-](test|spec)\.\w+$/.test(file);
 
 /** The project's files as a build has them. Code is added with all that it imports. A file's place is its path in the build. */
 export async function createTree(root: string) {
@@ -44,6 +46,8 @@ export async function createTree(root: string) {
   /** For the folder of each package whose files are carried, the name and the file by which it was first imported. */
   const reachedBy = new Map<string, { name: string; from: string }>();
   const waiting: (() => void)[] = [];
+  /** What code names beside itself, and which file does. */
+  const named = new Map<string, { path: string; from: string }>();
   let worksOutImports = false;
 
   function placeOf(path: string): string {
@@ -88,6 +92,7 @@ export async function createTree(root: string) {
       const linked = withImports(code, {
         rewrite: (one) => rewrite(one, { file, place, format }, compiling),
         onComputed: (how, pattern) => addMatches(how, pattern, file, compiling),
+        onPath: (path) => addBeside(path, file, compiling),
       });
       const keep = (shared: string, text: string) => wayBetween(place, put(shared, { text }));
       const text = format === "commonjs" ? withSharedHelpers(linked, keep) : linked;
@@ -98,17 +103,13 @@ export async function createTree(root: string) {
   }
 
   /** The place of what Node should load for a file. */
-  function carry(
-    file: string,
-    { how, hasAttributes }: Pick<Import, "how" | "hasAttributes">,
-    compiling: Compiling,
-  ): string {
+  function carry(file: string, how: Import["how"], compiling: Compiling): string {
     const format = how === "import" ? "module" : "commonjs";
     if (isSource(file))
       return queue(file, how === "import" && compiling.asModules.includes(file) ? format : formatOf(file), compiling);
     if (!hasStandIn(file)) {
       const place = copy(file);
-      return how === "import" && !hasAttributes && file.endsWith(".json") ? queue(file, format, compiling) : place;
+      return how === "import" && file.endsWith(".json") ? queue(file, format, compiling) : place;
     }
     if (ASSET.test(file)) copy(file);
     const ownPath = `${format === "module" ? "import.meta.filename" : "__filename"}.slice(0, -4)`;
@@ -121,11 +122,6 @@ export async function createTree(root: string) {
     compiling: Compiling,
   ): string {
     const { how, specifier } = one;
-    if (how === "path") {
-      const file = join(dirname(importer.file), specifier);
-      if (!isFile(file) || !isSource(file)) return specifier;
-      return specifier.replace(/[^/]*$/, basename(queue(file, formatOf(file), compiling)));
-    }
     const [, name = specifier, query = ""] = /^(.[^?]*)(.*)$/s.exec(specifier) ?? [];
     const wayTo = (place: string) => {
       const way = wayBetween(importer.place, place);
@@ -155,7 +151,7 @@ export async function createTree(root: string) {
     const [owner, ownName] = [packageOf(meaning.file), packageNameOf(name)];
     if (owner && ownName && owner !== packageOf(importer.file) && !reachedBy.has(owner))
       reachedBy.set(owner, { name: packageNameAt(owner) as string, from: importer.file });
-    return wayTo(carry(meaning.file, one, compiling));
+    return wayTo(carry(meaning.file, how, compiling));
   }
 
   /** A template that names a folder brings its files along, as under a bundler. */
@@ -172,8 +168,32 @@ export async function createTree(root: string) {
       const cwd = resolve(dirname(importer), dirname(`${start}x`));
       const files = [basename(`${start}x`).slice(0, -1), ...parts].join("*").replace(/\.[cm]?[jt]sx?$/, "");
       for (const file of globSync([files, `${files}.*`], { cwd, absolute: true, expandDirectories: false }))
-        if ((isSource(file) && !/\.(test|spec)\.\w+$/.test(file)) || file.endsWith(".json"))
-          carry(resolve(file), { how, hasAttributes: true }, compiling);
+        if (file.endsWith(".json")) copy(resolve(file));
+        else if (isSource(file) && !isTest(file)) carry(resolve(file), how, compiling);
+    }
+  }
+
+  /** Code is carried. Other files may be private, so those are left to the setting. */
+  function addBeside(path: string, from: string, compiling: Compiling): string | undefined {
+    const found = filesAt(path, from).filter((file) => !isGlob(path) || (isWithin(root, file) && !isTest(file)));
+    const code = found.filter((file) => isSource(file) && isFile(file));
+    // Beside TypeScript, the JavaScript that a glob matches is some compiler's output.
+    const sources = code.some(isTypeScript) ? code.filter(isTypeScript) : code;
+    if (isGlob(path) && sources.some(isTypeScript) && !/js|\*$/.test(basename(path))) {
+      warn(`${wordFor(from)} looks for ${path}, but a build has only JavaScript. Have that match .js too`);
+      return undefined;
+    }
+    for (const file of found) if (!code.includes(file)) named.set(file, { path, from });
+    const [place] = sources.map((file) => queue(file, formatOf(file), compiling));
+    return place && !isGlob(path) ? extname(place) : undefined;
+  }
+
+  function warnOfFilesLeft(): void {
+    const held = new Set([...contents.keys()].flatMap((place) => [...foldersAbove(join(root, place, "x"))]));
+    for (const [file, { path, from }] of named) {
+      if (held.has(file) || !isWithin(root, file) || /\.d\.[cm]?ts$/.test(file)) continue;
+      const pattern = isGlob(path) ? posix.join(posix.dirname(placeOf(from)), path) : placeOf(file);
+      warn(`${wordFor(from)} names ${pattern}, which is not in the build. If it is read, add it to "callfn.assets"`);
     }
   }
 
@@ -191,6 +211,7 @@ export async function createTree(root: string) {
     placeOf,
     put,
     addCode,
+    warnOfFilesLeft,
     worksOutImports: () => worksOutImports,
     hasSource: (file: string) => isTypeScript(file) || placeOf(file) in files,
     addAsset(file: string, compiling: Compiling): void {
