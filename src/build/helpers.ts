@@ -1,8 +1,8 @@
 import { hash } from "node:crypto";
 import { OWN_FOLDER } from "../model/version.ts";
 
-/** The functions that esbuild writes at the top of each CommonJS file that has exports. */
-const HELPERS = /^(?:var __\w+ = .*\n(?:[ }].*\n)*)+(?=var stdin_exports = \{\};$)/m;
+/** The functions that esbuild writes at the top of each CommonJS file that has exports. They use each other, so it is all or none. */
+const HELPERS = /(?<=^(?:(?!var __).*\n){0,3})(?:var __\w+ = .*\n(?:[ })].*\n)*)+(?=var stdin_exports = \{\};\n)/;
 
 /**
  * Moves those to a file that all who have the same ones share, since compiling them anew for each slows a large
