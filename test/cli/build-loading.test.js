@@ -32,6 +32,8 @@ describe("a build of code that finds files by itself", () => {
           join(import.meta.dirname, "mail"),
           join(import.meta.dirname, "../.env"),
         ];`,
+      "src/common.cts": `import path from "node:path";
+        export const common = async () => [path.basename("a/b"), (await import("./a.json")).a];`,
       "src/a.json": { a: 1 },
       "src/b.json": { b: 2 },
       "src/migrations/1-users.ts": "export class Users {}",
@@ -42,7 +44,7 @@ describe("a build of code that finds files by itself", () => {
       "lib/work.mts": "export const done: boolean = true;",
       ".env": "",
     },
-    { type: "module", callfn: { tasks: ["src/tasks.ts"], assets: ["src/mail"] } },
+    { type: "module", callfn: { tasks: ["src/tasks.ts", "src/common.cts"], assets: ["src/mail"] } },
   );
   let building;
   beforeAll(async () => {
@@ -54,7 +56,7 @@ describe("a build of code that finds files by itself", () => {
       lines(
         "warning: src/tasks.ts looks for /seeds/*.ts, but a build has only JavaScript. Have that match .js too",
         'warning: src/tasks.ts names src/i18n, which is not in the build. If it is read, add it to "callfn.assets"',
-        "built 1 module. See what it can call with: node out/callfn.js --list",
+        "built 2 modules. See what it can call with: node out/callfn.js --list",
       ),
     );
   });
@@ -62,6 +64,7 @@ describe("a build of code that finds files by itself", () => {
   test.each([
     ["json", "[1,2,1]"],
     ["migrations", '["1-users.js"]'],
+    ["common", '["b",1]'],
     ["worker", "true"],
   ])("%s", async (name, json) => {
     expect(await sh(`node out/callfn.js --json ${name}`)).toMatchObject(printed(json));
