@@ -60,7 +60,7 @@ export async function build({ module, name, words, options }: Command): Promise<
 }
 
 /** The parts of callfn that serve only the compiler and tsx. */
-const FOR_SOURCE = /^(checker|hooks|start)\.cjs$|-(build|shortcut|standalone)-[^.]+\.cjs$|^node_modules$/;
+const FOR_SOURCE = /^(checker|hooks|start)\.cjs$|-(build|lexer|shortcut|standalone)-[^.]+\.cjs$|^node_modules$/;
 
 function ownFiles(root: string, manifest: Manifest): Contents {
   const own = readdirSync(import.meta.dirname).filter((name) => !FOR_SOURCE.test(name));

@@ -25,10 +25,11 @@ const SHOP = {
     export function fail() {
       throw new Error("no");
     }`,
+  "scripts/plain.cjs": '// The compiled file has no comment.\n\nexports.crash = () => { throw new Error("no"); };\nexports.one = 1;\n',
   "scripts/2-second.ts": 'export const up = () => "second";',
   "scripts/10-tenth.ts": 'export const up = () => "tenth";',
 };
-const SETTINGS = { tasks: ["scripts/*.ts"], assets: ["src/texts", "src/plugins/*.ts"], dotenv: [".env"] };
+const SETTINGS = { tasks: ["scripts/*"], assets: ["src/texts", "src/plugins/*.ts"], dotenv: [".env"] };
 
 const filesIn = (folder) =>
   readdirSync(folder, { recursive: true }).filter((name) => statSync(join(folder, name)).isFile());
@@ -45,7 +46,7 @@ describe("a build, moved away from its source", () => {
     const { status, stderr } = await source.sh(
       `callfn --build out && mv out ${cwd}/image && ${journals} && mv *.jsonl scripts/*.jsonl ${cwd}`,
     );
-    expect(stderr).toMatch(/^built 3 modules\. See what it can call with: node out\/callfn\.js --list\n/);
+    expect(stderr).toMatch(/^built 4 modules\. See what it can call with: node out\/callfn\.js --list\n/);
     expect(status).toBe(0);
   });
 
@@ -64,6 +65,7 @@ describe("a build, moved away from its source", () => {
     ["plugin @/plugins/loud", printed("A")],
     ["'scripts/*-*.ts' up", { stdout: lines("second", "tenth"), status: 0 }],
     ["fail", { stderr: expect.stringMatching(/^error: no\n +at fail \(scripts\/users\.ts:8:\d+\)\n$/), status: 1 }],
+    ["crash", { stderr: expect.stringMatching(/^error: no\n +at .*scripts\/plain\.cjs:3:\d+\)\n$/), status: 1 }],
     ["--env staging mend --id 4", { stdout: "4\n", stderr: expect.stringContaining("has no .env.staging") }],
     ["--env stagign mend --id 4", { stdout: "", status: 2 }],
     ["plugin ./absent.ts", { stderr: expect.stringContaining("absent.ts"), status: 1 }],

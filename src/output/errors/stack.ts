@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { dirname, isAbsolute } from "node:path";
 import { fileURLToPath } from "node:url";
 import { memberOf } from "../../model/values.ts";
-import { wordFor } from "../../project/built.ts";
+import { built, wordFor } from "../../project/built.ts";
 import { stylesFor } from "../streams/colour.ts";
 import { count, inWords, safeLine, shorten } from "../text.ts";
 
@@ -68,6 +68,8 @@ function framesOf(error: Error): Frame[] {
 }
 
 function sourceLine({ file, line }: Frame): string[] {
+  // A build's file of that name is not the source.
+  if (built && !packageOf(file)) return [];
   try {
     const text = readFileSync(file, "utf8").split("\n")[line - 1]?.trim();
     return text ? [`      ${line} | ${safeLine(shorten(text, 160))}`] : [];
