@@ -129,6 +129,12 @@ function hookedLoad(
     thread?.save("wait");
   });
 
+  /** ESM that has been required would run again, and a class must come from the copy that the function sees. */
+  function isImported(module: Module): boolean {
+    const isNamed = [...catalog.modules, catalog.setup].some((one) => one?.path === module.path);
+    return isModule(module) && (isNamed || !require.cache[module.path]?.loaded);
+  }
+
   async function keepShortcut(module: Module): Promise<void> {
     let made: Stamped<Shortcut> | undefined;
     if (thread && !thread.hasPackages()) {
@@ -144,7 +150,7 @@ function hookedLoad(
 
   return async (module) => {
     try {
-      if (!isModule(module)) return { exports: require(module.path) };
+      if (!isImported(module)) return { exports: require(module.path) };
       getReady(["import"]);
       const loaded = await (await import("./import.ts")).importWrapped(module.path);
       if (mayCutShort && !shortcut) await keepShortcut(module);

@@ -25,7 +25,8 @@ const SHOP = {
     export function fail() {
       throw new Error("no");
     }`,
-  "scripts/plain.cjs": '// The compiled file has no comment.\n\nexports.crash = () => { throw new Error("no"); };\nexports.one = 1;\n',
+  "scripts/plain.cjs":
+    '// The compiled file has no comment.\n\nexports.crash = () => { throw new Error("no"); };\nexports.one = 1;\n',
   "scripts/2-second.ts": 'export const up = () => "second";',
   "scripts/10-tenth.ts": 'export const up = () => "tenth";',
 };

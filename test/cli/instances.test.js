@@ -65,3 +65,13 @@ test.concurrent.each([
 ])("%s fails", async (line, status, reason) =>
   expect(await sh(line)).toEqual({ stdout: "", stderr: expect.stringContaining(reason), status }),
 );
+
+test("a function in CommonJS gets the very class that it imports from ESM", async () => {
+  const files = {
+    "m.ts": 'import { Point } from "./lib/point";\nexport const is = (point: Point) => point instanceof Point;',
+    "lib/package.json": { type: "module" },
+    "lib/point.ts": "export class Point { x = 0; }",
+  };
+  const command = "callfn m.ts is '{x: 1}'";
+  expect(await project(files, {}).sh(`${command}; ${command}`)).toEqual(printed("true", "true"));
+});
