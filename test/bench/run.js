@@ -4,6 +4,7 @@ import { application } from "./application.js";
 import * as backfills from "./backfills.js";
 import * as batches from "./batches.js";
 import { build } from "./build.js";
+import { firstCall } from "./first-call.js";
 import { postgresJournal } from "./postgres-journal.js";
 import * as queues from "./queues.js";
 import { prepareScratch } from "./scratch.js";
@@ -15,6 +16,7 @@ import { workbook } from "./workbook.js";
 
 const parts = {
   application,
+  firstCall,
   build,
   ...startUp,
   ...batches,

@@ -12,11 +12,22 @@ const cache = join(folder, "cache");
 
 /** The peers live here, so that they are no dependencies of callfn's. */
 export function prepareScratch() {
-  write("package.json", '{"type":"module","private":true}');
-  if (!PEERS.every((peer) => existsSync(join(folder, "node_modules", peer.split("@")[0])))) {
-    execSync(`npm install --silent --no-save ${PEERS.join(" ")}`, { cwd: folder, stdio: "inherit" });
-  }
+  installed("", PEERS, "module");
   rmSync(cache, { recursive: true, force: true });
+}
+
+/** A folder of the scratch folder, with a package.json and these packages. */
+export function installed(name, packages, type = "commonjs") {
+  const cwd = join(folder, name);
+  write(join(name, "package.json"), JSON.stringify({ type, private: true }));
+  if (!packages.every((one) => existsSync(join(cwd, "node_modules", one.replace(/@[^@]*$/, "")))))
+    execSync(`npm install --silent --no-save --ignore-scripts ${packages.join(" ")}`, { cwd, stdio: "inherit" });
+  return cwd;
+}
+
+export function empty(path) {
+  rmSync(path, { recursive: true, force: true });
+  mkdirSync(path, { mode: 0o700 });
 }
 
 export function write(name, text) {
@@ -42,10 +53,10 @@ export const piped = ({ command }) => ({ command: ["bash", "-o", "pipefail", "-c
 
 /** An empty cache of callfn's own for each run. tsx keeps its cache, as it does for the wrapper. */
 export function coldCallfn(...args) {
-  const empty = join(folder, "cold-cache");
+  const cold = join(folder, "cold-cache");
   return {
     ...callfn(...args),
-    env: { CALLFN_CACHE_DIR: empty },
-    before: () => rmSync(empty, { recursive: true, force: true }),
+    env: { CALLFN_CACHE_DIR: cold },
+    before: () => rmSync(cold, { recursive: true, force: true }),
   };
 }
