@@ -3,10 +3,6 @@ import { basename, dirname, isAbsolute, join, relative, sep } from "node:path";
 import { memberOf } from "../model/values.ts";
 import { foldersAbove, isFile, manifestText } from "../project/files.ts";
 
-/** "@acme/db" for "@acme/db/schema.js", and nothing for a path, a URL or a `#` import. */
-export const packageNameOf = (specifier: string): string | undefined =>
-  /^(@[^/]+\/)?[^./\\#:][^/:]*(?=\/|$)/.exec(specifier)?.[0];
-
 /** The real folder of the package that a file gets by this name. */
 export function packageFolder(name: string, from: string): string | undefined {
   const place = placeOfPackage(name, from);

@@ -6,9 +6,9 @@ import { hasStandIn, isMarker } from "../load/hooks/stand-ins.ts";
 import { memberOf } from "../model/values.ts";
 import { warn } from "../output/errors/warnings.ts";
 import { type Manifest, wordFor } from "../project/built.ts";
-import { foldersAbove, formatOf, isFile, manifestText } from "../project/files.ts";
+import { foldersAbove, formatOf, isFile, manifestText, packageNameOf } from "../project/files.ts";
 import type { PackageUse } from "./contents.ts";
-import { packageFolder, packageNameOf } from "./installed.ts";
+import { packageFolder } from "./installed.ts";
 import { importedByNode, packageOf } from "./resolve.ts";
 import type { Tree } from "./tree.ts";
 

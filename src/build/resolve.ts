@@ -5,9 +5,9 @@ import { moduleResolve } from "import-meta-resolve";
 import { type Configs, isPathOrUrl } from "../load/hooks/configs.ts";
 import { type RequireHooks, tsxForRequire } from "../load/hooks/tsx.ts";
 import { commonJs } from "../model/node-internals.ts";
-import { foldersAbove, isInstalled, packageNameAt } from "../project/files.ts";
+import { foldersAbove, isInstalled, packageNameAt, packageNameOf } from "../project/files.ts";
 import { nodeConditions } from "../project/node-options.ts";
-import { packageFolder, packageNameOf } from "./installed.ts";
+import { packageFolder } from "./installed.ts";
 
 /** What an import leads to: a file to carry, or something that stays outside and the name that Node finds it by. */
 export type Meaning =

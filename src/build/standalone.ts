@@ -4,10 +4,10 @@ import { dirname, join, posix, relative } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { moduleResolve } from "import-meta-resolve";
 import { UsageError } from "../model/errors.ts";
-import { hasPlugAndPlay, isFile } from "../project/files.ts";
+import { hasPlugAndPlay, isFile, packageNameOf } from "../project/files.ts";
 import { nodeConditions } from "../project/node-options.ts";
 import type { Contents, PackageUse } from "./contents.ts";
-import { isWithin, packageFolder, packageNameOf } from "./installed.ts";
+import { isWithin, packageFolder } from "./installed.ts";
 import { trace } from "./trace.ts";
 
 /** What a journal in PostgreSQL and a queue load from the project. BullMQ's own imports bring its drivers. */

@@ -6,10 +6,10 @@ import { completed } from "../load/built/hooks.ts";
 import { UsageError } from "../model/errors.ts";
 import { errorCode } from "../model/values.ts";
 import { wordFor } from "../project/built.ts";
-import { isInstalled } from "../project/files.ts";
+import { isInstalled, packageNameOf } from "../project/files.ts";
 import { nodeConditions } from "../project/node-options.ts";
 import { isSecret, type PackageUse } from "./contents.ts";
-import { isWithin, namesListed, packageFolder, packageNameOf, placeOfPackage, platformFiles } from "./installed.ts";
+import { isWithin, namesListed, packageFolder, placeOfPackage, platformFiles } from "./installed.ts";
 
 type Resolve = (specifier: string, parent: string, job: unknown, isRequire: boolean) => Promise<string | string[]>;
 

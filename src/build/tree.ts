@@ -11,14 +11,14 @@ import { LoadError } from "../model/errors.ts";
 import { OWN_FOLDER } from "../model/version.ts";
 import { warn } from "../output/errors/warnings.ts";
 import { wordFor } from "../project/built.ts";
-import { foldersAbove, formatOf, isFile, nearestFile, packageNameAt } from "../project/files.ts";
+import { foldersAbove, formatOf, isFile, nearestFile, packageNameAt, packageNameOf } from "../project/files.ts";
 import { isSource } from "../project/module.ts";
 import { filesAt, isGlob } from "./beside.ts";
 import { compile } from "./compile.ts";
 import { type Contents, isSecret, type PackageUse } from "./contents.ts";
 import { withSharedHelpers } from "./helpers.ts";
 import { type Import, withImports } from "./imports.ts";
-import { isWithin, packageNameOf } from "./installed.ts";
+import { isWithin } from "./installed.ts";
 import { createResolver, isTypeScript, packageOf } from "./resolve.ts";
 
 export type Tree = Awaited<ReturnType<typeof createTree>>;

@@ -59,3 +59,7 @@ export function packageNameAt(folder: string): string | undefined {
   const name = memberOf(JSON.parse(manifestText(manifest).trim() || "{}"), "name");
   return typeof name === "string" ? name : "";
 }
+
+/** "@acme/db" for "@acme/db/schema.js", and nothing for a path, a URL or a `#` import. */
+export const packageNameOf = (specifier: string): string | undefined =>
+  /^(@[^/]+\/)?[^./\\#:][^/:]*(?=\/|$)/.exec(specifier)?.[0];
