@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { shapesOf, type Target } from "../model/catalog.ts";
+import { type Module, shapesOf, type Target } from "../model/catalog.ts";
 import { loosely } from "../model/names.ts";
 import { containsKind, type Field, isScalar, looksToSetup, withoutNull } from "../model/shape.ts";
 import { built, type SetupWords } from "./built.ts";
@@ -10,6 +10,13 @@ const codeOf = (path: string) => readFileSync(path, "utf8").replace(/^\s*(\/\/.*
 export function plainExports(path: string): string[] {
   const declared = /\bexport\s+(?:const\s|let\s|(?:async\s+)?function[\s*])[\s*]*([\p{L}\p{N}_$]+)/gu;
   return [...codeOf(path).matchAll(declared)].map(([, name]) => name as string);
+}
+
+/** Whether a module seems to have a parameter with the name of one of the setup file's exports. */
+export function namesProvider({ kind, path }: Module, setup: string): boolean {
+  if (built || kind !== "file") return false;
+  const parameters = new Set([...codeOf(path).matchAll(/[(,{]\s*([\p{L}\p{N}_$]+)\??:/gu)].map(([, name]) => name));
+  return plainExports(setup).some((name) => parameters.has(name));
 }
 
 export function setupWords(path: string): SetupWords {
