@@ -11,17 +11,18 @@ export type Stamps = Record<string, string>;
 export const ABSENT = "";
 export const FOLDER = "folder";
 
-/** A folder's path with one of these after it stamps the names in it: those that match, and all folders and links. */
-export const LISTINGS = { modules: "/*", declarations: "/*.d.ts" };
+/** A folder's path with one of these after it stamps the names in it that match, and but for `sources` all folders and links. */
+export const LISTINGS = { modules: "/*", declarations: "/*.d.ts", sources: "/*.ts" };
 /** After a folder of packages, stamps which of them are named like one of Node's modules. */
 export const NAMESAKES = "/*.node";
 /** After a path, stamps only where it leads. */
 export const PLACE = "/.";
 
-const SUFFIX = /\/(\*|\*\.d\.ts|\*\.node|\.)$/;
+const SUFFIX = /\/(\*|\*\.d\.ts|\*\.ts|\*\.node|\.)$/;
 
 /** The files that an import can mean without naming them in full. */
 export const MODULE_NAME = /^[^.]*$|\.([cm]?[jt]sx?|json|node)$/;
+const SOURCE_NAME = /\.[cm]?[jt]sx?$/;
 const DECLARATION_NAME = /\.d\.[cm]?ts$|^[jt]sconfig\.json$/;
 
 /** Some file systems keep times to two seconds, so a file this fresh could change again under the same ones. */
@@ -103,7 +104,8 @@ function namesIn(folder: string, suffix: string): { text: string; hasLinks: bool
   }
   if (suffix === NAMESAKES)
     return { text: String(entries.flatMap(({ name }) => (isBuiltin(name) ? name : [])).sort()), hasLinks: false };
-  const pattern = suffix === LISTINGS.modules ? MODULE_NAME : DECLARATION_NAME;
+  if (suffix === LISTINGS.sources) entries = entries.filter(({ name }) => SOURCE_NAME.test(name));
+  const pattern = suffix === LISTINGS.declarations ? DECLARATION_NAME : MODULE_NAME;
   const names = entries.flatMap((entry) => {
     if (entry.isSymbolicLink()) return `${entry.name}>${realPathOf(`${folder}/${entry.name}`)}`;
     return entry.isDirectory() ? `${entry.name}/` : pattern.test(entry.name) ? entry.name : [];

@@ -136,9 +136,6 @@ export interface ProjectConfig {
   referenced: { files: string[]; config: LoadConfig }[];
 }
 
-/** The files that the modules import, all that a tsconfig includes, or one. */
-export type EmitScope = "imported" | "project" | { file: string };
-
 /** What the loader must know of a project, so that it agrees with the checker. */
 export interface LoadPlan {
   /** The project's files that have a top-level `await`. */

@@ -1,22 +1,12 @@
 import { createRequire } from "node:module";
 import { stampOf } from "../cache/stamps.ts";
 import type { Stamped, Store } from "../cache/store.ts";
-import type {
-  EmitScope,
-  Fit,
-  ItemsFit,
-  Listing,
-  LoadPlan,
-  Lookup,
-  Module,
-  ProjectConfig,
-  SetupFile,
-} from "../model/catalog.ts";
+import type { Fit, ItemsFit, Listing, LoadPlan, Lookup, Module, ProjectConfig, SetupFile } from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
 import { built } from "../project/built.ts";
 import { nodeConditions } from "../project/node-options.ts";
 import { builtCatalog } from "./built-catalog.ts";
-import type { Earlier, OpenChecker } from "./checker.ts";
+import type { OpenChecker } from "./checker.ts";
 import { joinSiblings } from "./compiler/siblings.ts";
 import type { Receiver } from "./exports/verdicts.ts";
 import type { ModuleTypes } from "./stored/module-types.ts";
@@ -48,8 +38,10 @@ export interface Questions {
   setup(): SetupFile;
   plan(): LoadPlan;
   config(tsconfig: string): ProjectConfig;
-  /** JavaScript with decorator metadata, by path, for the decorated files in scope whose own tsconfig this is. */
-  emit(tsconfig: string | undefined, format: Module["format"], scope: EmitScope): Record<string, string>;
+  /** The files with decorators whose own tsconfig this is: of those that the modules import, or of all that it includes. */
+  decorated(tsconfig: string | undefined, scope: "imported" | "project"): string[];
+  /** Their JavaScript with decorator metadata, by path. */
+  emit(tsconfig: string | undefined, format: Module["format"], files: string[]): Record<string, string>;
 }
 
 export interface Catalog {
@@ -83,27 +75,25 @@ export function openCatalog(modules: Module[], store: Store, setup?: Module): Ca
   const key = [modules.map(identify), setup && identify(setup), nodeConditions()];
   let siblingKeys: unknown[] | undefined;
 
+  const { tsconfig, hasGivenTsconfig } = modules[0] ?? {};
+  /** Under references, two modules of one tsconfig may have different options. */
+  const isUniform = () => !tsconfig || store.get<ProjectConfig>(["config", [tsconfig]])?.value.referenced.length === 0;
+
   function siblings(nameFor: (key: unknown) => unknown): unknown[] {
     if (store.has(nameFor(key))) return [];
     siblingKeys ??= joinSiblings(store, key, modules, setup);
-    // Under references, two modules of one tsconfig may have different options.
-    const tsconfig = modules[0]?.tsconfig;
-    const isUniform = !tsconfig || store.get<ProjectConfig>(["config", [tsconfig]])?.value.referenced.length === 0;
-    return isUniform ? siblingKeys.map(nameFor) : [];
+    return isUniform() ? siblingKeys.map(nameFor) : [];
   }
 
-  function* lent<Value>(...name: unknown[]): Iterable<Stamped<Value>> {
-    for (const sibling of siblings((key) => [key, ...name])) {
-      const entry = store.get<Value>(sibling);
-      if (entry) yield entry;
-    }
+  /** These two answers serve every module of the tsconfig. */
+  function keyOf(name: keyof Questions, args: unknown[]): unknown {
+    if (name === "config") return [name, args];
+    return [name === "emit" && isUniform() ? [tsconfig, hasGivenTsconfig, nodeConditions()] : key, name, args];
   }
 
-  const earlier: Earlier = {
-    knownPaths: () => store.get([key, "known paths"]),
-    keepKnownPaths: (paths) => store.set([key, "known paths"], paths, true),
-    siblingsKnownPaths: () => (setup ? lent("known paths") : []),
-    lentCode: (args) => lent("emit", args),
+  const kept: Pick<Store, "get" | "set"> = {
+    get: (name) => store.get([key, name]),
+    set: (name, entry) => store.set([key, name], entry),
   };
   let checker: OpenChecker | undefined;
   let idle: NodeJS.Timeout | undefined;
@@ -120,11 +110,11 @@ export function openCatalog(modules: Module[], store: Store, setup?: Module): Ca
     key,
     siblings,
     ask(name, ...args) {
-      const question = name === "config" ? [name, args] : [key, name, args];
+      const question = keyOf(name, args);
       const cached = store.get<never>(question);
       if (cached) return cached;
       const answer = asLoadFailure(modules, () => {
-        checker ??= loadChecker().openChecker(all, { stampOf, conditions: nodeConditions() }, earlier);
+        checker ??= loadChecker().openChecker(all, { stampOf, conditions: nodeConditions() }, kept);
         return checker.answer(name, args);
       });
       clearTimeout(idle);

@@ -1,151 +1,146 @@
-import { type Stamps, stampOf } from "../cache/stamps.ts";
-import type { Stamped } from "../cache/store.ts";
-import type { Module } from "../model/catalog.ts";
-import { seemsToHaveTask } from "../project/task-text.ts";
+import { SymbolFlags } from "typescript/sync";
+import { LISTINGS, type Stamps, stampOf } from "../cache/stamps.ts";
+import { NO_STORE, type Stamped, type Store } from "../cache/store.ts";
+import type { Lookup, Module } from "../model/catalog.ts";
+import { isInstalled } from "../project/files.ts";
 import type { Questions } from "./catalog.ts";
 import { findAugmentations } from "./compiler/augmentations.ts";
 import { type Surroundings, startCompiler } from "./compiler/compiler.ts";
-import { borrowKnownPaths, type KnownPaths, noteKnownPaths, stampsFrom } from "./compiler/known-paths.ts";
-import { openSession, type Session, sharingProgram } from "./compiler/session.ts";
+import { findNeeds, type Needs, type Root } from "./compiler/needs.ts";
+import { type Extent, openSession, type Session } from "./compiler/session.ts";
 import { describeProject } from "./compiler/tsconfig.ts";
-import { checkFit } from "./exports/fit.ts";
-import { checkItems } from "./exports/item-types.ts";
-import { list } from "./exports/listing.ts";
-import { lookup } from "./exports/lookup.ts";
-import { readSetupFile } from "./exports/setup-file.ts";
-import { findTasks, listAll } from "./exports/task-names.ts";
 import { emitDecorated } from "./loading/emit.ts";
-import { planLoad, projectFiles } from "./loading/load-plan.ts";
-import { readEverything } from "./stored/everything.ts";
+import { type Asked, questionsOf, ROOTS } from "./questions.ts";
 
 export type OpenChecker = ReturnType<typeof openChecker>;
 
-/** What earlier runs have left that still holds: the modules' own known paths, and their siblings'. */
-export interface Earlier {
-  knownPaths(): Stamped<KnownPaths> | undefined;
-  keepKnownPaths(known: Stamped<KnownPaths>): void;
-  siblingsKnownPaths(): Iterable<Stamped<KnownPaths>>;
-  lentCode(question: Parameters<Questions["emit"]>): Iterable<Stamped<Record<string, string>>>;
-}
+/** A session with the stamps of all that it has looked at. */
+type Open = Stamped<Session>;
 
-/** Answers a catalog's questions with the real checker. */
+/**
+ * Answers a catalog's questions with the real checker, from the least program that is enough: the project's files alone,
+ * those with the packages that the answer needs, or all that they import. `kept` has answers of the second kind.
+ */
 export function openChecker(
   modules: Module[],
   surroundings: Surroundings = { stampOf, conditions: [] },
-  earlier?: Earlier,
+  kept: Pick<Store, "get" | "set"> = NO_STORE,
 ) {
-  const entry = modules[0] as Module;
-  let server: ReturnType<typeof openServer> | undefined;
-  /** For what lies outside the modules' own program. As a server apart, it leaves other answers free of its many stamps. */
-  let wider: typeof server;
-  let arePathsKept = false;
+  const compiler = startCompiler(surroundings);
+  const open = (extent: Extent): Open => compiler.apart(() => openSession(compiler, modules, extent));
+  const areOwn = modules.every(({ kind, path }) => kind === "file" && !isInstalled(path));
+  let own: Open | undefined;
+  let partial: (Open & { needs: Needs }) | undefined;
+  let whole: Open | undefined;
+  let widened: (Open & { more: string[] }) | undefined;
 
-  /** Whether a question leads the compiler to no file but those of the modules' own program. */
-  const staysInProgram = (name: keyof Questions, [tsconfig, format, scope]: unknown[]) =>
-    name === "emit"
-      ? tsconfig === entry.tsconfig && format === entry.format && scope === "imported"
-      : name !== "config";
+  function ask({ value: session, stamps }: Open, name: keyof Asked, args: unknown[]): Stamped<unknown> {
+    session.unresolved.splice(0);
+    session.extensible.clear();
+    const question = questionsOf(session)[name] as (...given: unknown[]) => unknown;
+    return compiler.apart(() => question(...args), stamps);
+  }
 
-  function serverFor(name: keyof Questions, args: unknown[]) {
-    const stays = staysInProgram(name, args);
-    if (server && (stays || !server.hasKnownPaths)) return server;
-    server?.close();
-    const own = stays ? earlier?.knownPaths() : undefined;
-    const known =
-      own ?? (stays && earlier ? borrowKnownPaths(earlier.siblingsKnownPaths(), modules, surroundings) : undefined);
-    server = openServer(modules, surroundings, known && stampsFrom(known, surroundings), earlier);
-    arePathsKept ||= own !== undefined && server.hasKnownPaths;
-    return server;
+  function answerInPart(name: keyof Asked, args: unknown[]): Stamped<unknown> | undefined {
+    const rootsOf = ROOTS[name] as ((session: Session, ...rest: unknown[]) => Root[] | undefined) | undefined;
+    if (!rootsOf || !areOwn) return undefined;
+    own ??= open({ packages: "none" });
+    const session = own.value;
+    const draft = ask(own, name, args);
+    const isFinal = isComplete(session);
+    const needs = compiler.apart(() => {
+      const roots = rootsOf(session, draft.value, ...args);
+      return roots && findNeeds(session, roots);
+    }, own.stamps).value;
+    if (!needs) return undefined;
+    if (needs.imports.size + needs.globals.size === 0) return isFinal || name === "task" ? draft : undefined;
+
+    const key = [name, args, needs.digest, resultsOf(draft.value)];
+    const known = kept.get<unknown>(key);
+    const full = known ?? withPackages(name, args, needs, session);
+    if (!known) kept.set(key, full);
+    return full.value === null
+      ? undefined
+      : { value: merged(full.value, draft.value), stamps: { ...full.stamps, ...draft.stamps } };
+  }
+
+  /** Null if that isn't enough. The stamps leave out the project's code, for which the digest stands, so most edits void none. */
+  function withPackages(name: keyof Asked, args: unknown[], needs: Needs, from: Session): Stamped<unknown> {
+    const lacks = (part: "imports" | "declarations") => [...needs[part]].some((one) => !partial?.needs[part].has(one));
+    if (!partial || lacks("imports") || lacks("declarations")) partial = { ...open({ packages: needs, from }), needs };
+    const { value, stamps } = ask(partial, name, args);
+    const { checker } = partial.value;
+    const hasGlobals = [...needs.globals].every((global) => checker.resolveName(global, SymbolFlags.All, undefined));
+    const isCode = (path: string) => /(?<!\.d)\.[cm]?tsx?$/.test(path) && !isInstalled(path);
+    const lasting = Object.fromEntries(Object.entries(stamps).filter(([path]) => !isCode(path)));
+    return { value: hasGlobals && isComplete(partial.value) ? value : null, stamps: lasting };
+  }
+
+  function answerInWhole(name: keyof Asked, args: unknown[]): Stamped<unknown> {
+    whole ??= open({ packages: "all" });
+    let answer = ask(whole, name, args);
+    // The DOM's types take longer to read than all the rest, so they are added only to explain an unknown name.
+    if (lacksDom(whole.value)) {
+      whole = open({ packages: "all", hasDom: true });
+      answer = ask(whole, name, args);
+    }
+    const session = whole.value;
+    if (isComplete(session)) return answer;
+    // The missing file may be JSON.
+    const missed = compiler.apart(() => watchListings(answer.stamps)).stamps;
+    if (modules[0]?.kind !== "file" || modules[0].tsconfig === undefined)
+      return { ...answer, stamps: { ...missed, ...answer.stamps } };
+
+    const { value: more, stamps } = compiler.apart(() => findAugmentations(compiler, session), missed);
+    if (more.length === 0) return { ...answer, stamps: { ...stamps, ...answer.stamps } };
+    if (widened?.more.join() !== more.join()) widened = { ...open({ packages: "all", more }), more };
+    let wide = ask(widened, name, args);
+    if (lacksDom(widened.value)) {
+      widened = { ...open({ packages: "all", more, hasDom: true }), more };
+      wide = ask(widened, name, args);
+    }
+    return { value: wide.value, stamps: { ...stamps, ...wide.stamps, ...answer.stamps } };
+  }
+
+  function watchListings(stamps: Stamps): void {
+    for (const key of whole?.value.unresolved.length ? Object.keys(stamps) : [])
+      if (key.endsWith(LISTINGS.sources)) compiler.watch(key.slice(0, -LISTINGS.sources.length) + LISTINGS.modules);
+  }
+
+  function answer(name: keyof Questions, args: unknown[]): Stamped<unknown> {
+    if (name === "config") return describeProject(compiler, args[0] as string);
+    if (name === "emit")
+      return compiler.apart(() =>
+        emitDecorated(compiler, modules[0] as Module, ...(args as Parameters<Questions["emit"]>)),
+      );
+    return answerInPart(name, args) ?? answerInWhole(name, args);
   }
 
   return {
-    answer<Name extends keyof Questions>(
-      name: Name,
-      args: Parameters<Questions[Name]>,
-    ): Stamped<ReturnType<Questions[Name]>> {
-      const { answer, session } = serverFor(name, args);
-      const answered = answer<Name>(name, args);
-      const opened = session();
-      if (earlier && !arePathsKept && name !== "config" && opened) {
-        arePathsKept = true;
-        const known = noteKnownPaths(answered.stamps, surroundings, sharingProgram(opened));
-        if (known) earlier.keepKnownPaths(known);
-      }
-      if (!opened || !mayBeAugmented(opened)) return answered;
-      wider ??= openServer(modules, surroundings, undefined);
-      const wide = wider.widen(opened) ? wider.answer<Name>(name, args) : { ...answered, stamps: wider.stamps };
-      return { value: wide.value, stamps: { ...wide.stamps, ...answered.stamps } };
+    answer<Name extends keyof Questions>(name: Name, args: Parameters<Questions[Name]>) {
+      const { value, stamps } = answer(name, args);
+      return { value: value as ReturnType<Questions[Name]>, stamps: { ...stamps } };
     },
-    close() {
-      server?.close();
-      wider?.close();
-    },
+    close: compiler.close,
   };
 }
 
-const mayBeAugmented = ({ modules, unresolved, extensible }: Session) =>
-  modules[0]?.kind === "file" && modules[0].tsconfig !== undefined && unresolved.length + extensible.size > 0;
+/** Whether no file outside a session's program could change its last answer. */
+const isComplete = ({ unresolved, extensible }: Session) => unresolved.length + extensible.size === 0;
 
-function openServer(modules: Module[], surroundings: Surroundings, knownPaths: Stamps | undefined, earlier?: Earlier) {
-  const compiler = startCompiler(surroundings, knownPaths);
-  let opened: Session | undefined;
-  let more: string[] = [];
-  const session = () => {
-    opened ??= openSession(compiler, modules, false, more);
-    return opened;
-  };
-  const questions: Questions = {
-    lookup: (module, name, reach) => lookup(session(), module, name, reach).lookup,
-    list: (module, detail, reach) => list(session(), module, detail, reach),
-    fit: (owner, id, from, name, reach) => checkFit(session(), owner, id, from, name, reach),
-    items: (receiver, from, name, reach) => checkItems(session(), receiver, from, name, reach),
-    task: (word, reach) =>
-      findTasks(
-        session().modules,
-        word,
-        (index, name) => questions.lookup(index, name, reach),
-        ({ path }) => seemsToHaveTask(path, word),
-      ),
-    listAll: (detail, reach) => listAll(session().modules, (index) => questions.list(index, detail, reach)),
-    everything: () => readEverything(session()),
-    setup: () => readSetupFile(session()),
-    plan: () => planLoad(session()),
-    config: (tsconfig) => describeProject(compiler, tsconfig).value,
-    emit(tsconfig, format, scope) {
-      const imported = () => projectFiles(session());
-      const lent = (scope === "imported" && earlier?.lentCode([tsconfig, format, scope])) || [];
-      return emitDecorated(compiler, { entry: modules[0] as Module, tsconfig, format, scope, imported, lent });
-    },
-  };
+const lacksDom = ({ hasDom, unresolved }: Session) =>
+  !hasDom && unresolved.some((shape) => shape.missing === undefined);
 
-  return {
-    answer<Name extends keyof Questions>(
-      name: Name,
-      args: Parameters<Questions[Name]>,
-    ): Stamped<ReturnType<Questions[Name]>> {
-      const ask = () => {
-        opened?.unresolved.splice(0);
-        opened?.extensible.clear();
-        return (questions[name] as (...given: typeof args) => ReturnType<Questions[Name]>)(...args);
-      };
-      let value = ask();
-      // The DOM's types take longer to read than all the rest, so they are added only to explain an unknown name.
-      if (opened && !opened.hasDom && opened.unresolved.some((shape) => shape.missing === undefined)) {
-        opened = openSession(compiler, modules, true, more);
-        value = ask();
-      }
-      const { stamps } = name === "config" ? describeProject(compiler, args[0] as string) : compiler;
-      return { value, stamps: { ...stamps } };
-    },
-    /** Takes in the files that add to the types in another session's answer. False if there are none. */
-    widen(narrow: Session): boolean {
-      const found = findAugmentations(compiler, narrow);
-      if (found.join() !== more.join()) [more, opened] = [found, undefined];
-      return found.length > 0;
-    },
-    stamps: compiler.stamps,
-    hasKnownPaths: knownPaths !== undefined,
-    session: () => opened,
-    close: () => compiler.api.close(),
-  };
+const targetIn = (answer: unknown) =>
+  (answer as Lookup & { kind: "found" }).target as (Lookup & { kind: "found" })["target"] | undefined;
+
+/** The digest leaves out a function's body if its result is known without the packages. */
+const resultsOf = (draft: unknown) => targetIn(draft)?.signatures.map(({ returns }) => returns);
+
+/** These go by the module's other statements, which need no package and are in no digest. */
+function merged(answer: unknown, draft: unknown): unknown {
+  const [target, own] = [targetIn(answer), targetIn(draft)];
+  return target
+    ? { kind: "found", target: { ...target, entryCall: own?.entryCall, otherNames: own?.otherNames } }
+    : answer;
 }

@@ -43,7 +43,7 @@ test.each([
   ["m.ts", "mime", "node:util MIMEType"],
   ["m.ts", "day", "globalThis Temporal.PlainDate"],
 ])("in %s, the class of %s is at %s", (file, name, expected) => {
-  sessions[file] ??= openSession(compiler, [moduleAt(join(folder, file), file, "file", {})], false);
+  sessions[file] ??= openSession(compiler, [moduleAt(join(folder, file), file, "file", {})], { packages: "all" });
   const ref = classRefOf(sessions[file], lookup(sessions[file], 0, name, {}).type);
   expect(ref && `${basename(ref.module.path)} ${ref.steps.map(({ key }) => key).join(".")}`).toBe(expected);
 });

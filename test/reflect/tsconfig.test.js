@@ -77,7 +77,9 @@ test("decorated files are compiled with their metadata, scope by scope", () => {
     "other/tsconfig.json": { compilerOptions: { emitDecoratorMetadata: true } },
     "other/c.ts": entity,
   });
-  const emit = (scope, tsconfig = "tsconfig.json") => ask("emit", at(tsconfig), "commonjs", scope).value;
+  const filesIn = (scope, tsconfig) => (scope.file ? [scope.file] : ask("decorated", at(tsconfig), scope).value);
+  const emit = (scope, tsconfig = "tsconfig.json") =>
+    ask("emit", at(tsconfig), "commonjs", filesIn(scope, tsconfig)).value;
   expect(names(emit("imported"))).toEqual(["a.ts"]);
   expect(names(emit("project"))).toEqual(["a.ts", "b.ts"]);
   expect(names(emit({ file: at("outside/d.ts") }))).toEqual(["outside/d.ts"]);
@@ -125,7 +127,7 @@ describe("types follow each file's own tsconfig", () => {
     const entity = 'import type { Id } from "@/id"; export class A { @((..._: unknown[]) => {}) id!: Id }';
     const decorating = { compilerOptions: { ...aliased.compilerOptions, experimentalDecorators: true } };
     const { at, ask } = open({ ...workspace, "core/tsconfig.json": decorating, "core/e.ts": entity }, "site/m.ts");
-    const { value } = ask("emit", at("core/tsconfig.json"), "module", "project");
+    const { value } = ask("emit", at("core/tsconfig.json"), "module", [at("core/e.ts")]);
     expect(value[at("core/e.ts")]).toContain('"design:type", String');
   });
 
@@ -157,7 +159,7 @@ describe("an answer", () => {
     ["lib/jsconfig.json", false],
     ["node_modules/p/more.d.ts", false],
     ["node_modules/@types/node/index.d.ts", false],
-    ["app/src/unrelated.ts", true],
+    ["app/src/unrelated.json", true],
     ["app/out.json", true],
   ])("after %s is written, holds: %s", (name, holds) => {
     const { ask, holdsAfter } = open(files, "app/src/m.ts");

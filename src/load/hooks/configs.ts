@@ -75,12 +75,16 @@ export function createConfigs(catalog: Catalog) {
     withMetadata(file: string, format: Module["format"], code: string): { code: string; stamps: Stamps[] } {
       const { tsconfig, options } = configOf(file);
       const isWanted = options.emitDecoratorMetadata && options.experimentalDecorators && /\.[cm]?tsx?$/.test(file);
+      if (!isWanted || !code.includes("__decorateClass(")) return { code, stamps: [] };
       // A file that is loaded by a path that code works out seldom comes alone.
-      for (const scope of isWanted && code.includes("__decorateClass(")
-        ? (["imported", "project", { file }] as const)
-        : []) {
-        const { value, stamps } = once([tsconfig, format, scope], () => catalog.ask("emit", tsconfig, format, scope));
-        if (value[file] !== undefined) return { code: value[file], stamps: [stamps] };
+      const stamps: Stamps[] = [];
+      for (const scope of ["imported", "project", undefined] as const) {
+        const found = scope && once([tsconfig, scope], () => catalog.ask("decorated", tsconfig, scope));
+        if (found) stamps.push(found.stamps);
+        const files = found?.value ?? [file];
+        if (!files.includes(file)) continue;
+        const emitted = once([tsconfig, format, scope ?? file], () => catalog.ask("emit", tsconfig, format, files));
+        return { code: emitted.value[file] ?? code, stamps: [...stamps, emitted.stamps] };
       }
       return { code, stamps: [] };
     },

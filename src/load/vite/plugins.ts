@@ -54,7 +54,11 @@ export function withMetadata(catalog: Catalog) {
       if (!isAbsolute(id) || !/^[^?]*[.][cm]?tsx?$/.test(id)) return undefined;
       const { tsconfig, options } = configOf(resolve(id));
       if (!options.emitDecoratorMetadata || !options.experimentalDecorators) return undefined;
-      if (!emitted.has(tsconfig)) emitted.set(tsconfig, catalog.ask("emit", tsconfig, "module", "imported").value);
+      if (!emitted.has(tsconfig))
+        emitted.set(
+          tsconfig,
+          catalog.ask("emit", tsconfig, "module", catalog.ask("decorated", tsconfig, "imported").value).value,
+        );
       return emitted.get(tsconfig)?.[resolve(id)];
     },
   };

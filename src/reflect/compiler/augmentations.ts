@@ -11,7 +11,7 @@ import type { Session } from "./session.ts";
  * importing a package. Checking them all would take seconds, so their text is searched for the few that do.
  */
 
-const AUGMENTS = /^\s*declare\s+(global\b|module\s+["'])/m;
+export const AUGMENTS = /^\s*declare\s+(global\b|module\s+["'])/m;
 /** A file of declarations that is no module declares globals. */
 const IS_MODULE = /^(import|export)\b/m;
 const IMPORT =

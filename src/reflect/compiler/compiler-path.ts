@@ -13,14 +13,17 @@ export const OWN_NODE_TYPES = existsSync(COPIED)
   ? `${COPIED}/@types/node`
   : dirname(createRequire(import.meta.url).resolve("@types/node/package.json")).replaceAll("\\", "/");
 
-type Looks = Record<"fileExists" | "directoryExists", (path: string) => boolean | typeof serverFS.useOS>;
+type Look = (path: string) => boolean | typeof serverFS.useOS;
+export type Looks = { fileExists: Look | typeof serverFS.useOS; directoryExists: Look };
 
 /** Under Plug'n'Play packages lie in zip files, callfn too, which this process can read and the server can't. */
 export function zippedFiles(others: Looks): Partial<FileSystemCallbacks> {
   if (!process.versions.pnp) return {};
   const isZipped = (path: string) => path.includes(".zip/node_modules");
+  const { fileExists } = others;
+  const isUsualFile: Look = (path) => (typeof fileExists === "function" ? fileExists(path) : fileExists);
   return {
-    fileExists: (path) => (isZipped(path) ? statOf(path)?.isFile() === true : others.fileExists(path)),
+    fileExists: (path) => (isZipped(path) ? statOf(path)?.isFile() === true : isUsualFile(path)),
     directoryExists: (path) => (isZipped(path) ? statOf(path)?.isDirectory() === true : others.directoryExists(path)),
     readFile: (path) => (isZipped(path) && statOf(path)?.isFile() ? readFileSync(path, "utf8") : serverFS.useOS),
   };

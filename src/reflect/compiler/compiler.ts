@@ -1,12 +1,11 @@
 import { lstatSync } from "node:fs";
 import { builtinModules } from "node:module";
-import { dirname, resolve } from "node:path";
-import { serverFS } from "typescript/fs";
+import { type FileSystemCallbacks, serverFS } from "typescript/fs";
 import { API, type APIOptions } from "typescript/sync";
-import { ABSENT, FOLDER, LISTINGS, MODULE_NAME, NAMESAKES, realPathOf, type Stamps } from "../../cache/stamps.ts";
+import { ABSENT, FOLDER, LISTINGS, NAMESAKES, PLACE, realPathOf, type Stamps } from "../../cache/stamps.ts";
 import type { Stamped } from "../../cache/store.ts";
 import { isFile, isInstalled } from "../../project/files.ts";
-import { compilerPath, OWN_NODE_TYPES, zippedFiles } from "./compiler-path.ts";
+import { compilerPath, type Looks, OWN_NODE_TYPES, zippedFiles } from "./compiler-path.ts";
 import type { Project } from "./tsconfig.ts";
 
 /** The checker is a bundle of its own, so whatever keeps state in the command's is handed to it. */
@@ -15,19 +14,23 @@ export interface Surroundings {
   conditions: string[];
 }
 
-/** TypeScript's native server, and a stamp for every path that it has looked at, found or not. */
+/** TypeScript's native server, and stamps of where it has looked, whether it found anything or not. */
 export interface Compiler {
   api: API;
-  stamps: Stamps;
-  /** Whether a file is there. From now on, answers depend on it. */
+  /** Those of the work in hand. */
+  readonly stamps: Stamps;
+  /** Whether a file is there. From now on, the work in hand depends on it. */
   watch(path: string): boolean;
-  /** Keeps the stamps of what `work` looks at out of the others. */
-  apart<Value>(work: () => Value): Stamped<Value>;
-  /** Stamps the declarations in each folder that `work` lists. */
-  walking<Value>(work: () => Value): Stamped<Value>;
+  /** Gathers the stamps of `work` in these, and in no others. */
+  apart<Value>(work: () => Value, stamps?: Stamps): Stamped<Value>;
+  /** Keeps the installed packages out of the compiler's sight, and gives the names of those that it looked for. */
+  withoutPackages<Value>(work: () => Value): { value: Value; hidden: Set<string> };
+  /** Its stamps are of the declarations in each folder that `include` leads to. */
+  parseConfig(file: string): Stamped<ReturnType<API["parseConfigFile"]>>;
   conditions: string[];
   /** The tsconfigs read so far. */
   projects: Map<string, Project>;
+  close(): void;
 }
 
 /** The compiler's own libraries and Node's types. */
@@ -35,10 +38,10 @@ const PLATFORM_TYPES =
   /\/@typescript\/typescript-[^/]+\/lib\/|\/node_modules\/(@types\/node|undici-types)\/(?!package\.json$)/;
 
 /** Node's types import "fs" and the like, and the compiler searches for a hundred packages of those names. */
-const NAMESAKE = new RegExp(`^(.*/node_modules(?:/@types)?)/(${builtinModules.join("|")})(\\.[a-z.]+)?$`);
+const NAMESAKE = new RegExp(`^(.*/node_modules(?:/@types)?)/(${builtinModules.join("|")})$`);
 
-/** These folders hold links, so their listings would be read on every call. */
-const BESIDE_PACKAGES = /\/node_modules\/(@[^/]+\/)?[^/]+$/;
+const PACKAGE = /^.*\/node_modules\/((?:@[^/]+\/)?[^@/]+)(?=\/|$)/;
+const HOLDS_PACKAGES = /\/node_modules(\/@[^/]+)?$/;
 
 export const isPlatformFile = (path: string): boolean => PLATFORM_TYPES.test(path);
 
@@ -46,75 +49,98 @@ export const isPlatformFile = (path: string): boolean => PLATFORM_TYPES.test(pat
 export const isFixedFile = (path: string): boolean =>
   isPlatformFile(path) && (!path.includes("/@types/node/") || path.startsWith(OWN_NODE_TYPES));
 
-/** Given the stamps of all that it will look at, the server goes to the disk itself, which takes a third off its time. */
-export function startCompiler({ stampOf, conditions }: Surroundings, knownPaths?: Stamps): Compiler {
-  const stamps: Stamps = { ...knownPaths };
-  let current = stamps;
-  let listings: Stamps | undefined;
-  const stamp = (path: string) => {
-    current[path] ??= stampOf(path);
-    return current[path];
-  };
+export function startCompiler({ stampOf, conditions }: Surroundings): Compiler {
+  const taken: Stamps = {};
+  let current: Stamps = {};
+  let hidden: Set<string> | undefined;
+  let listings: Stamps = {};
+  let configServer: API | undefined;
+
+  function stamp(path: string): string {
+    taken[path] ??= stampOf(path);
+    current[path] = taken[path];
+    return taken[path];
+  }
   const watch = (path: string) => ![ABSENT, FOLDER].includes(stamp(path));
-  /** A namesake matters once it is installed, as for "domain/user". One stamp stands for all that aren't. */
-  function isUnwatched(path: string): boolean {
-    const [, folder, name = ""] = NAMESAKE.exec(path) ?? [];
-    if (folder === undefined) return isPlatformFile(path);
-    stamp(folder + NAMESAKES);
-    return !lstatSync(`${folder}/${name.split("/")[0]}`, { throwIfNoEntry: false });
+
+  /** The compiler asks about a folder before any file in it, so one stamp of its names stands for thousands of questions. */
+  function enter(folder: string): boolean | typeof serverFS.useOS {
+    // A namesake matters once it is installed, as for "domain/user". One stamp stands for all that aren't.
+    const [, modules, namesake = ""] = NAMESAKE.exec(folder) ?? [];
+    if (modules !== undefined) stamp(modules + NAMESAKES);
+    if (modules !== undefined && !lstatSync(`${modules}/${namesake.split("/")[0]}`, { throwIfNoEntry: false }))
+      return false;
+    const [home, name = ""] = PACKAGE.exec(folder) ?? [];
+    // A workspace's package is a link that leads out of node_modules, and its files are the project's.
+    if (hidden && home && stamp(home + PLACE) !== ABSENT && isInstalled(realPathOf(home) ?? "")) {
+      hidden.add(name.replace(/^@types\/(.+)__/, "@$1/").replace(/^@types\//, ""));
+      return false;
+    }
+    if (isPlatformFile(`${folder}/`) && folder !== home) return serverFS.useOS;
+    if (HOLDS_PACKAGES.test(folder)) return stamp(folder) === FOLDER;
+    if (stamp(folder + (home ? LISTINGS.modules : LISTINGS.sources)) === ABSENT) return false;
+    if (!home || isFile(`${folder}/package.json`)) stamp(`${folder}/package.json`);
+    return serverFS.useOS;
   }
-  /** Most looks in a package find nothing, and one stamp of the folder stands for them all. */
-  function exists(path: string): boolean {
-    if (!isInstalled(path) || !MODULE_NAME.test(path) || BESIDE_PACKAGES.test(path) || isFile(path)) return watch(path);
-    const folder = dirname(path);
-    if (folder + LISTINGS.modules in current) return false;
-    if (realPathOf(folder) !== resolve(folder)) return watch(path);
-    stamp(folder + LISTINGS.modules);
-    return isFile(path) && watch(path);
-  }
-  const asked = {
-    fileExists: (path: string) => (isUnwatched(path) ? serverFS.useOS : exists(path)),
-    directoryExists: (path: string) => (isUnwatched(path) ? serverFS.useOS : stamp(path) === FOLDER),
-  };
-  const api = startServer({
-    tsserverPath: compilerPath(),
-    cwd: process.cwd(),
-    fs: {
-      ...(knownPaths ? { fileExists: serverFS.useOS, directoryExists: serverFS.useOS } : asked),
+
+  function start(looks: Looks, onListing: (folder: string) => void): API {
+    const fs: FileSystemCallbacks = {
+      ...looks,
       readFile: serverFS.useOS,
       realpath: serverFS.useOS,
       getAccessibleEntries(folder) {
-        if (listings) listings[folder + LISTINGS.declarations] = stampOf(folder + LISTINGS.declarations);
-        else stamp(folder + LISTINGS.modules);
+        onListing(folder);
         return serverFS.useOS;
       },
       stat: serverFS.useOS,
       writeFile: serverFS.noop,
       removeFile: serverFS.noop,
-      ...zippedFiles(asked),
+      ...zippedFiles(looks),
+    };
+    return startServer({ tsserverPath: compilerPath(), cwd: process.cwd(), fs });
+  }
+  const api = start({ fileExists: serverFS.useOS, directoryExists: enter }, (folder) =>
+    stamp(folder + LISTINGS.modules),
+  );
+
+  return {
+    api,
+    get stamps() {
+      return current;
     },
-  });
-
-  function apart<Value>(work: () => Value): Stamped<Value> {
-    const outer = current;
-    current = {};
-    try {
-      return { value: work(), stamps: current };
-    } finally {
-      current = outer;
-    }
-  }
-
-  function walking<Value>(work: () => Value) {
-    listings = {};
-    try {
-      return { value: work(), stamps: listings };
-    } finally {
-      listings = undefined;
-    }
-  }
-
-  return { api, stamps, watch, apart, walking, conditions, projects: new Map() };
+    watch,
+    apart(work, stamps = {}) {
+      const outer = current;
+      current = stamps;
+      try {
+        return { value: work(), stamps };
+      } finally {
+        current = outer;
+      }
+    },
+    withoutPackages(work) {
+      hidden = new Set();
+      try {
+        return { value: work(), hidden };
+      } finally {
+        hidden = undefined;
+      }
+    },
+    parseConfig(file) {
+      // Only a server that asks about each file shows which ones a tsconfig extends.
+      configServer ??= start({ fileExists: watch, directoryExists: (path) => stamp(path) === FOLDER }, (folder) => {
+        listings[folder + LISTINGS.declarations] = stampOf(folder + LISTINGS.declarations);
+      });
+      listings = {};
+      return { value: configServer.parseConfigFile(file), stamps: listings };
+    },
+    conditions,
+    projects: new Map(),
+    close() {
+      api.close();
+      configServer?.close();
+    },
+  };
 }
 
 /** The server keeps nearly all that it allocates, so collecting less often saves a quarter of its time. */

@@ -1,5 +1,5 @@
 import { dirname, join } from "node:path";
-import type { Program } from "typescript/sync";
+import { ModuleKind, type Program } from "typescript/sync";
 import { LISTINGS } from "../../cache/stamps.ts";
 import type { Module } from "../../model/catalog.ts";
 import { foldersAbove, isFile, isInstalled, tsconfigOf } from "../../project/files.ts";
@@ -10,7 +10,7 @@ import { type Config, readProject } from "./tsconfig.ts";
 
 /**
  * A program in which each file's imports follow its own tsconfig, and on all of whose files the answers now depend.
- * `options` were made from `config`.
+ * `options` were made from `config`, and the imports that are `leftOut` lead nowhere.
  */
 export function createProgram(
   compiler: Compiler,
@@ -18,16 +18,26 @@ export function createProgram(
   config: Config,
   roots: string[],
   options: CompilerOptions,
+  leftOut: [folder: string, name: string][] = [],
 ): Program {
   const { api } = compiler;
   const usual = readConfig(compiler, entry.tsconfig, entry.path);
   const configIn = configsByFolder(compiler, entry, config);
   const own = ownImports(compiler, options, usual, (file) => configIn(dirname(file)));
   const shared = { ...options, ...aliasesOf(usual) };
+  const cut = leftOut.flatMap(([containingDirectory, moduleName]) =>
+    [undefined, ModuleKind.CommonJS as const].map((resolutionMode) => ({
+      moduleName,
+      containingDirectory,
+      resolutionMode,
+      result: {},
+    })),
+  );
 
   function build(): Program {
-    if (own.entries.length === 0) return api.createProgram(roots, shared);
-    const moduleResolutions = { fallback: "resolve" as const, entries: own.entries };
+    const entries = new Map([...own.entries, ...cut].map((one) => [JSON.stringify({ ...one, result: 0 }), one]));
+    if (entries.size === 0) return api.createProgram(roots, shared);
+    const moduleResolutions = { fallback: "resolve" as const, entries: [...entries.values()] };
     return api.createProgram(roots, shared, {
       moduleResolver: api.createModuleResolver(shared, { moduleResolutions }),
     });

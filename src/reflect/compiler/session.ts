@@ -1,11 +1,13 @@
 import { readFileSync } from "node:fs";
-import { join, relative, resolve } from "node:path";
+import { isBuiltin } from "node:module";
+import { dirname, join, relative, resolve } from "node:path";
 import type { SourceFile } from "typescript/ast";
 import { type Checker, ModuleKind, type Program, type Symbol as TsSymbol } from "typescript/sync";
 import type { Module } from "../../model/catalog.ts";
 import { LoadError } from "../../model/errors.ts";
 import type { ShapeOf } from "../../model/shape.ts";
-import type { Compiler } from "./compiler.ts";
+import { isInstalled, packageNameOf } from "../../project/files.ts";
+import { type Compiler, isPlatformFile } from "./compiler.ts";
 import { OWN_NODE_TYPES } from "./compiler-path.ts";
 import { type CompilerOptions, checkerOptions, declarationsOf, readConfig } from "./config.ts";
 import { createProgram } from "./program.ts";
@@ -22,6 +24,8 @@ export interface Session {
   /** For each module, the file that declares its types. */
   roots: string[];
   hasDom: boolean;
+  /** In a program that lacks packages, the names of those that the project imports. */
+  hidden: Set<string> | undefined;
   /** The types that the current answer could not resolve. */
   unresolved: ShapeOf<"unresolved">[];
   /** The names in the current answer to which a file outside the program may add. */
@@ -31,21 +35,69 @@ export interface Session {
 /** How far imports are followed through the JavaScript of a package that has no types. */
 const UNTYPED_DEPTH = 3;
 
-/** `more` are files that nothing imports, but that add to the modules' types. */
-export function openSession(compiler: Compiler, modules: Module[], hasDom: boolean, more: string[] = []): Session {
+/** What a program holds beside the project's own files. */
+export interface Packages {
+  /** As the project's files write them. */
+  imports: Set<string>;
+  /** The names that neither the project nor JavaScript declares. */
+  globals: Set<string>;
+  /** The project's `.d.ts` files, which may bring in packages by reference. */
+  declarations: Set<string>;
+}
+
+/** `more` are files that nothing imports, but that add to the modules' types. `from` is the session that has no packages. */
+export type Extent =
+  { packages: "none" } | { packages: Packages; from: Session } | { packages: "all"; hasDom?: boolean; more?: string[] };
+
+export function openSession(compiler: Compiler, modules: Module[], extent: Extent): Session {
   const first = modules[0] as Module;
+  const { packages } = extent;
+  const { hasDom = false, more = [] } = packages === "all" ? extent : {};
   const config = readConfig(compiler, first.tsconfig, first.path);
   const options = checkerOptions(compiler, config, first, hasDom);
+  if (packages !== "all") options.types = packages === "none" ? [] : ["node"];
   const roots = modules.map((module) => typesFileOf(compiler, module, options));
   if (modules.some(({ kind, path }, index) => kind === "package" && roots[index] === path)) {
     options.maxNodeModuleJsDepth = UNTYPED_DEPTH;
   }
-  // The setup file goes first, for `sharingProgram`.
+  // The setup file goes first, for `setupsFiles`.
   const ordered = new Set([...roots.filter((_, index) => modules[index]?.isSetup), ...roots]);
-  const files = [...ordered, ...declarationsOf(compiler, config), ...more];
-  const program = createProgram(compiler, first, config, files, options);
+  const isWanted = (file: string) =>
+    typeof packages === "string" || packages.declarations.has(file.replaceAll("\\", "/"));
+  const files = [...ordered, ...declarationsOf(compiler, config).filter(isWanted), ...more];
+  const leftOut = "from" in extent ? importsToLeaveOut(extent.from, extent.packages) : [];
+  const create = () => createProgram(compiler, first, config, files, options, leftOut);
+  const { value: program, hidden } =
+    packages === "none"
+      ? compiler.withoutPackages(create)
+      : { value: create(), hidden: "from" in extent ? extent.from.hidden : undefined };
   const { checker } = program.getProject();
-  return { compiler, config, options, program, checker, modules, roots, hasDom, unresolved: [], extensible: new Set() };
+  const found = { unresolved: [], extensible: new Set<string>() };
+  return { compiler, config, options, program, checker, modules, roots, hasDom, hidden, ...found };
+}
+
+const SPECIFIERS = /\b(?:from|import|require)\s*\(?\s*["']([^"'.\s][^"'\s]*)["']/g;
+
+/** Only the project's own imports are cut, so a package that is read gets all that it imports. */
+function importsToLeaveOut(from: Session, { imports }: Packages): [folder: string, name: string][] {
+  return [...ownTexts(from)].flatMap(([file, text]) =>
+    [...text.matchAll(SPECIFIERS)].flatMap(([, name = ""]): [string, string][] =>
+      !imports.has(name) && !isBuiltin(name) && from.hidden?.has(packageNameOf(name) ?? "")
+        ? [[dirname(file), name]]
+        : [],
+    ),
+  );
+}
+
+const texts = new WeakMap<Session, Map<string, string>>();
+
+/** The program's files that are the project's. Fetching a syntax tree costs far more than a look at the text. */
+export function ownTexts(session: Session): Map<string, string> {
+  if (!texts.has(session)) {
+    const own = session.program.getSourceFileNames().filter((file) => !isInstalled(file) && !isPlatformFile(file));
+    texts.set(session, new Map(own.map((file) => [resolve(file), readFileSync(file, "utf8")])));
+  }
+  return texts.get(session) as Map<string, string>;
 }
 
 /** The setup file, and all that it imports. */
@@ -54,12 +106,6 @@ export function setupsFiles({ program, modules, roots }: Session): string[] {
   const files = program.getSourceFileNames().map((file) => resolve(file));
   const setup = roots[modules.findIndex(({ isSetup }) => isSetup)];
   return setup ? files.slice(0, files.indexOf(setup) + 1) : [];
-}
-
-/** The files that would have this very program if they were called: what the setup file imports, if the modules are among that. */
-export function sharingProgram(session: Session): Set<string> {
-  const imported = new Set(setupsFiles(session));
-  return session.roots.every((root) => imported.has(root)) ? imported : new Set();
 }
 
 function typesFileOf({ api, watch }: Compiler, module: Module, options: CompilerOptions): string {

@@ -58,7 +58,7 @@ const FIRST_SEMANTIC_CODE = 2000;
 
 function parse(compiler: Compiler, file: string): Config & { references: string[] } {
   compiler.watch(file);
-  const { value: parsed, stamps: listings } = compiler.walking(() => compiler.api.parseConfigFile(file));
+  const { value: parsed, stamps: listings } = compiler.parseConfig(file);
   const broken = parsed.errors?.find(({ code }) => code < FIRST_SEMANTIC_CODE);
   if (broken) throw new LoadError(`${relative("", broken.fileName ?? file)} is not valid JSON: ${broken.text}`);
   return {

@@ -46,7 +46,7 @@ export function planLoad(session: Session): LoadPlan {
 function sharedAcrossFormats(session: Session, setup: Module): string[] {
   const called = session.modules.filter((module) => module !== setup && module.kind === "file");
   if ((called[0] ?? setup).format === setup.format) return [];
-  const used = new Set(projectFiles(openSession(session.compiler, called, false)));
+  const used = new Set(projectFiles(openSession(session.compiler, called, { packages: "none" })));
   return setupsFiles(session).filter((file) => used.has(file));
 }
 

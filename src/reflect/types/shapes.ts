@@ -161,7 +161,7 @@ export class ShapeReader {
 
   #later(type: Type, readClass?: ReadClass): Shape {
     const shape = this.#unread.add(() => {
-      const names = this.session.modules[0]?.tsconfig ? extensibleNames(type) : [];
+      const names = this.session.hidden || this.session.modules[0]?.tsconfig ? extensibleNames(type) : [];
       if (names.length > 0) this.#extensible.set(shape, names);
       return readClass ? readClass(type) : readObject(this, type);
     });

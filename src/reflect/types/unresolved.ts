@@ -34,7 +34,7 @@ export function missingImport(
 }
 
 /** The last specifier in a chain of imports and re-exports that leads nowhere. */
-function brokenLink(checker: Checker, alias: TsSymbol, depth = 0): string | undefined {
+export function brokenLink(checker: Checker, alias: TsSymbol, depth = 0): string | undefined {
   const next = depth < 20 ? checker.getImmediateAliasedSymbol(alias) : undefined;
   if (next && next.flags & SymbolFlags.Alias) return brokenLink(checker, next, depth + 1);
   for (let node: Node | undefined = alias.declarations[0]?.resolve(); node; node = node.parent) {

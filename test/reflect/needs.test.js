@@ -1,0 +1,111 @@
+// A lookup reads only the packages that its types lead to, and gives what the whole program would.
+import { join } from "node:path";
+import { afterAll, expect, test } from "vitest";
+import { checkStamps } from "../../src/cache/stamps.ts";
+import { moduleAt } from "../../src/project/module.ts";
+import { openChecker } from "../../src/reflect/checker.ts";
+import { makeFolder, writeFiles } from "../support/folder.js";
+
+const PACKAGES = {
+  "node_modules/ids/index.d.ts": `export type Id = number;
+    export declare const first: number;
+    export declare function log(): void;
+    export declare function wrap<A extends unknown[]>(f: (...args: A) => void): (...args: A) => void;
+    export declare function passedOn(id: number): void;`,
+  "node_modules/forms/index.d.ts": `import type { Id } from "ids";
+    export type Form = { id: Id };
+    export interface Options { size: number }
+    export interface Registry {}`,
+  "node_modules/plugin/index.d.ts": `import "forms";
+    declare module "forms" { interface Options { added: boolean } }
+    declare global { type Money = bigint }`,
+  "node_modules/mailer/index.d.ts": "export declare class Mailer { private key; send(): string }",
+};
+
+const HEAD = `import { first, type Id, log, wrap } from "ids";
+  import type { Form, Options, Registry } from "forms";
+  import { Mailer } from "mailer";
+  import * as all from "./barrel";
+  import { type Own, type Renamed } from "./barrel";
+  import "plugin";`;
+
+/** A function, and the packages that are read for it. */
+const CASES = [
+  ["export function plain(id: number, own: Own) { log(); new Mailer().send(); }", ""],
+  ["export const counted = (id: number) => { log(); return { id }; };", ""],
+  ["export function promised(id: number): Promise<number> { return Promise.resolve(first); }", ""],
+  ["export function typed(id: Id) { new Mailer(); }", "ids"],
+  ["export function byDefault(id = first) {}", "ids"],
+  ["export function renamed(id: Renamed) {}", "ids"],
+  ["export function spaced(id: all.Renamed) {}", "ids"],
+  ['export function inline(id: import("ids").Id) {}', "ids"],
+  ["export function indirect(form: Form) {}", "forms ids"],
+  ["export const logged = () => log();", "ids"],
+  ["export const wrapped = wrap((on: boolean) => {});", "ids"],
+  ["const make = () => ({ id: first });\nexport function inferred(made: ReturnType<typeof make>) {}", "ids"],
+  ["interface Mine extends Form { name: string }\nexport function extended(mine: Mine) {}", "forms ids"],
+  [
+    'declare module "forms" { interface Registry { a: 1; b: 2 } }\nexport function keyed(key: keyof Registry) {}',
+    "forms ids",
+  ],
+  ["export function bytes(data: Buffer) {}", ""],
+  ["export function supplied(mailer: Mailer, id: number) {}", "mailer"],
+  ["export function augmented(options: Options) {}", "forms ids mailer plugin"],
+  ["export function global(sum: Money) {}", "forms ids mailer plugin"],
+];
+
+const nameOf = (source) => /export (?:function|const) (\w+)/.exec(source)[1];
+const folder = makeFolder({
+  ...PACKAGES,
+  "package.json": { type: "module" },
+  "barrel.ts": 'export type { Id as Renamed } from "ids";\nexport type Own = { tags: string[] };',
+  "setup.ts": 'import { Mailer } from "mailer";\nexport const mailer = () => new Mailer();',
+  ...Object.fromEntries(CASES.map(([source]) => [`${nameOf(source)}.ts`, `${HEAD}\n${source}`])),
+});
+const moduleIn = (place, name) => moduleAt(join(place, name), name, "file", {});
+const packagesIn = (stamps) =>
+  ["forms", "ids", "mailer", "plugin"].filter((name) =>
+    Object.keys(stamps).some((path) => path.endsWith(`/${name}/index.d.ts`)),
+  );
+
+const checkers = [];
+afterAll(() => {
+  for (const checker of checkers) checker.close();
+});
+
+test.each(CASES)("%s reads [%s]", (source, packages) => {
+  const name = nameOf(source);
+  const setup = name === "supplied" ? [{ ...moduleIn(folder, "setup.ts"), isSetup: true }] : [];
+  const checker = openChecker([moduleIn(folder, `${name}.ts`), ...setup]);
+  checkers.push(checker);
+  const { value, stamps } = checker.answer("lookup", [0, name, {}]);
+  const whole = checker.answer("list", [0, "types", {}]).value.functions.find((one) => one.name === name);
+  expect(value.target.signatures).toEqual(whole.signatures);
+  expect(packagesIn(stamps).join(" ")).toBe(packages);
+});
+
+test("after an edit, the packages are read again only if the function's types may have changed", () => {
+  const source = (type, body) => `import type { Id } from "ids";\nimport type { Own } from "./own";
+    export function f(id: Id, own: ${type}) { ${body} }`;
+  const place = makeFolder({ ...PACKAGES, "m.ts": source("Own", ""), "own.ts": "export type Own = string;" });
+  const entries = new Map();
+  const kept = {
+    get: (key) =>
+      [entries.get(JSON.stringify(key))].find((one) => one && checkStamps(one.stamps, new Map()) !== "void"),
+    set: (key, entry) => ++reads && entries.set(JSON.stringify(key), entry),
+  };
+  let reads = 0;
+  function after(changes) {
+    writeFiles(place, changes);
+    const checker = openChecker([moduleIn(place, "m.ts")], undefined, kept);
+    const { signatures, entryCall } = checker.answer("lookup", [0, "f", {}]).value.target;
+    checker.close();
+    return [reads, ...signatures[0].parameters.map(({ shape }) => shape.kind), entryCall?.line ?? ""].join(" ").trim();
+  }
+  expect(after({})).toBe("1 number string");
+  expect(after({ "m.ts": `${source("Own", "console.log(id);")}\nexport const more = 1;` })).toBe("1 number string");
+  expect(after({ "m.ts": `${source("Own", "")}\nf(1, "a");` })).toBe("1 number string 4");
+  expect(after({ "m.ts": source("Own[]", "") })).toBe("2 number list");
+  expect(after({ "m.ts": source("Own", ""), "own.ts": "export type Own = boolean;" })).toBe("3 number boolean");
+  expect(after({ "node_modules/ids/index.d.ts": "export type Id = bigint;" })).toBe("4 bigint boolean");
+});
