@@ -7,15 +7,18 @@ import { callfn, empty, folder, installed, settle, tsx, write } from "./scratch.
 const TABLES = 12;
 const PACKAGES = ["drizzle-orm@0.45", "typeorm@1", "reflect-metadata@0.2", "pg@8", "@types/pg@8", "@types/node@24"];
 
-const FIRST = { wrapper: tsx("wrappers/orders.ts", "7"), callfn: callfn("scripts/orders.ts", "lookUp", "7") };
-const SECOND = { wrapper: tsx("wrappers/reports.ts", "7"), callfn: callfn("scripts/reports.ts", "report", "7") };
+const entrantsFor = (name) => ({
+  wrapper: tsx(`wrappers/${name}.ts`, "7"),
+  callfn: callfn(`scripts/${name}.ts`, name, "7"),
+});
+const [FIRST, SECOND, SUPPLIED] = ["order", "report", "refund"].map(entrantsFor);
 
 /** An application whose packages have large declarations, as one with a database has. */
 export async function firstCall() {
   const cwd = installed("shop", PACKAGES);
   writeShop();
   await settle();
-  const title = `${3 * TABLES + 6} files on Drizzle and TypeORM`;
+  const title = `${3 * TABLES + 8} files on Drizzle and TypeORM`;
   /** Each entrant has caches of its own, callfn's and tsx's, and `prepare` gets to fill them. */
   async function measure(what, entrants, prepare, ...limits) {
     const withCaches = Object.entries(entrants).map(([name, entrant]) => {
@@ -31,8 +34,9 @@ export async function firstCall() {
   await measure("the first call", FIRST, ({ caches }) => empty(caches), 1.6, 1);
   await measure("warm", FIRST, () => {}, 0.6, 0.4);
   let edits = 0;
-  const edit = () => appendFileSync(join(cwd, "scripts/orders.ts"), `export const edit${edits++} = 1;\n`);
-  await measure("after the called file is edited", FIRST, edit, 0.85, 0.6);
+  const edit = () =>
+    appendFileSync(join(cwd, "src/queries/query0.ts"), `export const edit${edits++} = ${Date.now()};\n`);
+  await measure("after a file is edited", FIRST, edit, 0.85, 0.6);
   await settle();
   const callFirst = ({ name, caches, env }) => {
     const [command, ...args] = FIRST[name].command;
@@ -40,6 +44,9 @@ export async function firstCall() {
     execFileSync(command, args, { cwd, env: { ...process.env, ...env } });
   };
   await measure("the first call into a second module", SECOND, callFirst, 1.2, 0.8);
+  // Here Drizzle's declarations must be read, to see that the setup file's `db` fits.
+  await measure("the first call of a function with a db parameter", SUPPLIED, ({ caches }) => empty(caches));
+  await measure("that function, after a file is edited", SUPPLIED, edit, 0.85, 0.6);
 }
 
 function writeShop() {
@@ -61,19 +68,9 @@ function writeShop() {
       ${each((n) => `import { Record${n} } from "./entities/record${n}";`)}
       export const legacy = new DataSource({ type: "postgres", entities: [${each((n) => `Record${n},`)}] });`,
     "src/queries.ts": each((n) => `export * from "./queries/query${n}";`),
-    "scripts/orders.ts": `import type { Db } from "@/db";
-      import { legacy } from "@/legacy";
-      import { byId0 } from "@/queries";
-      export async function lookUp(db: Db, id: number) {
-        const { sql } = byId0(db, id).toSQL();
-        return { sql, source: legacy.options.type };
-      }`,
-    "scripts/reports.ts": `import type { Db } from "@/db";
-      import { legacy } from "@/legacy";
-      import { byId1 } from "@/queries";
-      export const report = async (db: Db, id: number) => byId1(db, id).toSQL().sql + legacy.isInitialized;`,
-    "wrappers/orders.ts": wrapper("orders", "lookUp"),
-    "wrappers/reports.ts": wrapper("reports", "report"),
+    ...task("order", "", "const [sql] = Object.values(byId0(connect(), id).toSQL());\nreturn sql;"),
+    ...task("report", "", "return `report: ` + byId1(connect(), id).toSQL().sql;"),
+    ...task("refund", "db: Db, ", "return byId2(db, id).toSQL().sql;"),
   };
   for (let n = 0; n < TABLES; n++) {
     files[`src/tables/table${n}.ts`] = `import { integer, pgTable, serial, text, timestamp } from "drizzle-orm/pg-core";
@@ -95,6 +92,16 @@ function writeShop() {
   for (const [name, text] of Object.entries(files)) write(`shop/${name}`, `${text}\n`);
 }
 
-const wrapper = (module, name) => `import { connect } from "@/db";
-  import { ${name} } from "../scripts/${module}";
-  ${name}(connect(), Number(process.argv[2])).then(console.log);`;
+/** A module that uses both packages, and its wrapper. */
+const task = (name, supplied, body) => ({
+  [`scripts/${name}.ts`]: `import { connect, type Db } from "@/db";
+    import { legacy } from "@/legacy";
+    import { byId0, byId1, byId2 } from "@/queries";
+    export async function ${name}(${supplied}id: number) {
+      if (legacy.isInitialized) await legacy.destroy();
+      ${body}
+    }`,
+  [`wrappers/${name}.ts`]: `import { connect } from "@/db";
+    import { ${name} } from "../scripts/${name}";
+    ${name}(${supplied && "connect(), "}Number(process.argv[2])).then((result) => console.log(result));`,
+});
