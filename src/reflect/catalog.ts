@@ -18,6 +18,8 @@ export interface Reach {
   private?: boolean;
   partial?: boolean;
   follow?: Follow;
+  /** Whether the return type is to be shown. Otherwise what it has from packages may be left as `any`. */
+  result?: true;
 }
 
 /** Modules are given by their index among the catalog's. */

@@ -135,7 +135,7 @@ const targetIn = (answer: unknown) =>
   (answer as Lookup & { kind: "found" }).target as (Lookup & { kind: "found" })["target"] | undefined;
 
 /** The digest leaves out a function's body if its result is known without the packages. */
-const resultsOf = (draft: unknown) => targetIn(draft)?.signatures.map(({ returns }) => returns);
+const resultsOf = (draft: unknown) => targetIn(draft)?.signatures.map(({ returnsNothing }) => returnsNothing);
 
 /** These go by the module's other statements, which need no package and are in no digest. */
 function merged(answer: unknown, draft: unknown): unknown {

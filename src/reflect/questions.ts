@@ -1,3 +1,4 @@
+import type { Signature } from "typescript/sync";
 import { isHook, shapesOfTarget } from "../model/catalog.ts";
 import { isScalar } from "../model/shape.ts";
 import { seemsToHaveTask } from "../project/task-text.ts";
@@ -15,6 +16,7 @@ import { findPath } from "./exports/walk.ts";
 import { decoratedFiles } from "./loading/emit.ts";
 import { planLoad } from "./loading/load-plan.ts";
 import { readEverything } from "./stored/everything.ts";
+import { isResultKnown } from "./types/results.ts";
 
 /** Those that a program of the modules answers. */
 export type Asked = Omit<Questions, "config" | "emit">;
@@ -51,9 +53,7 @@ type RootsOf<Name extends keyof Asked> = (
 export const ROOTS: { [Name in keyof Asked]?: RootsOf<Name> } = {
   lookup(session, answer, module, name, reach) {
     if (answer.kind !== "found") return undefined;
-    // A type that is missing shows as one of these.
-    const hasResult = answer.target.signatures.some(({ returns }) => /\b(any|unknown)\b|…/.test(returns));
-    const own = exportsAlong(session, module, name, reach, hasResult);
+    const own = exportsAlong(session, module, name, reach, reach.result ?? "if unknown");
     return own && [...own, ...providers(session, !shapesOfTarget(answer.target).every(isScalar))];
   },
   items(session, _answer, receiver, from, name, reach) {
@@ -87,7 +87,7 @@ function exportsAlong(
   module: number,
   name: string,
   reach: Reach,
-  hasResult: boolean,
+  result: boolean | "if unknown",
 ): Root[] | undefined {
   const path = findPath(treeOf(session, module), name, reach);
   if (!Array.isArray(path)) return undefined;
@@ -95,6 +95,9 @@ function exportsAlong(
   const isExact = path.map((member) => member.name).join(".") === name;
   if (!isExact && [...ownTexts(session).values()].some((text) => /\bexport\s*\*\s*from\s*["'][^.]/.test(text)))
     return undefined;
+  const isUnknown = (signature: Signature) => !isResultKnown(session.checker, signature);
+  const hasResult =
+    result === "if unknown" ? (path.at(-1)?.type()?.getCallSignatures().some(isUnknown) ?? true) : result;
   return path.flatMap(({ symbol }, index) => (symbol || index === 0 ? { symbol, hasResult } : []));
 }
 

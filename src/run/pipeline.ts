@@ -36,7 +36,8 @@ export async function runCommand(given: Command, lifetime: Lifetime): Promise<vo
     const request = name === undefined ? undefined : await requestOf(context, command, name);
     if (request && options.help) {
       const { functionHelp } = await import("../cli/help/function-help.ts");
-      return writeOut(functionHelp(moduleOf(context, request), request.target, context.catalog.setup?.word));
+      const target = await findTarget(context, request.index, request.name);
+      return writeOut(functionHelp(moduleOf(context, request), target, context.catalog.setup?.word));
     }
     if (process.env.npm_lifecycle_event !== undefined) {
       const { refuseLostFlags } = await import("../cli/npm/lost-flags.ts");

@@ -13,7 +13,12 @@ export async function findTarget(
   name: string,
   follow?: Follow,
 ): Promise<Target> {
-  const { value } = catalog.ask("lookup", index, name, { private: options.private, partial: options.partial, follow });
+  const { value } = catalog.ask("lookup", index, name, {
+    private: options.private,
+    partial: options.partial,
+    follow,
+    result: options.help || undefined,
+  });
   if (value.kind === "found") return value.target;
   const module = (catalog.modules[index] as Module).word;
   if (isSource(name) && isFile(name)) {

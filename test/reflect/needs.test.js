@@ -8,6 +8,9 @@ import { makeFolder, writeFiles } from "../support/folder.js";
 
 const PACKAGES = {
   "node_modules/ids/index.d.ts": `export type Id = number;
+    export declare const enum Size { Big = 2 }
+    export declare function Column(...args: unknown[]): PropertyDecorator;
+    export type Later = Promise<void>;
     export declare const first: number;
     export declare function log(): void;
     export declare function wrap<A extends unknown[]>(f: (...args: A) => void): (...args: A) => void;
@@ -19,10 +22,11 @@ const PACKAGES = {
   "node_modules/plugin/index.d.ts": `import "forms";
     declare module "forms" { interface Options { added: boolean } }
     declare global { type Money = bigint }`,
-  "node_modules/mailer/index.d.ts": "export declare class Mailer { private key; send(): string }",
+  "node_modules/mailer/index.d.ts":
+    "export declare class Mailer { private key; send(): string; list(): Promise<string[]> }",
 };
 
-const HEAD = `import { first, type Id, log, wrap } from "ids";
+const HEAD = `import { first, type Id, type Later, log, wrap } from "ids";
   import type { Form, Options, Registry } from "forms";
   import { Mailer } from "mailer";
   import * as all from "./barrel";
@@ -40,6 +44,10 @@ const CASES = [
   ["export function spaced(id: all.Renamed) {}", "ids"],
   ['export function inline(id: import("ids").Id) {}', "ids"],
   ["export function indirect(form: Form) {}", "forms ids"],
+  ["export async function row(id: number) { const [one] = await new Mailer().list(); return one; }", ""],
+  ["export function maybe(id: number) { if (id < 0) return null; return new Mailer().send(); }", ""],
+  ["export const sent = () => new Mailer().send();", "mailer"],
+  ["const later = (): Later => null as never;\nexport const aliased = () => later();", "ids"],
   ["export const logged = () => log();", "ids"],
   ["export const wrapped = wrap((on: boolean) => {});", "ids"],
   ["const make = () => ({ id: first });\nexport function inferred(made: ReturnType<typeof make>) {}", "ids"],
@@ -54,7 +62,7 @@ const CASES = [
   ["export function global(sum: Money) {}", "forms ids mailer plugin"],
 ];
 
-const nameOf = (source) => /export (?:function|const) (\w+)/.exec(source)[1];
+const nameOf = (source) => /export (?:async )?(?:function|const) (\w+)/.exec(source)[1];
 const folder = makeFolder({
   ...PACKAGES,
   "package.json": { type: "module" },
@@ -80,7 +88,9 @@ test.each(CASES)("%s reads [%s]", (source, packages) => {
   checkers.push(checker);
   const { value, stamps } = checker.answer("lookup", [0, name, {}]);
   const whole = checker.answer("list", [0, "types", {}]).value.functions.find((one) => one.name === name);
-  expect(value.target.signatures).toEqual(whole.signatures);
+  const forCall = (signatures) => signatures.map(({ returns, ...rest }) => rest);
+  expect(forCall(value.target.signatures)).toEqual(forCall(whole.signatures));
+  expect(checker.answer("lookup", [0, name, { result: true }]).value.target.signatures).toEqual(whole.signatures);
   expect(packagesIn(stamps).join(" ")).toBe(packages);
 });
 
@@ -108,4 +118,38 @@ test("after an edit, the packages are read again only if the function's types ma
   expect(after({ "m.ts": source("Own[]", "") })).toBe("2 number list");
   expect(after({ "m.ts": source("Own", ""), "own.ts": "export type Own = boolean;" })).toBe("3 number boolean");
   expect(after({ "node_modules/ids/index.d.ts": "export type Id = bigint;" })).toBe("4 bigint boolean");
+});
+
+test.each([
+  [
+    "@Column() name!: string; @Column() at!: Date; @Column(() => Other) others!: Other[]; @Column() own!: Own;",
+    "Date",
+    "",
+  ],
+  ["@Column() other!: Other; note(): void { const id: Id = 1; }", "Other", ""],
+  ["@Column() id!: Id;", "Number", "ids"],
+  ["@Column() id!: Renamed | null;", "Number", "ids"],
+  ["@Column() id!: Mine;", "Number", "ids"],
+  ["@Column() id!: Same<Id>;", "Object", "ids"],
+  ["@Column() data!: Buffer;", "Buffer", "ids"],
+  ["@Column(Size.Big) size!: number;", "2 /* Size.Big */", "ids"],
+])("decorator metadata for %s has %s, and reads [%s]", (members, text, packages) => {
+  const place = makeFolder({
+    ...PACKAGES,
+    "tsconfig.json": { compilerOptions: { experimentalDecorators: true, emitDecoratorMetadata: true } },
+    "barrel.ts": 'export type { Id as Renamed } from "ids";\nexport type Own = { tags: string[] };',
+    "m.ts": `import { Column, type Id, Size } from "ids";
+      import type { Own, Renamed } from "./barrel";
+      type Mine = Id;
+      type Same<T> = T;
+      class Other { id!: number }
+      export class Row { ${members} }`,
+  });
+  const checker = openChecker([moduleIn(place, "m.ts")]);
+  checkers.push(checker);
+  const { value, stamps } = checker.answer("emit", [join(place, "tsconfig.json"), "commonjs", [join(place, "m.ts")]]);
+  const [code] = Object.values(value)[0].split("//#");
+  expect(code.slice(code.indexOf("class Row"))).toContain(text);
+  expect(code).not.toContain('!== "undefined"');
+  expect(packagesIn(stamps).join(" ")).toBe(packages);
 });

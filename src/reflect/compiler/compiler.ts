@@ -1,4 +1,4 @@
-import { lstatSync } from "node:fs";
+import { lstatSync, readFileSync } from "node:fs";
 import { builtinModules } from "node:module";
 import { type FileSystemCallbacks, serverFS } from "typescript/fs";
 import { API, type APIOptions } from "typescript/sync";
@@ -53,7 +53,7 @@ export function startCompiler({ stampOf, conditions }: Surroundings): Compiler {
   const taken: Stamps = {};
   let current: Stamps = {};
   let hidden: Set<string> | undefined;
-  let listings: Stamps = {};
+  let listings: Stamps | undefined;
   let configServer: API | undefined;
 
   function stamp(path: string): string {
@@ -65,6 +65,7 @@ export function startCompiler({ stampOf, conditions }: Surroundings): Compiler {
 
   /** The compiler asks about a folder before any file in it, so one stamp of its names stands for thousands of questions. */
   function enter(folder: string): boolean | typeof serverFS.useOS {
+    if (listings) return stamp(folder) === FOLDER;
     // A namesake matters once it is installed, as for "domain/user". One stamp stands for all that aren't.
     const [, modules, namesake = ""] = NAMESAKE.exec(folder) ?? [];
     if (modules !== undefined) stamp(modules + NAMESAKES);
@@ -83,13 +84,14 @@ export function startCompiler({ stampOf, conditions }: Surroundings): Compiler {
     return serverFS.useOS;
   }
 
-  function start(looks: Looks, onListing: (folder: string) => void): API {
+  function start(looks: Looks): API {
     const fs: FileSystemCallbacks = {
       ...looks,
       readFile: serverFS.useOS,
       realpath: serverFS.useOS,
       getAccessibleEntries(folder) {
-        onListing(folder);
+        if (listings) listings[folder + LISTINGS.declarations] = stampOf(folder + LISTINGS.declarations);
+        else stamp(folder + LISTINGS.modules);
         return serverFS.useOS;
       },
       stat: serverFS.useOS,
@@ -99,9 +101,7 @@ export function startCompiler({ stampOf, conditions }: Surroundings): Compiler {
     };
     return startServer({ tsserverPath: compilerPath(), cwd: process.cwd(), fs });
   }
-  const api = start({ fileExists: serverFS.useOS, directoryExists: enter }, (folder) =>
-    stamp(folder + LISTINGS.modules),
-  );
+  const api = start({ fileExists: serverFS.useOS, directoryExists: enter });
 
   return {
     api,
@@ -128,11 +128,15 @@ export function startCompiler({ stampOf, conditions }: Surroundings): Compiler {
     },
     parseConfig(file) {
       // Only a server that asks about each file shows which ones a tsconfig extends.
-      configServer ??= start({ fileExists: watch, directoryExists: (path) => stamp(path) === FOLDER }, (folder) => {
-        listings[folder + LISTINGS.declarations] = stampOf(folder + LISTINGS.declarations);
-      });
+      const extendsOthers = !isFile(file) || /"extends"|\0/.test(readFileSync(file, "latin1"));
+      if (extendsOthers)
+        configServer ??= start({ fileExists: watch, directoryExists: (path) => stamp(path) === FOLDER });
       listings = {};
-      return { value: configServer.parseConfigFile(file), stamps: listings };
+      try {
+        return { value: ((extendsOthers && configServer) || api).parseConfigFile(file), stamps: listings };
+      } finally {
+        listings = undefined;
+      }
     },
     conditions,
     projects: new Map(),

@@ -3,6 +3,7 @@ import { isIdentifier, isSourceFile, isStringLiteral, type Node, type SourceFile
 import { SymbolFlags, type Symbol as TsSymbol } from "typescript/sync";
 import { digest } from "../../cache/digest.ts";
 import { packageNameOf } from "../../project/files.ts";
+import { isFunction, resultsOf } from "../types/results.ts";
 import { brokenLink } from "../types/unresolved.ts";
 import { AUGMENTS } from "./augmentations.ts";
 import { isPlatformFile } from "./compiler.ts";
@@ -25,7 +26,7 @@ export type Needs = Packages & { digest: string };
 /** Past this, following takes longer than reading would. */
 const MOST_STATEMENTS = 500;
 
-const { Constructor, YieldExpression, ReturnStatement, Block, ImportDeclaration, ExportDeclaration } = SyntaxKind;
+const { ImportDeclaration, ExportDeclaration } = SyntaxKind;
 /** Their names are those of other things, or what they hold can't change a type. */
 const NO_REFERENCES = new Set([
   SyntaxKind.Decorator,
@@ -121,7 +122,8 @@ export function findNeeds(session: Session, roots: Root[]): Needs | undefined {
       if (isIdentifier(node) && isReference(node)) followName(node, statement);
       if (name && isStringLiteral(name) && isAugmentation(node) && hidden?.has(packageNameOf(name.text) ?? ""))
         needs.imports.add(name.text);
-      const isSkipped = body && isFunction(node) && (resultless.includes(node) || !hasInferredResult(node));
+      const isSkipped =
+        body && isFunction(node) && (resultless.includes(node) || (node as Parts).type || resultsOf(node).length === 0);
       node.forEachChild((child) => {
         if (!isSkipped || child !== body) return void visit(child);
         texts.push(source.text.slice(from, body.pos));
@@ -194,20 +196,6 @@ function isReference(node: Node & { text: string }): boolean {
   const isOfAnother =
     [name, qualifier, label, propertyName].includes(node) || (kind === SyntaxKind.QualifiedName && right === node);
   return !isOfAnother && !["undefined", "const", "arguments", "this"].includes(node.text);
-}
-
-/** A constructor's body is no such function's: fields take their types from it. */
-const isFunction = (node: Node) =>
-  (node as { parameters?: unknown }).parameters !== undefined && node.kind !== Constructor;
-
-/** Whether the type that a function returns comes from its body. */
-function hasInferredResult(node: Node): boolean {
-  const { type, body } = node as Parts;
-  const gives = (inner: Node): boolean =>
-    inner.kind === YieldExpression ||
-    (inner.kind === ReturnStatement && (inner as Parts).expression !== undefined) ||
-    (!isFunction(inner) && (inner.forEachChild(gives) ?? false));
-  return !type && body !== undefined && (body.kind !== Block || gives(body));
 }
 
 /** The functions that a statement declares, and that no wrapper gets to see. */

@@ -71,9 +71,14 @@ export function openSession(compiler: Compiler, modules: Module[], extent: Exten
     packages === "none"
       ? compiler.withoutPackages(create)
       : { value: create(), hidden: "from" in extent ? extent.from.hidden : undefined };
-  const { checker } = program.getProject();
-  const found = { unresolved: [], extensible: new Set<string>() };
-  return { compiler, config, options, program, checker, modules, roots, hasDom, hidden, ...found };
+  return sessionOf(program, { compiler, config, options, modules, roots, hasDom, hidden });
+}
+
+export function sessionOf(
+  program: Program,
+  rest: Omit<Session, "program" | "checker" | "unresolved" | "extensible">,
+): Session {
+  return { ...rest, program, checker: program.getProject().checker, unresolved: [], extensible: new Set() };
 }
 
 const SPECIFIERS = /\b(?:from|import|require)\s*\(?\s*["']([^"'.\s][^"'\s]*)["']/g;

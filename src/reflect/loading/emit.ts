@@ -1,14 +1,15 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { JsxEmit, ModuleKind, ScriptTarget } from "typescript/sync";
+import { JsxEmit, ModuleKind, type Program, ScriptTarget } from "typescript/sync";
 import type { Module } from "../../model/catalog.ts";
 import { tsconfigOf } from "../../project/files.ts";
 import type { Compiler } from "../compiler/compiler.ts";
 import { checkerOptions, declarationsOf, readConfig } from "../compiler/config.ts";
 import { createProgram } from "../compiler/program.ts";
-import type { Session } from "../compiler/session.ts";
+import { type Session, sessionOf } from "../compiler/session.ts";
 import { type Config, loadConfigOf, onlySet, readProject } from "../compiler/tsconfig.ts";
 import { projectFiles } from "./load-plan.ts";
+import { compileAlone } from "./metadata-needs.ts";
 
 /** An `@` outside a comment's line. A file that only seems to have decorators costs time, and one that is missed is compiled alone. */
 const DECORATOR = /^(?![ \t]*(\/\/|\/?\*)).*(?<![\w"'`])@[\p{ID_Start}_$(]/mu;
@@ -60,7 +61,7 @@ function emit(
   const { useDefineForClassFields = true } = { ...loadConfigOf(usual), ...loadConfigOf(own) };
   const declarations = declarationsOf(compiler, own.files.size > 0 ? own : usual);
   const config = { ...own, options, paths: own.paths ?? usual.paths };
-  const program = createProgram(compiler, entry, own, [...files, ...declarations], {
+  const settings = {
     ...checkerOptions(compiler, config, { ...entry, kind: "file", path: files[0] as string, format }, false),
     // The metadata of `string | null` depends on the project's own strictness.
     ...{ strict: strict ?? false, strictNullChecks, jsxFactory, jsxFragmentFactory, jsxImportSource },
@@ -71,7 +72,23 @@ function emit(
     emitDecoratorMetadata: true,
     inlineSourceMap: true,
     noEmit: false,
-  });
+  };
+  const create = (types = settings.types) =>
+    createProgram(compiler, entry, own, [...files, ...declarations], { ...settings, types });
+  function withoutPackages(): Program | undefined {
+    const { value: program, hidden } = compiler.withoutPackages(() => create([]));
+    return compileAlone(
+      sessionOf(program, { compiler, config, options: settings, modules: [], roots: [], hasDom: false, hidden }),
+      files,
+    )
+      ? program
+      : undefined;
+  }
+  // What a constructor is injected with is nearly always a package's.
+  const isInjected = files.some((file) =>
+    /\bconstructor\s*\(\s*(@|private|protected|readonly)/.test(readFileSync(file, "utf8")),
+  );
+  const program = (isInjected ? undefined : withoutPackages()) ?? create();
   const outputs = [...program.getJavaScriptEmit(files).outputFiles.values()];
   return outputs.flatMap(({ sourceFileName, text }) => (sourceFileName ? [[resolve(sourceFileName), text]] : []));
 }

@@ -20,6 +20,7 @@ import type { Shape, ShapeOf } from "../../model/shape.ts";
 import { isErrorFirst } from "./callbacks.ts";
 import { confirmOf, type Docs, isEmpty, readDocs, tagTexts } from "./docs.ts";
 import { allowsUndefined } from "./objects.ts";
+import { isNothing } from "./results.ts";
 import type { ShapeReader } from "./shapes.ts";
 import { withSupplied } from "./supplied-fields.ts";
 import { asUntyped, isInJavaScript, UNTYPED } from "./untyped.ts";
@@ -78,7 +79,8 @@ export function readSignatures(
     ...describedBy(docs),
     // A guard holds for every overload, wherever it is written.
     confirm,
-    ...readResult(reader, overload.getReturnType()),
+    returns: reader.nameOf(overload.getReturnType()),
+    returnsNothing: isNothing(reader.session.checker, overload.getReturnType()),
     parameters: withUniqueNames(parameters).map((parameter) => finished(parameter, docs)),
   }));
 }
@@ -111,13 +113,6 @@ function describedBy(docs: Docs) {
     deprecated: tagTexts(docs, "deprecated")[0],
     confirm: tagTexts(docs, "confirm")[0],
   };
-}
-
-function readResult(reader: ShapeReader, type: Type) {
-  const awaited = (type.flags & TypeFlags.Primitive ? type : reader.session.checker.getAwaitedType(type)) ?? type;
-  const parts = awaited.isUnionType() ? awaited.getTypes() : [awaited];
-  const returnsNothing = parts.every(({ flags }) => flags & (TypeFlags.Void | TypeFlags.Undefined | TypeFlags.Never));
-  return { returns: reader.nameOf(type), returnsNothing };
 }
 
 /** Usually one list; a rest parameter that is a union of tuples makes one for each. */
