@@ -13,7 +13,9 @@ const shown = [...blocks].flatMap(([, name, code]) =>
 );
 
 test("the recipes are the setup files of the example and the framework tests", () => {
-  const tested = globSync(["examples/app/callfn.setup.ts", "test/frameworks/*/callfn.setup.ts"], { cwd: ROOT });
+  const tested = globSync(["examples/app/callfn.setup.ts", "test/frameworks/*/callfn.setup.ts", "!**/built-*/*"], {
+    cwd: ROOT,
+  });
   expect(shown.map(({ path }) => path).sort()).toEqual(tested.sort());
 });
 

@@ -18,6 +18,7 @@ test.each(pages.filter((page) => examplesIn(page).length > 0))(
   async (page) => {
     const { sh, cwd } = project({});
     cpSync(join(ROOT, "examples"), join(cwd, "examples"), { recursive: true });
+    cpSync(join(ROOT, "examples/script.ts"), join(cwd, "script.ts"));
     for (const [command, output] of examplesIn(page))
       expect((await sh(`exec 2>&1; ${command}`)).stdout, command).toBe(output);
   },
