@@ -13,7 +13,7 @@ const asciiOnly = {
   },
 };
 
-/** The command and its start on Node 20, the checker that all threads share, and the files that Node loads into other threads. */
+/** The command and its start, the checker that all threads share, and the files that Node loads into other threads. */
 const ENTRIES = {
   main: "src/main.ts",
   start: "src/start.ts",

@@ -5,7 +5,7 @@ if (process.versions.bun) {
   );
   process.exit(3);
 }
-const { enableCompileCache } = require("node:module");
-enableCompileCache?.();
+// For the script's ESM files, which callfn keeps no code of.
+require("node:module").enableCompileCache?.();
 // The script gets none of callfn's words, so that nothing at its top level can take them for its own.
-require(enableCompileCache ? "../dist/main.cjs" : "../dist/start.cjs").main(process.argv.splice(2));
+require("../dist/start.cjs").main(process.argv.splice(2));

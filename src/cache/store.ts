@@ -25,13 +25,12 @@ export interface Store {
   has(key: unknown): boolean;
   /** For what has no stamps, and is read in parts. */
   open(key: unknown): OpenEntry | undefined;
-  /** The whole of such an entry, if it is undamaged. */
-  getBytes(key: unknown): Buffer | undefined;
   setBytes(key: unknown, bytes: Buffer): void;
 }
 
 /** The reader must check what it gets. */
 export interface OpenEntry {
+  size: number;
   /** Gives bytes that the next `read` overwrites, or nothing if they aren't all there. */
   read(start: number, size: number): Buffer | undefined;
   close(): void;
@@ -62,7 +61,6 @@ export const NO_STORE: Store = {
   set() {},
   has: () => false,
   open: () => undefined,
-  getBytes: () => undefined,
   setBytes() {},
 };
 
@@ -114,7 +112,6 @@ export function openStore(folder = cacheFolder()): Store {
   return {
     has: (key) => statOf(fileOf(textOf(key))) !== undefined,
     open: (key) => (trusted ? openEntry(fileOf(textOf(key))) : undefined),
-    getBytes,
     setBytes: (key, bytes) => write(key, () => bytes),
 
     get<Value>(key: unknown) {
@@ -141,6 +138,7 @@ function openEntry(file: string): OpenEntry | undefined {
     const descriptor = openSync(file, "r");
     const end = fstatSync(descriptor).size - DIGEST_LENGTH;
     return {
+      size: end,
       read(start, size) {
         if (start + size > end) return undefined;
         if (size > buffer.length) buffer = Buffer.allocUnsafeSlow(2 * size);

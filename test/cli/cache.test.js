@@ -1,5 +1,4 @@
 import { existsSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
-import Module from "node:module";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { BIN, printed, project, ROOT } from "../support/shell.js";
@@ -61,28 +60,25 @@ test("a cache that is corrupt, unusable, bypassed or contended changes no result
   expect(await sh('truncate -s 40 "$CALLFN_CACHE_DIR"/*; callfn m.ts f 1')).toEqual(printed("2"));
 });
 
-test.skipIf(Module.enableCompileCache)(
-  "callfn's own code is kept by the first call, and again if damaged",
-  async () => {
-    const { sh, cache } = project({ "m.ts": "export const f = (n: number) => n + 1;" });
-    const largeEntries = () =>
-      readdirSync(cache)
-        .map((name) => join(cache, name))
-        .filter((file) => statSync(file).size > 100_000);
-    await sh("callfn --version; callfn m.ts; callfn m.ts f --help");
-    expect(largeEntries()).toEqual([]);
+test("callfn's own code is kept by the first call, and again if damaged", async () => {
+  const { sh, cache } = project({ "m.ts": "export const f = (n: number) => n + 1;" });
+  const largeEntries = () =>
+    readdirSync(cache)
+      .map((name) => join(cache, name))
+      .filter((file) => statSync(file).size > 100_000);
+  await sh("callfn --version; callfn m.ts; callfn m.ts f --help");
+  expect(largeEntries()).toEqual([]);
 
-    expect(await sh("callfn m.ts f 1")).toEqual(printed("2"));
-    const [entry] = largeEntries();
-    const first = statSync(entry).ino;
-    expect(await sh("callfn m.ts f 2")).toEqual(printed("3"));
-    expect(statSync(entry).ino).toBe(first);
+  expect(await sh("callfn m.ts f 1")).toEqual(printed("2"));
+  const [entry] = largeEntries();
+  const first = statSync(entry).ino;
+  expect(await sh("callfn m.ts f 2")).toEqual(printed("3"));
+  expect(statSync(entry).ino).toBe(first);
 
-    writeFileSync(entry, readFileSync(entry).fill(7, 50_000, 60_000));
-    expect(await sh("callfn m.ts f 3")).toEqual(printed("4"));
-    expect(statSync(entry).ino).not.toBe(first);
-  },
-);
+  writeFileSync(entry, readFileSync(entry).fill(7, 50_000, 60_000));
+  expect(await sh("callfn m.ts f 3")).toEqual(printed("4"));
+  expect(statSync(entry).ino).not.toBe(first);
+});
 
 /** What a command printed, and the text of all of callfn's and its libraries' files that it loaded. */
 async function loadedBy({ sh, read, write }, words) {
@@ -97,34 +93,33 @@ async function loadedBy({ sh, read, write }, words) {
   return { stdout, files, text: files.map((file) => readFileSync(file, "utf8")).join("\n") };
 }
 
-/** All that a warm call loads for a module in such a package. */
-function plainCall({ type }) {
-  const dist = join(ROOT, "dist");
-  const importer = type === "module" ? readdirSync(dist).filter((name) => name.startsWith("main-import-")) : [];
-  const names = Module.enableCompileCache ? ["main.cjs", ...importer] : ["start.cjs", "main.cjs"];
-  return [BIN, ...names.map((name) => join(dist, name))];
-}
+/** Text of the compiler's API, and of the code for options, tables and batches. */
+const HEAVY = [
+  "getSignaturesOfType",
+  "CommanderError",
+  "CSV_QUOTE_NOT_CLOSED",
+  "no new call will start",
+  "more columns don't fit",
+];
+
+/** What a command loaded that a plain warm call has no use for. tsx and the other libraries are in node_modules. */
+const heavyIn = ({ text, files }) => [
+  ...HEAVY.filter((mark) => text.includes(mark)),
+  ...files.filter((file) => file.slice(ROOT.length).includes("node_modules")),
+];
 
 test("a warm call loads neither the compiler, nor tsx, nor the code for options, tables and batches", async () => {
   const place = project({ "m.ts": "export const f = (n: number) => n + 1;" });
-  const marks = [
-    "getSignaturesOfType",
-    "CommanderError",
-    "CSV_QUOTE_NOT_CLOSED",
-    "no new call will start",
-    "more columns don't fit",
-  ];
   const everything = readdirSync(join(ROOT, "dist"))
     .filter((name) => name.endsWith(".cjs"))
     .map((name) => readFileSync(join(ROOT, "dist", name), "utf8"))
     .join();
-  expect(marks.filter((mark) => !everything.includes(mark))).toEqual([]);
+  expect(HEAVY.filter((mark) => !everything.includes(mark))).toEqual([]);
 
   const [cold, warm] = [await loadedBy(place, "m.ts f 1"), await loadedBy(place, "m.ts f 1")];
-  expect(cold.text).toContain(marks[0]);
+  expect(heavyIn(cold)).toContain(HEAVY[0]);
   expect(warm.stdout).toBe("2\n");
-  expect(marks.filter((mark) => warm.text.includes(mark))).toEqual([]);
-  expect(warm.files).toEqual(plainCall({ type: "module" }));
+  expect(heavyIn(warm)).toEqual([]);
 });
 
 const GRAPH = {
@@ -148,7 +143,7 @@ test.each([{ type: "module" }, {}])(
     const [cold, warm] = [await loadedBy(place, "m.ts look"), await loadedBy(place, "m.ts look")];
     expect(cold.stdout).toBe("state>side>m 2 m.ts m.ts m.ts:7:21) look\n");
     expect(warm.stdout).toBe(cold.stdout);
-    expect(warm.files).toEqual(plainCall(manifest));
+    expect(heavyIn(warm)).toEqual([]);
   },
 );
 
