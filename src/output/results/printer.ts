@@ -4,6 +4,7 @@ import type { Options } from "../../model/options.ts";
 import { memberOf, messageOf } from "../../model/values.ts";
 import { warn } from "../errors/warnings.ts";
 import { wantsColour, writeOut } from "../streams/streams.ts";
+import { safe } from "../text.ts";
 import { asLine, bareText } from "./bare-text.ts";
 import { shortenings } from "./cycles.ts";
 import { bytesOf, toJson } from "./to-json.ts";
@@ -41,12 +42,23 @@ export async function createPrinter({ json, format }: Options): Promise<Printer>
     return { result: print, item: (value) => print(value === undefined ? [] : [value]), end: rows.end };
   }
   if (!json) {
-    const paint = wantsColour(1) ? (await import("../streams/colour.ts")).colourJson : String;
+    // Asked only of a result that has colours, since knowing a terminal takes Node longer than the rest of a warm call.
+    const { FORCE_COLOR, NO_COLOR, TERM } = process.env;
+    const paint = (text: string) => (wantsColour(1, { FORCE_COLOR, NO_COLOR, TERM }) ? colourJson(text) : text);
     return { result: (value) => printResult(value, paint), item: printItem, end() {} };
   }
   const print = (value: unknown) => writeOut(`${written(() => toJson(value))}\n`);
   return { result: print, item: print, end() {} };
 }
+
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"(:)?|-?\d[\d.e+-]*|true|false|null/g;
+
+/** Keys are cyan, strings green, null dim and the rest yellow. */
+const colourJson = (json: string) =>
+  safe(json).replace(TOKEN, (token, colon) => {
+    if (colon) return `\x1b[36m${token.slice(0, -1)}\x1b[39m:`;
+    return token === "null" ? "\x1b[2mnull\x1b[22m" : `\x1b[${token.startsWith('"') ? 32 : 33}m${token}\x1b[39m`;
+  });
 
 const SHORTENED =
   'the result has objects that refer to each other in cycles, so each is printed once, and its repeats as "[Circular]". For other output, return only the fields that you need';
