@@ -1,6 +1,7 @@
 import type { Signature } from "typescript/sync";
-import { isHook, shapesOfTarget } from "../model/catalog.ts";
+import { isHook, shapesOfTarget, type ViteNeed } from "../model/catalog.ts";
 import { isScalar } from "../model/shape.ts";
+import { packageNameOf } from "../project/files.ts";
 import { seemsToHaveTask } from "../project/task-text.ts";
 import type { Questions, Reach } from "./catalog.ts";
 import type { Root } from "./compiler/needs.ts";
@@ -78,7 +79,10 @@ export const ROOTS: { [Name in keyof Asked]?: RootsOf<Name> } = {
     return session.modules.every(isSure) ? [] : undefined;
   },
   // An import may seem to need Vite only because its package is hidden.
-  plan: (_session, { viteNeeds }) => (viteNeeds.length === 0 ? [] : undefined),
+  plan({ hidden }, { viteNeeds }) {
+    const isInDoubt = ({ kind, text }: ViteNeed) => kind === "alias" || hidden?.has(packageNameOf(text) ?? "");
+    return viteNeeds.some(isInDoubt) ? undefined : [];
+  },
   decorated: () => [],
 };
 
