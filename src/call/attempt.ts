@@ -4,7 +4,7 @@ import type { Options } from "../model/options.ts";
 import type { RowName } from "../model/row.ts";
 import { isThenable } from "../model/values.ts";
 import { type Renderer, written } from "../output/results/printer.ts";
-import { divertStdout, divertsStdout } from "../output/streams/script-output.ts";
+import { printFor } from "../output/streams/script-output.ts";
 import { writeErr } from "../output/streams/streams.ts";
 import type { Fault, Trace } from "../process/faults.ts";
 import { GRACE_MS } from "../process/interrupts.ts";
@@ -65,7 +65,7 @@ export function createCaller(calling: Calling): Caller {
 
   function attempt(call: Call, row: RowName, limit: Limit | undefined): Verdict | Promise<Verdict> {
     const signal = limit?.signal;
-    divertStdout(divertsStdout(call, options));
+    printFor(call, options);
     const trace = faults.begin(row);
     const outcome = faults.run(trace, () =>
       invoker.around ? wrapped(invoker.around, call, trace, limit) : start(call, trace, limit),
@@ -212,7 +212,7 @@ export function createCaller(calling: Calling): Caller {
   return {
     isPrepared: invoker.isPrepared,
     prepare(call) {
-      divertStdout(divertsStdout(call, options));
+      printFor(call, options);
       return invoker.prepare(call);
     },
     attempt,

@@ -28,6 +28,8 @@ export interface Signature {
   /** The return type as TypeScript writes it. */
   returns: string;
   returnsNothing: boolean;
+  /** It returns `any`, in a program that lacks packages. So those two may be wrong, unless the result was asked for. */
+  isResultVague?: true;
   description: string;
   examples: string[];
   deprecated?: string;

@@ -18,7 +18,7 @@ export interface Reach {
   private?: boolean;
   partial?: boolean;
   follow?: Follow;
-  /** Whether the return type is to be shown. Otherwise what it has from packages may be left as `any`. */
+  /** Whether the return type is wanted. Otherwise what it has from packages may be left as `any`. */
   result?: true;
 }
 

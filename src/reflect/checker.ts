@@ -134,8 +134,9 @@ const lacksDom = ({ hasDom, unresolved }: Session) =>
 const targetIn = (answer: unknown) =>
   (answer as Lookup & { kind: "found" }).target as (Lookup & { kind: "found" })["target"] | undefined;
 
-/** The digest leaves out a function's body if its result is known without the packages. */
-const resultsOf = (draft: unknown) => targetIn(draft)?.signatures.map(({ returnsNothing }) => returnsNothing);
+/** The digest leaves out the function's body, unless its result was asked for. */
+const resultsOf = (draft: unknown) =>
+  targetIn(draft)?.signatures.map(({ returnsNothing, isResultVague }) => [returnsNothing, isResultVague]);
 
 /** These go by the module's other statements, which need no package and are in no digest. */
 function merged(answer: unknown, draft: unknown): unknown {

@@ -1,4 +1,3 @@
-import type { Signature } from "typescript/sync";
 import { isHook, shapesOfTarget, type ViteNeed } from "../model/catalog.ts";
 import { isScalar } from "../model/shape.ts";
 import { packageNameOf } from "../project/files.ts";
@@ -17,7 +16,6 @@ import { findPath } from "./exports/walk.ts";
 import { decoratedFiles } from "./loading/emit.ts";
 import { planLoad } from "./loading/load-plan.ts";
 import { readEverything } from "./stored/everything.ts";
-import { isResultKnown } from "./types/results.ts";
 
 /** Those that a program of the modules answers. */
 export type Asked = Omit<Questions, "config" | "emit">;
@@ -54,7 +52,7 @@ type RootsOf<Name extends keyof Asked> = (
 export const ROOTS: { [Name in keyof Asked]?: RootsOf<Name> } = {
   lookup(session, answer, module, name, reach) {
     if (answer.kind !== "found") return undefined;
-    const own = exportsAlong(session, module, name, reach, reach.result ?? "if unknown");
+    const own = exportsAlong(session, module, name, reach, reach.result ?? false);
     return own && [...own, ...providers(session, !shapesOfTarget(answer.target).every(isScalar))];
   },
   items(session, _answer, receiver, from, name, reach) {
@@ -91,7 +89,7 @@ function exportsAlong(
   module: number,
   name: string,
   reach: Reach,
-  result: boolean | "if unknown",
+  hasResult: boolean,
 ): Root[] | undefined {
   const path = findPath(treeOf(session, module), name, reach);
   if (!Array.isArray(path)) return undefined;
@@ -99,9 +97,6 @@ function exportsAlong(
   const isExact = path.map((member) => member.name).join(".") === name;
   if (!isExact && [...ownTexts(session).values()].some((text) => /\bexport\s*\*\s*from\s*["'][^.]/.test(text)))
     return undefined;
-  const isUnknown = (signature: Signature) => !isResultKnown(session.checker, signature);
-  const hasResult =
-    result === "if unknown" ? (path.at(-1)?.type()?.getCallSignatures().some(isUnknown) ?? true) : result;
   return path.flatMap(({ symbol }, index) => (symbol || index === 0 ? { symbol, hasResult } : []));
 }
 

@@ -1,4 +1,4 @@
-import type { Module, Target } from "../model/catalog.ts";
+import type { Lookup, Module, Signature, Target } from "../model/catalog.ts";
 import { UsageError } from "../model/errors.ts";
 import { warn } from "../output/errors/warnings.ts";
 import { isFile } from "../project/files.ts";
@@ -13,13 +13,12 @@ export async function findTarget(
   name: string,
   follow?: Follow,
 ): Promise<Target> {
-  const { value } = catalog.ask("lookup", index, name, {
-    private: options.private,
-    partial: options.partial,
-    follow,
-    result: options.help || undefined,
-  });
-  if (value.kind === "found") return value.target;
+  const reach = { private: options.private, partial: options.partial, follow };
+  const ask = (result?: true) => catalog.ask("lookup", index, name, { ...reach, result }).value;
+  // Under a timeout, the checker must not use up a call's time.
+  const isWhole = options.help || options.timeout !== undefined;
+  const value = ask(isWhole || undefined);
+  if (value.kind === "found") return isWhole ? value.target : withLateResults(value.target, () => ask(true));
   const module = (catalog.modules[index] as Module).word;
   if (isSource(name) && isFile(name)) {
     throw new UsageError(
@@ -27,6 +26,24 @@ export async function findTarget(
     );
   }
   throw new UsageError([{ kind: "no-function", module, name, lookup: value }]);
+}
+
+/** What a function returns matters only once it prints, so the packages that could tell are read no sooner. */
+function withLateResults(target: Target, askWithResults: () => Lookup): Target {
+  let known: Signature[] | undefined;
+  function returnsNothing(index: number): boolean {
+    try {
+      const found = known ? undefined : askWithResults();
+      known ??= found?.kind === "found" ? found.target.signatures : [];
+    } catch {
+      // The file has been changed since. Its text then goes to stderr, where it can't be taken for a result.
+      known = [];
+    }
+    return known[index]?.returnsNothing ?? false;
+  }
+  const late = (signature: Signature, index: number): Signature =>
+    Object.defineProperty({ ...signature }, "returnsNothing", { get: () => returnsNothing(index) });
+  return { ...target, signatures: target.signatures.map((one, index) => (one.isResultVague ? late(one, index) : one)) };
 }
 
 /** Refuses a module whose loading would run its own entry point, and warns of one that has lost its types. */

@@ -68,8 +68,8 @@ function writeShop() {
       ${each((n) => `import { Record${n} } from "./entities/record${n}";`)}
       export const legacy = new DataSource({ type: "postgres", entities: [${each((n) => `Record${n},`)}] });`,
     "src/queries.ts": each((n) => `export * from "./queries/query${n}";`),
-    ...task("order", "", "const [sql] = Object.values(byId0(connect(), id).toSQL());\nreturn sql;"),
-    ...task("report", "", "return `report: ` + byId1(connect(), id).toSQL().sql;"),
+    ...task("order", "", "return byId0(connect(), id).toSQL().sql;"),
+    ...task("report", "", "return byId1(connect(), id).toSQL().sql;"),
     ...task("refund", "db: Db, ", "return byId2(db, id).toSQL().sql;"),
   };
   for (let n = 0; n < TABLES; n++) {

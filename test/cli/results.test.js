@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { lines, project, until } from "../support/shell.js";
+import { lines, printed, project, until } from "../support/shell.js";
 
 const { sh, spawn, read } = project({
   "m.ts": `import { setTimeout as sleep } from "node:timers/promises";
@@ -88,4 +88,19 @@ test("unwrap gets an exported value", async () => {
 test("what a call does to a shared list doesn't reach the next", async () => {
   const { stdout } = await sh(`seq 2 | callfn --batch - m.ts first --tags:file tags`);
   expect(stdout).toBe(lines("1 a", "2 a"));
+});
+
+test("a function keeps stdout if a package's types say that it returns nothing", async () => {
+  const { sh } = project({
+    "node_modules/job/index.js": "exports.run = () => {};\nexports.count = () => 1;",
+    "node_modules/job/index.d.ts": "export declare function run(): void;\nexport declare function count(): number;",
+    "m.ts": `import { execSync } from "node:child_process";
+      import { count, run } from "job";
+      export const quiet = () => (execSync("echo child", { stdio: "inherit" }), console.log("own"), run());
+      export const counted = () => (console.log("own"), count());`,
+  });
+  expect(await sh("callfn m.ts quiet; callfn m.ts counted")).toEqual({
+    ...printed("child", "own", "1"),
+    stderr: "own\n",
+  });
 });

@@ -46,9 +46,9 @@ const CASES = [
   ["export function indirect(form: Form) {}", "forms ids"],
   ["export async function row(id: number) { const [one] = await new Mailer().list(); return one; }", ""],
   ["export function maybe(id: number) { if (id < 0) return null; return new Mailer().send(); }", ""],
-  ["export const sent = () => new Mailer().send();", "mailer"],
-  ["const later = (): Later => null as never;\nexport const aliased = () => later();", "ids"],
-  ["export const logged = () => log();", "ids"],
+  ["export const sent = () => new Mailer().send();", ""],
+  ["const later = (): Later => null as never;\nexport const aliased = () => later();", ""],
+  ["export const logged = () => log();", ""],
   ["export const wrapped = wrap((on: boolean) => {});", "ids"],
   ["const make = () => ({ id: first });\nexport function inferred(made: ReturnType<typeof make>) {}", "ids"],
   ["interface Mine extends Form { name: string }\nexport function extended(mine: Mine) {}", "forms ids"],
@@ -88,9 +88,11 @@ test.each(CASES)("%s reads [%s]", (source, packages) => {
   checkers.push(checker);
   const { value, stamps } = checker.answer("lookup", [0, name, {}]);
   const whole = checker.answer("list", [0, "types", {}]).value.functions.find((one) => one.name === name);
-  const forCall = (signatures) => signatures.map(({ returns, ...rest }) => rest);
-  expect(forCall(value.target.signatures)).toEqual(forCall(whole.signatures));
-  expect(checker.answer("lookup", [0, name, { result: true }]).value.target.signatures).toEqual(whole.signatures);
+  const { signatures } = checker.answer("lookup", [0, name, { result: true }]).value.target;
+  expect(signatures.map(({ isResultVague, ...rest }) => rest)).toEqual(whole.signatures);
+  const [{ parameters, returnsNothing, isResultVague }] = value.target.signatures;
+  expect(parameters).toEqual(whole.signatures[0].parameters);
+  if (!isResultVague) expect(returnsNothing).toBe(whole.signatures[0].returnsNothing);
   expect(packagesIn(stamps).join(" ")).toBe(packages);
 });
 

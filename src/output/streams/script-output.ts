@@ -10,24 +10,32 @@ import { writeErr, writeOut } from "./streams.ts";
 /** For modules that are patched: an import would give a copy. */
 const require = createRequire(import.meta.url);
 
-let isDiverted = false;
+let current: { call: Call; options: Options } | undefined;
+let isForTools = false;
 
-/** Only a function that returns nothing keeps stdout, and not even that one when a program is reading it. */
-export const divertsStdout = ({ signature }: Call, { json, format }: Options): boolean =>
-  json === true || format === "csv" || !signature.returnsNothing;
+/** From now on, what the script prints is this call's. */
+export function printFor(call: Call, options: Options): void {
+  if (current?.call.signature !== call.signature) current = { call, options };
+}
 
-export function divertStdout(on: boolean): void {
-  isDiverted = on;
+/**
+ * Only a function that returns nothing keeps stdout, and not even that one when a program is reading it. Asked only once
+ * something is printed, since to tell what a function returns may take the checker.
+ */
+function isDiverted(): boolean {
+  if (isForTools || !current) return isForTools;
+  const { call, options } = current;
+  return options.json === true || options.format === "csv" || !call.signature.returnsNothing;
 }
 
 /** For tools that run before the user's code: nothing that they print is its output. */
 export async function whileDiverted<Result>(run: () => Promise<Result>): Promise<Result> {
-  const before = isDiverted;
-  isDiverted = true;
+  const before = isForTools;
+  isForTools = true;
   try {
     return await run();
   } finally {
-    isDiverted = before;
+    isForTools = before;
   }
 }
 
@@ -36,14 +44,14 @@ export function captureScriptOutput(onFailure: (error: unknown) => void): void {
   routeStream("stderr", writeErr);
   routeStream("stdout", (data) => {
     try {
-      (isDiverted ? writeErr : writeOut)(data);
+      (isDiverted() ? writeErr : writeOut)(data);
     } catch (error) {
       onFailure(error);
     }
   });
   for (const name of ["write", "writeSync", "writev", "writevSync", "writeFileSync", "appendFileSync"] as const) {
     wrap(require("node:fs") as typeof import("node:fs"), name, ([fd, ...rest]) => [
-      fd === 1 && isDiverted ? 2 : fd,
+      fd === 1 && isDiverted() ? 2 : fd,
       ...rest,
     ]);
   }
@@ -75,11 +83,12 @@ export function routeChildren(): void {
   const children = require("node:child_process") as typeof import("node:child_process");
   for (const name of ["spawn", "spawnSync", "execSync", "execFileSync", "fork"] as const) {
     wrap(children, name, (args) => {
-      if (!isDiverted) return args;
       const given = args.findLast(isPlainObject);
       const inherits = name === "fork" && !given?.silent;
       const stdio = withoutStdout(given?.stdio ?? (inherits ? "inherit" : undefined), name === "fork");
-      return stdio ? [...args.filter((arg) => arg !== given && arg !== undefined), { ...given, stdio }] : args;
+      return stdio && isDiverted()
+        ? [...args.filter((arg) => arg !== given && arg !== undefined), { ...given, stdio }]
+        : args;
     });
   }
   syncBuiltinESMExports();
@@ -90,7 +99,7 @@ function withoutStdout(stdio: unknown, needsChannel: boolean): unknown[] | undef
   if (!Array.isArray(stdio)) return undefined;
   const isStdout = (target: unknown, index: number) =>
     target === 1 || (target === "inherit" && index === 1) || (typeof target === "object" && target === process.stdout);
-  return stdio.map((target, index) => (isStdout(target, index) ? 2 : target));
+  return stdio.some(isStdout) ? stdio.map((target, index) => (isStdout(target, index) ? 2 : target)) : undefined;
 }
 
 /** Rewrites the arguments of one of Node's functions. Its own properties stay, since `promisify` reads them. */

@@ -3,7 +3,7 @@ import { isIdentifier, isSourceFile, isStringLiteral, type Node, type SourceFile
 import { SymbolFlags, type Symbol as TsSymbol } from "typescript/sync";
 import { digest } from "../../cache/digest.ts";
 import { packageNameOf } from "../../project/files.ts";
-import { isFunction, resultsOf } from "../types/results.ts";
+import { givesResult, isFunction } from "../types/results.ts";
 import { brokenLink } from "../types/unresolved.ts";
 import { AUGMENTS } from "./augmentations.ts";
 import { isPlatformFile } from "./compiler.ts";
@@ -123,7 +123,7 @@ export function findNeeds(session: Session, roots: Root[]): Needs | undefined {
       if (name && isStringLiteral(name) && isAugmentation(node) && hidden?.has(packageNameOf(name.text) ?? ""))
         needs.imports.add(name.text);
       const isSkipped =
-        body && isFunction(node) && (resultless.includes(node) || (node as Parts).type || resultsOf(node).length === 0);
+        body && isFunction(node) && (resultless.includes(node) || (node as Parts).type || !givesResult(node));
       node.forEachChild((child) => {
         if (!isSkipped || child !== body) return void visit(child);
         texts.push(source.text.slice(from, body.pos));

@@ -20,7 +20,7 @@ import type { Shape, ShapeOf } from "../../model/shape.ts";
 import { isErrorFirst } from "./callbacks.ts";
 import { confirmOf, type Docs, isEmpty, readDocs, tagTexts } from "./docs.ts";
 import { allowsUndefined } from "./objects.ts";
-import { isNothing } from "./results.ts";
+import { isNothing, isVague } from "./results.ts";
 import type { ShapeReader } from "./shapes.ts";
 import { withSupplied } from "./supplied-fields.ts";
 import { asUntyped, isInJavaScript, UNTYPED } from "./untyped.ts";
@@ -79,8 +79,7 @@ export function readSignatures(
     ...describedBy(docs),
     // A guard holds for every overload, wherever it is written.
     confirm,
-    returns: reader.nameOf(overload.getReturnType()),
-    returnsNothing: isNothing(reader.session.checker, overload.getReturnType()),
+    ...readResult(reader, overload.getReturnType()),
     parameters: withUniqueNames(parameters).map((parameter) => finished(parameter, docs)),
   }));
 }
@@ -113,6 +112,12 @@ function describedBy(docs: Docs) {
     deprecated: tagTexts(docs, "deprecated")[0],
     confirm: tagTexts(docs, "confirm")[0],
   };
+}
+
+function readResult(reader: ShapeReader, type: Type) {
+  const { checker, hidden } = reader.session;
+  const result = { returns: reader.nameOf(type), returnsNothing: isNothing(checker, type) };
+  return hidden && isVague(checker, type) ? { ...result, isResultVague: true as const } : result;
 }
 
 /** Usually one list; a rest parameter that is a union of tuples makes one for each. */

@@ -12,7 +12,7 @@ import { RunError, UsageError } from "../../model/errors.ts";
 import type { Column } from "../../model/options.ts";
 import type { Row, RowList, Rows, Source } from "../../model/row.ts";
 import { warn } from "../../output/errors/warnings.ts";
-import { divertStdout, divertsStdout } from "../../output/streams/script-output.ts";
+import { printFor } from "../../output/streams/script-output.ts";
 import { GRACE_MS } from "../../process/interrupts.ts";
 import { FirstStates } from "../../record/identity/first-states.ts";
 import { overlapsRows } from "../batch/selection.ts";
@@ -110,7 +110,7 @@ export async function eachSource(context: Context, request: Request, word: strin
 
   async function open(): Promise<Lots> {
     const invoker = context.invoker(true);
-    divertStdout(divertsStdout(shared, options));
+    printFor(shared, options);
     await invoker.prepare(query);
     await invoker.provide(query);
     const stopped = new AbortController();
