@@ -1,5 +1,5 @@
-import { readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { textIfReadable } from "./read-text.ts";
 
 /** An image has no repository, but its builder or its platform may say what it was built from. */
 const VARIABLES = ["GIT_COMMIT", "GITHUB_SHA", "CI_COMMIT_SHA", "CIRCLE_SHA1", "BUILDKITE_COMMIT", "SOURCE_COMMIT"];
@@ -20,18 +20,8 @@ function checkedOut(folder: string): string | undefined {
   const branch = head.slice("ref: ".length);
   const common = resolve(git, textOf(join(git, "commondir")) ?? ".");
   const packed = () => textOf(join(common, "packed-refs"))?.split("\n") ?? [];
-  return (
-    textOf(join(common, branch)) ??
-    packed()
-      .find((line) => line.endsWith(` ${branch}`))
-      ?.split(" ")[0]
-  );
+  const line = textOf(join(common, branch)) ?? packed().find((one) => one.endsWith(` ${branch}`));
+  return line?.split(" ")[0];
 }
 
-function textOf(path: string): string | undefined {
-  try {
-    return readFileSync(path, "utf8").trim();
-  } catch {
-    return undefined;
-  }
-}
+const textOf = (path: string) => textIfReadable(path)?.trim();

@@ -1,7 +1,8 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { statOf } from "../cache/stamps.ts";
 import type { Options } from "../model/options.ts";
+import { textIfReadable } from "./read-text.ts";
 
 /** These need no file of their own, and are also values of NODE_ENV. */
 export const USUAL_MODES = ["development", "test", "production"];
@@ -45,11 +46,7 @@ export function unreadEnvFiles(folder: string, { root = ".", dotenv = [], projec
 
 /** Many applications read their own file, and then `--env` would add nothing. A pipe can't be looked into. */
 function isAllSet(path: string): boolean {
-  try {
-    const text = statOf(path)?.isFile() ? readFileSync(path, "utf8") : "";
-    const names = [...text.matchAll(/^[ \t]*(?:export[ \t]+)?([\w.-]+)[ \t]*=/gm)];
-    return names.length > 0 && names.every(([, name = ""]) => name in process.env);
-  } catch {
-    return false;
-  }
+  const text = statOf(path)?.isFile() ? textIfReadable(path) : undefined;
+  const names = [...(text ?? "").matchAll(/^[ \t]*(?:export[ \t]+)?([\w.-]+)[ \t]*=/gm)];
+  return names.length > 0 && names.every(([, name = ""]) => name in process.env);
 }

@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { loosely } from "../model/names.ts";
 import { built, wordFor } from "./built.ts";
+import { textIfReadable } from "./read-text.ts";
 
 /* What can be told of a task file without the checker. */
 
@@ -31,10 +31,4 @@ export const seemsToHaveTask = (file: string, name: string): boolean =>
   isNamedAfter(file, name) ||
   [...textOf(file).matchAll(EXPORTED)].some(([, one, other]) => loosely(one ?? other ?? "") === firstOf(name));
 
-function textOf(file: string): string {
-  try {
-    return readFileSync(file, "utf8");
-  } catch {
-    return "";
-  }
-}
+const textOf = (file: string) => textIfReadable(file) ?? "";

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { split } from "shlex";
 import { memberOf } from "../../model/values.ts";
+import { textIfReadable } from "../../project/read-text.ts";
 
 /** The package script that callfn runs in, as the package manager's variables describe it. */
 export interface PackageScript {
@@ -36,13 +37,9 @@ export function currentScript(env: NodeJS.ProcessEnv): PackageScript {
 
 /** For `--new.dry-run`, npm sets a variable with a dot, which dash doesn't pass on. Linux shows what the shell was given. */
 export function dottedVariables(): Record<string, string> {
-  try {
-    const text = readFileSync(`/proc/${process.ppid}/environ`, "utf8");
-    const found = text.matchAll(/(?:^|\0)(npm_config_[\w-]+\.[\w.-]+)=([^\0]*)/g);
-    return Object.fromEntries([...found].map(([, name, value]) => [name, value]));
-  } catch {
-    return {};
-  }
+  const text = textIfReadable(`/proc/${process.ppid}/environ`) ?? "";
+  const found = text.matchAll(/(?:^|\0)(npm_config_[\w-]+\.[\w.-]+)=([^\0]*)/g);
+  return Object.fromEntries([...found].map(([, name, value]) => [name, value]));
 }
 
 function scriptIn(manifest: string | undefined, name: string): string | undefined {

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
+import { readdirSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { basename, dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -6,6 +6,7 @@ import { digest } from "../../cache/digest.ts";
 import { statOf } from "../../cache/stamps.ts";
 import { UsageError } from "../../model/errors.ts";
 import { errorCode } from "../../model/values.ts";
+import { textIfReadable } from "../../project/read-text.ts";
 
 /*
  * Node has no file locks. Each run leaves an empty claim beside the journal, named for its process, and then looks
@@ -97,11 +98,7 @@ function isAlive(pid: number, start: string | undefined): boolean {
 
 /** When a live process started, where the system tells. */
 function startOf(pid: number): string | undefined {
-  try {
-    const stat = readFileSync(`/proc/${pid}/stat`, "utf8");
-    const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
-    return fields[0] === "Z" ? undefined : fields[19];
-  } catch {
-    return undefined;
-  }
+  const stat = textIfReadable(`/proc/${pid}/stat`) ?? "";
+  const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+  return fields[0] === "Z" ? undefined : fields[19];
 }
