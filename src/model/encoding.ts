@@ -1,6 +1,5 @@
 /* Every class of value that an argument can be, and how each is copied, sent as JSON, digested and written as input. */
 import { Placeholder } from "./call.ts";
-import { isoTime } from "./iso-time.ts";
 import { type Need, rulesOf } from "./needs.ts";
 import { isPlainObject, setOwn } from "./values.ts";
 
@@ -68,7 +67,7 @@ const map: ValueClass<Map<unknown, unknown>> = {
 const date: ValueClass<Date> = {
   holds: (value) => value instanceof Date,
   copy: (value) => new Date(value),
-  encode: (value) => [isoTime(value.getTime())],
+  encode: (value) => [value.toISOString()],
   decode([text]) {
     const value = new Date(asText(text));
     return value.toJSON() === text ? value : malformed("a date");
