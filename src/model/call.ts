@@ -42,11 +42,8 @@ export const needOf = <Name extends Need["kind"]>(value: unknown, kind: Name) =>
 export const needsOf = <Name extends Need["kind"]>({ placeholders }: Call, kind: Name) =>
   placeholders.flatMap((one) => needOf(one, kind) ?? []);
 
-/** Asked for every row, so it makes no list. */
-export function hasNeed({ placeholders }: Call, kind: Need["kind"]): boolean {
-  for (const { need } of placeholders) if (need.kind === kind) return true;
-  return false;
-}
+export const hasNeed = ({ placeholders }: Call, kind: Need["kind"]): boolean =>
+  placeholders.some(({ need }) => need.kind === kind);
 
 export const takesSignal = (call: Call): boolean => hasNeed(call, "signal");
 

@@ -136,19 +136,8 @@ const absent: ValueClass<undefined> = {
 };
 
 /** By the names that are stored, the commonest first. */
-const CLASSES = Object.entries({
-  list,
-  object,
-  undefined: absent,
-  date,
-  bigint,
-  set,
-  map,
-  url,
-  regexp,
-  bytes,
-  number,
-}).map(([name, methods]) => ({ name, ...(methods as ValueClass<unknown>) }));
+const BY_NAME = { list, object, undefined: absent, date, bigint, set, map, url, regexp, bytes, number };
+const CLASSES = Object.entries(BY_NAME).map(([name, methods]) => ({ name, ...(methods as ValueClass<unknown>) }));
 
 const findClass = (value: unknown) => CLASSES.find(({ holds }) => holds(value));
 

@@ -81,12 +81,8 @@ export class LateError extends RunError {
     const redo = record
       ? ` Its record stays: to have the call made again, delete the journal's line with ${record.call}, or in PostgreSQL that row's record.`
       : "";
-    super(
-      `a failure came after row ${number} (${where})${keyNote(row)} had ended, most likely from work that it left running.${redo} It was`,
-      {
-        cause,
-      },
-    );
+    const when = `after row ${number} (${where})${keyNote(row)} had ended`;
+    super(`a failure came ${when}, most likely from work that it left running.${redo} It was`, { cause });
   }
 }
 

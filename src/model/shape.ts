@@ -186,14 +186,8 @@ export function shapesWithin(shapes: Shape[]): Set<Shape> {
 }
 
 /** Whether a shape of one of these kinds stands anywhere within `shapes`. */
-export function containsKind(shapes: Shape[], ...kinds: Shape["kind"][]): boolean {
-  const seen = new Set(shapes);
-  for (const shape of seen) {
-    if (kinds.includes(shape.kind)) return true;
-    for (const child of childrenOf(shape)) seen.add(child);
-  }
-  return false;
-}
+export const containsKind = (shapes: Shape[], ...kinds: Shape["kind"][]): boolean =>
+  [...shapesWithin(shapes)].some(({ kind }) => kinds.includes(kind));
 
 export function childrenOf(shape: Shape): Shape[] {
   switch (shape.kind) {

@@ -33,12 +33,8 @@ async function choose<Value>(
   choices: { value: Value; label: string; hint?: string }[],
 ): Promise<Value> {
   const settings = { options: choices.map((choice, value) => ({ ...choice, value })), maxItems: FEW_CHOICES };
-  const ask = (streams: Streams) =>
-    (choices.length > FEW_CHOICES ? autocomplete : select)({
-      ...streams,
-      ...settings,
-      message: fitted(message, streams),
-    });
+  const prompt = choices.length > FEW_CHOICES ? autocomplete : select;
+  const ask = (streams: Streams) => prompt({ ...streams, ...settings, message: fitted(message, streams) });
   const chosen = choices[await question<number>(ask, UNANSWERED)];
   return chosen ? chosen.value : choose(message, choices);
 }
@@ -49,11 +45,8 @@ export function askFunction<One extends ListedFunction>(
 ): Promise<One> {
   const options = functions.map((value) => {
     const summary = value.signatures[0]?.description.split("\n", 1)[0];
-    return {
-      value,
-      label: safeLine(value.name),
-      hint: safeLine([summary, value.where].filter(Boolean).join(" - ")) || undefined,
-    };
+    const hint = safeLine([summary, value.where].filter(Boolean).join(" - ")) || undefined;
+    return { value, label: safeLine(value.name), hint };
   });
   return choose(`Which ${noun}?`, options);
 }
@@ -69,12 +62,12 @@ export async function askArguments(module: Module, target: Target, given: string
   const binderFor = (words: string[]) => createBinder(module, target, words);
   const mistakesIn = (words: string[]) =>
     problemsOf(binderFor(words).bind()).filter(({ kind }) => kind !== "missing" && kind !== "unread");
-  const words = [...given];
+  let words = given;
   const { drafts, constructorFlags, files, bind } = binderFor(given);
   const building = (target.constructors ?? []).map((one) =>
     draftWords(one, constructorFlags, { prefix: CONSTRUCTOR_PREFIX }),
   );
-  const shown = maskWords(given, [...drafts, ...building]);
+  let shown = maskWords(given, [...drafts, ...building]);
   const isComplete = !asks || problemsOf(bind()).length === 0;
   // What the words got wrong is reported as ever. A file has yet to be read, and so can't be judged.
   if (isComplete || (files.length === 0 && mistakesIn(given).length > 0)) return { words, shown };
@@ -91,8 +84,8 @@ export async function askArguments(module: Module, target: Target, given: string
         .map(describeProblem)
         .find((text) => !before.has(text));
     const word = `${one.flag}=${await askValue(one, complaint)}`;
-    words.splice(0, words.length, ...withWord(words, word));
-    if (!holdsSecret(one.slot)) shown.splice(0, shown.length, ...withWord(shown, maskUrls(word)));
+    words = withWord(words, word);
+    if (!holdsSecret(one.slot)) shown = withWord(shown, maskUrls(word));
   }
   return { words, shown };
 }
@@ -145,7 +138,6 @@ function askValue({ slot, field }: Wanted, complaint: (answer: string) => string
 
 /** The command that does the same with no questions. */
 export function printEqualCommand(command: Command, words: string[]): void {
-  writeErr(
-    `${safeLine(`callfn ${join([...command.head.filter((word) => word !== "--ask"), ...namesOf(command), ...words])}`)}\n`,
-  );
+  const line = join([...command.head.filter((word) => word !== "--ask"), ...namesOf(command), ...words]);
+  writeErr(`callfn ${safeLine(line)}\n`);
 }

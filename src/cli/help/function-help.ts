@@ -65,21 +65,18 @@ function suppliedRows({ parameters }: Signature, prefix: string): [string, strin
   ]);
 }
 
+function noteOn(field: Field, isNeeded: boolean): string {
+  if (field.default !== undefined) return `(default: ${shorten(field.default.replace(/\s+/g, " "), 60)})`;
+  if (isNeeded) return "";
+  return isCallback(field.shape) ? "(supplied by callfn)" : "(optional)";
+}
+
 function rowsOf({ parameters }: Signature, prefix: string): [string, string][] {
   const { cyan, dim } = stylesFor(1);
 
   function row(label: string, field: Field, isNeeded: boolean): [string, string] {
-    const note =
-      field.default === undefined
-        ? isNeeded
-          ? ""
-          : isCallback(field.shape)
-            ? "(supplied by callfn)"
-            : "(optional)"
-        : `(default: ${shorten(field.default.replace(/\s+/g, " "), 60)})`;
-    const description = [safe((field.description ?? "").replace(/\s+/g, " ")), dim(safeLine(note))]
-      .filter(Boolean)
-      .join(" ");
+    const about = safe((field.description ?? "").replace(/\s+/g, " "));
+    const description = [about, dim(safeLine(noteOn(field, isNeeded)))].filter(Boolean).join(" ");
     return [`${cyan(safeLine(label))}: ${safeLine(typeText(field.shape))}`, description];
   }
 

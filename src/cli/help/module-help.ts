@@ -46,8 +46,6 @@ export function describeListing(module: Module, listing: Listing, fd: 1 | 2, nou
 function parameterList({ parameters }: Signature): string {
   const describe = ({ name, shape, optional, rest }: Parameter) =>
     `${rest ? "..." : ""}${name}${optional && !rest ? "?" : ""}: ${typeText(shape, 1)}`;
-  return `(${parameters
-    .filter(({ shape }) => !isFilledIn(shape))
-    .map(describe)
-    .join(", ")})`;
+  const given = parameters.filter(({ shape }) => !isFilledIn(shape));
+  return `(${given.map(describe).join(", ")})`;
 }

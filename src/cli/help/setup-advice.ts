@@ -19,11 +19,8 @@ export function setupAdvice({ problems, subject }: UsageError, { setup, root = "
     hasInterface ||= isInterface(withoutNull(problem.expected));
     hasRecord ||= isRecord(withoutNull(problem.expected));
     const name = (problem.at.match(/[\p{L}\p{N}_$-]+/gu)?.at(-1) ?? "").replace(/^-+/, "");
-    for (const [key, type] of exportsFor(
-      name.replace(/-(.)/g, (_, letter) => letter.toUpperCase()),
-      problem.expected,
-    ))
-      wanted.set(key, type);
+    const camelCased = name.replace(/-(.)/g, (_, letter) => letter.toUpperCase());
+    for (const [key, type] of exportsFor(camelCased, problem.expected)) wanted.set(key, type);
   }
   if (wanted.size === 0) return [];
 

@@ -40,8 +40,10 @@ export function refuseLostFlags(command: Command, targets: Target[]): void {
 }
 
 /** A typed call takes flags only from its own line, so a `--dry-run` for the script can never reach it. */
-export function refuseLostDryRun(target: Target, words: string[], env = process.env): void {
-  const kept = keptFlags(env, currentScript(env)).find((one) => DRY_RUN.includes(one.name) && !isOff(one));
+export function refuseLostDryRun(target: Target, words: string[]): void {
+  const kept = keptFlags(process.env, currentScript(process.env)).find(
+    (one) => DRY_RUN.includes(one.name) && !isOff(one),
+  );
   const flags = kept ? ownFlags(target, words).filter(({ names }) => names.some((name) => DRY_RUN.includes(name))) : [];
   if (kept && flags[0] && !flags.some(({ isSet }) => isSet))
     throw new UsageError(`${tookMessage(flags[0].flag, kept)}. Write it on the call's own line`);

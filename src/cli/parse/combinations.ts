@@ -1,51 +1,43 @@
 import { UsageError } from "../../model/errors.ts";
+import { kebab } from "../../model/names.ts";
 import type { Options } from "../../model/options.ts";
 
 /* The options that can't go together, where that depends on more than the pair. `parse-options.ts` has the pairs. */
 
-export function refuseBatchOptions({
-  keepGoing,
-  concurrency,
-  threads,
-  shard,
-  key,
-  chunk,
-  limit,
-  rate,
-  repeat,
-  retry,
-  maxFailures,
-}: Options): void {
-  const given = Object.entries({
-    "--keep-going": keepGoing,
-    "--concurrency": concurrency,
-    "--threads": threads,
-    "--shard": shard,
-    "--key": key,
-    "--chunk": chunk,
-    "--limit": limit,
-    "--rate": (repeat ?? retry) === undefined ? rate : undefined,
-    "--max-failures": maxFailures,
-  });
-  const [flag] = given.find(([, value]) => value !== undefined) ?? [];
-  if (flag) throw new UsageError(`${flag} is for many calls: it needs --batch, --each, or a quoted glob as the module`);
+const FOR_BATCHES = [
+  "keepGoing",
+  "concurrency",
+  "threads",
+  "shard",
+  "key",
+  "chunk",
+  "limit",
+  "rate",
+  "maxFailures",
+] as const;
+
+export function refuseBatchOptions(options: Options): void {
+  // The attempts of a single call have a rate too.
+  const hasAttempts = (options.repeat ?? options.retry) !== undefined;
+  const name = FOR_BATCHES.find((one) => options[one] !== undefined && !(one === "rate" && hasAttempts));
+  if (name)
+    throw new UsageError(
+      `--${kebab(name)} is for many calls: it needs --batch, --each, or a quoted glob as the module`,
+    );
 }
 
 export function refuseCombinations(options: Options, isGlob: boolean, hasFunction: boolean): void {
-  const { batch, each, key, chunk, shard, repeat = 1 } = options;
+  const { batch, each, key, chunk, shard, queue, journal, repeat = 1 } = options;
   const rows = batch !== undefined ? "--batch" : each !== undefined && "--each";
   const byRow = key !== undefined ? "--key" : chunk !== undefined && "--chunk";
-  const { queue, journal } = options;
+  const needsRows = (flag: string) =>
+    !(rows && hasFunction) && `${flag} is for the rows of one function: it needs --batch or --each, and a function`;
   const reason = [
-    queue &&
-      !(rows && hasFunction) &&
-      "--queue is for the rows of one function: it needs --batch or --each, and a function",
+    queue && needsRows("--queue"),
     queue && journal && "--queue and --journal don't combine: the queue is the journal",
     queue && shard && "--queue and --shard don't combine: the queue shares the rows out itself",
     isGlob && rows && `${rows} takes one module, not a glob`,
-    byRow &&
-      !(rows && hasFunction) &&
-      `${byRow} is for the rows of one function: it needs --batch or --each, and a function`,
+    byRow && needsRows(byRow),
     byRow && repeat > 1 && `--repeat makes several calls of one row, which ${byRow} would undo`,
     each !== undefined &&
       shard &&
@@ -59,7 +51,7 @@ export function refuseCombinations(options: Options, isGlob: boolean, hasFunctio
 /** The first option that isn't among those allowed, as it is written. */
 function otherFlag(options: Options, allowed: string[]): string | undefined {
   const [other, value] = Object.entries(options).find(([name]) => !allowed.includes(name)) ?? [];
-  return other && `--${value === false ? "no-" : ""}${other.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+  return other && `--${value === false ? "no-" : ""}${kebab(other)}`;
 }
 
 /** A build calls nothing, so an option that steers calls belongs on the command that runs it. */

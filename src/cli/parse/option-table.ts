@@ -1,25 +1,12 @@
+type SingleKind = "file" | "text" | "mode" | "name" | "count" | "positive" | "duration" | "rate" | "shard";
+type RepeatedKind = "files" | "names" | "columns";
+
 /** One of callfn's own options. This table drives parsing, help and completion. */
 export interface OptionSpec {
   long: string;
   short?: string;
   /** What it takes, if anything. */
-  value?: {
-    name: string;
-    kind:
-      | "file"
-      | "files"
-      | "text"
-      | "columns"
-      | "mode"
-      | "name"
-      | "names"
-      | "count"
-      | "positive"
-      | "duration"
-      | "rate"
-      | "shard"
-      | string[];
-  };
+  value?: { name: string; kind: SingleKind | RepeatedKind | string[] };
   help: string;
 }
 

@@ -14,18 +14,12 @@ const CONFLICTS: Record<string, string[]> = {
   "--check": ["list"],
 };
 
-function createProgram(): Command {
-  const program = new Command("callfn")
-    .helpOption(false)
-    .exitOverride()
-    .configureOutput({ outputError() {} });
-  for (const spec of OPTIONS) program.addOption(optionOf(spec));
-  return program;
-}
-
 export function parseOptions(head: string[]): Options {
+  const program = new Command("callfn").helpOption(false).exitOverride();
+  program.configureOutput({ outputError() {} });
+  for (const spec of OPTIONS) program.addOption(optionOf(spec));
   try {
-    return createProgram().parse(head, { from: "user" }).opts<Options>();
+    return program.parse(head, { from: "user" }).opts<Options>();
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     const [, unknown = ""] = /unknown option '([^'=]+)/.exec(error.message) ?? [];
