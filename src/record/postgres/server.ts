@@ -5,6 +5,7 @@ import { RunError, UsageError } from "../../model/errors.ts";
 import { errorCode, memberOf, messageOf } from "../../model/values.ts";
 import { writeErr } from "../../output/streams/streams.ts";
 import { safeLine } from "../../output/text.ts";
+import { AGAIN_MS, CONNECT_MS, OUTAGE_MS, reasonOf } from "../outages.ts";
 import { isPostgresUrl, isWellFormed, serverOf, withoutPassword } from "../server-url.ts";
 
 /** The little of `pg` that is used. It is the project's own, so its types aren't at hand. */
@@ -32,11 +33,8 @@ export interface Connection {
 
 export type Server = ReturnType<typeof openServer>;
 
-const CONNECT_MS = 5000;
 /** A server that says nothing for this long is taken to be gone. */
 const SILENCE_MS = 60_000;
-const OUTAGE_MS = 5 * 60_000;
-const AGAIN_MS = 250;
 /** A shorter outage is not worth a word. */
 const QUIET_MS = 1000;
 
@@ -106,8 +104,7 @@ export function openServer(word: string, near?: string) {
         return result;
       } catch (error) {
         if (error instanceof UsageError || error instanceof RunError) throw error;
-        // A host with several addresses fails with an error for each, and no message of its own.
-        const why = safeLine(withoutPassword(messageOf(memberOf(memberOf(error, "errors"), 0) ?? error), url));
+        const why = safeLine(withoutPassword(reasonOf(error), url));
         hasAnswered ||= memberOf(error, "severity") !== undefined;
         if (!hasAnswered) throw new RunError(`cannot reach the journal at ${name}: ${why}`);
         if (!isPassing(error) || givesUp()) throw new RunError(`the journal at ${name}: ${why}`, { cause: error });

@@ -2,12 +2,14 @@ import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import type { Module } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
-import * as urls from "../server-url.ts";
+import { isPostgresUrl, isWellFormed, serverOf } from "../server-url.ts";
 
 /** Where a queue is, and what to reach it with. */
 export interface Address {
   name: string;
   url: string;
+  /** The server as messages name it, with no password. */
+  shown: string;
   kind: "postgres" | "redis";
   /** The path of BullMQ's entry. */
   bullmq: string;
@@ -17,15 +19,16 @@ export interface Address {
 
 const EXAMPLE = "postgres://user:password@host/database or redis://host";
 
-export function addressOf(name: string, module: Module | undefined, url = process.env.CALLFN_QUEUE_URL): Address {
+export function addressOf(name: string, module?: Module): Address {
+  const url = process.env.CALLFN_QUEUE_URL;
   if (!/^\w[\w-]{0,99}$/.test(name)) throw new UsageError("--queue takes a name of letters, digits, - and _");
   if (!url) throw new UsageError(`--queue needs its server in CALLFN_QUEUE_URL: ${EXAMPLE}`);
-  const kind = urls.isPostgresUrl(url) ? "postgres" : /^rediss?:\/\//.test(url) ? "redis" : undefined;
-  if (!kind || !urls.isWellFormed(url))
+  const kind = isPostgresUrl(url) ? "postgres" : /^rediss?:\/\//.test(url) ? "redis" : undefined;
+  if (!kind || !isWellFormed(url))
     throw new UsageError(
       `CALLFN_QUEUE_URL must be like ${EXAMPLE}, with any special character of the password %-encoded`,
     );
-  return { name, url, kind, bullmq: findBullmq(module, kind === "postgres" ? "pg" : "ioredis") };
+  return { name, url, shown: serverOf(url), kind, bullmq: findBullmq(module, kind === "postgres" ? "pg" : "ioredis") };
 }
 
 /** The project's own, or failing that one beside callfn. */
@@ -44,7 +47,3 @@ function findBullmq(module: Module | undefined, driver: string): string {
     `--queue needs BullMQ 6 and its driver. Install them with:\n\n    npm install -D bullmq@6 ${driver}`,
   );
 }
-
-export const serverOf = ({ url }: Address): string => urls.serverOf(url);
-
-export const withoutPassword = (text: string, { url }: Address): string => urls.withoutPassword(text, url);

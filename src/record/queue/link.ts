@@ -3,10 +3,11 @@ import { RunError, UsageError } from "../../model/errors.ts";
 import { messageOf } from "../../model/values.ts";
 import { writeErr } from "../../output/streams/streams.ts";
 import type { Standing } from "../keeper.ts";
+import { OUTAGE_MS } from "../outages.ts";
 import type { RunOutcome } from "../run-record.ts";
-import { type Address, serverOf, withoutPassword } from "./address.ts";
+import { withoutPassword } from "../server-url.ts";
+import type { Address } from "./address.ts";
 import type { FromQueue, Leased, ToQueue } from "./protocol.ts";
-import { OUTAGE_MS } from "./server/patience.ts";
 import type { Requests } from "./thread.ts";
 
 export type Link = ReturnType<typeof openLink>;
@@ -18,7 +19,7 @@ export const reach = (link: Link) =>
   });
 
 /** The main thread's end of the thread that talks to BullMQ. */
-export function openLink(address: Address, onCounts: (counts: Standing) => void, onLost: (error: Error) => void) {
+export function openLink(address: Address, onCounts?: (counts: Standing) => void, onLost?: (error: Error) => void) {
   // Left to itself, the heap grows with the length of the run. With a limit under 2 GiB, V8 lets less garbage gather.
   const resourceLimits = { maxYoungGenerationSizeMb: 24, maxOldGenerationSizeMb: 2000 };
   const settings = { workerData: address, execArgv: [], resourceLimits };
@@ -33,7 +34,7 @@ export function openLink(address: Address, onCounts: (counts: Standing) => void,
   let isFinished = false;
   let wake = () => {};
 
-  const failure = (why: string) => new RunError(`the queue at ${serverOf(address)}: ${withoutPassword(why, address)}`);
+  const failure = (why: string) => new RunError(`the queue at ${address.shown}: ${withoutPassword(why, address.url)}`);
   /** While a call is in flight the thread lets go of the process, so that one which can never settle is noticed. */
   const hold = () => (asked.size > 0 || unanswered === 0 ? thread.ref() : thread.unref());
 
@@ -42,7 +43,7 @@ export function openLink(address: Address, onCounts: (counts: Standing) => void,
     state = "lost";
     whyLost = why;
     for (const { reject } of asked.values()) reject(failure(why));
-    onLost(failure(why));
+    onLost?.(failure(why));
   }
 
   thread.on("error", (error) => lose(messageOf(error)));
@@ -59,10 +60,10 @@ export function openLink(address: Address, onCounts: (counts: Standing) => void,
     } else if (message.kind === "lost") lose(message.error);
     else if (message.kind === "finished") isFinished = true;
     else if (state !== "lost") {
-      if (message.kind === "counts") onCounts(message.counts);
+      if (message.kind === "counts") onCounts?.(message.counts);
       if (message.kind === "away")
-        writeErr(`warning: ${serverOf(address)} is away. Waiting up to ${OUTAGE_MS / 60_000} minutes\n`);
-      else if (state === "away") writeErr(`note: ${serverOf(address)} is back\n`);
+        writeErr(`warning: ${address.shown} is away. Waiting up to ${OUTAGE_MS / 60_000} minutes\n`);
+      else if (state === "away") writeErr(`note: ${address.shown} is back\n`);
       state = message.kind === "away" ? "away" : "there";
     }
     if (message.kind === "jobs" || message.kind === "finished") wake();

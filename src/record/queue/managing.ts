@@ -1,6 +1,6 @@
 import { UsageError } from "../../model/errors.ts";
 import type { Status } from "../status.ts";
-import { addressOf, serverOf } from "./address.ts";
+import { addressOf } from "./address.ts";
 import { runOfAbout } from "./format.ts";
 import { type Link, openLink, reach } from "./link.ts";
 
@@ -19,12 +19,11 @@ export const deleteQueue = (name: string, confirm: () => Promise<void>): Promise
   });
 
 async function withQueue<Result>(name: string, use: (link: Link) => Promise<Result>): Promise<Result> {
-  const address = addressOf(name, undefined);
-  const ignore = () => {};
-  const link = openLink(address, ignore, ignore);
+  const address = addressOf(name);
+  const link = openLink(address);
   try {
     const { about, exists } = await reach(link);
-    if (!exists) throw new UsageError(`there is no queue ${name} at ${serverOf(address)}`);
+    if (!exists) throw new UsageError(`there is no queue ${name} at ${address.shown}`);
     // A newer callfn's queue may store what this one doesn't know of.
     if (about !== undefined) runOfAbout(about, name);
     return await use(link);

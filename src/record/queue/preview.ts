@@ -13,7 +13,7 @@ export async function previewQueue(name: string, { module, options }: Keeping): 
   const ignore = () => {};
   let link: Link | undefined;
   try {
-    link = openLink(addressOf(name, module), ignore, ignore);
+    link = openLink(addressOf(name, module));
     const { about } = await reach(link);
     if (about === undefined) return undefined;
     const earlier = runOfAbout(about, name);

@@ -9,7 +9,7 @@ import type { Keeper, KeptRun, Pace, Standing } from "../keeper.ts";
 import type { Keeping } from "../open-keeper.ts";
 import { beginRun } from "../run-record.ts";
 import { addRows } from "./adding.ts";
-import { addressOf, serverOf } from "./address.ts";
+import { addressOf } from "./address.ts";
 import { aboutOf, runOfAbout } from "./format.ts";
 import { type Link, openLink, reach } from "./link.ts";
 import { queueRecords, readCalls } from "./records.ts";
@@ -36,7 +36,7 @@ export async function openQueue(name: string, keeping: Keeping): Promise<Keeper>
   lifetime.onTeardown(() => (lifetime.isExiting ? Promise.resolve() : link.end()), "first");
 
   const { about, warnings } = await reach(link);
-  for (const warning of warnings) warn(`${serverOf(address)} ${warning}`);
+  for (const warning of warnings) warn(`${address.shown} ${warning}`);
   const earlier = about === undefined ? undefined : runOfAbout(about, name);
   const identity = createIdentity(queueRecords(name, module, earlier, await readCalls(link, earlier)), options);
   const taker = createTaker(link, source, options);

@@ -3,6 +3,7 @@ import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import type { Queue } from "bullmq";
 import { memberOf, messageOf } from "../../model/values.ts";
 import type { Standing } from "../keeper.ts";
+import { CONNECT_MS, OUTAGE_MS, reasonOf } from "../outages.ts";
 import type { RunBeginning, RunOutcome } from "../run-record.ts";
 import type { Status } from "../status.ts";
 import type { Address } from "./address.ts";
@@ -12,7 +13,7 @@ import { connect } from "./server/connection.ts";
 import { createInput, type Input } from "./server/input.ts";
 import { type Jobs, jobsOf, type State } from "./server/jobs.ts";
 import { type Leases, takeLeases } from "./server/leases.ts";
-import { CONNECT_MS, caughtUp, OUTAGE_MS, patiently } from "./server/patience.ts";
+import { caughtUp, patiently } from "./server/patience.ts";
 import { findRound, recordRun } from "./server/presence.ts";
 import { turnTaker } from "./server/rate.ts";
 import { statusOf } from "./server/status.ts";
@@ -53,7 +54,7 @@ const requests = {
       throw new Error("it doesn't answer");
     });
     const { isPrepared, warnings } = await Promise.race([server.reach(), silence]);
-    if (address.isAtWork) await minding(() => patiently(server.prepare));
+    if (address.isAtWork) await reportingOutage(() => patiently(server.prepare));
     else if (!isPrepared) return { exists: false, warnings };
     queue = server.queue(address.name);
     side = server.queue(`${address.name}.about`);
@@ -129,7 +130,7 @@ async function leave(): Promise<Standing> {
 }
 
 /** Tells the main thread if the server holds up this step, or any that is being tried again. */
-async function minding<Result>(step: () => Promise<Result>): Promise<Result> {
+async function reportingOutage<Result>(step: () => Promise<Result>): Promise<Result> {
   const error = `it has been away for ${OUTAGE_MS / 60_000} minutes`;
   const away = setTimeout(post, CONNECT_MS, { kind: "away" });
   const lost = setTimeout(post, OUTAGE_MS, { kind: "lost", error });
@@ -147,10 +148,11 @@ async function watch(): Promise<void> {
     const woken = new Promise<void>((resolve) => (wake = resolve));
     const wasWorking = leases !== undefined;
     const endedBefore = ended;
-    const counts = await minding(jobs.count);
+    const counts = await reportingOutage(jobs.count);
     mayBeEmptyAt = endedBefore + counts.left;
     const isIdle = wasWorking && leases?.isIdle();
-    if (isIdle && counts.left === 0 && !isHalted) isFinished ||= counts.aside === 0 || (await minding(staysEmpty));
+    if (isIdle && counts.left === 0 && !isHalted)
+      isFinished ||= counts.aside === 0 || (await reportingOutage(staysEmpty));
     post({ kind: "counts", counts });
     if (isFinished) post({ kind: "finished" });
     // The last calls of other machines end with no word to this one.
@@ -184,7 +186,6 @@ port.on("message", (message: ToQueue) => {
   const { id, name, args } = message;
   (requests[name as keyof Requests] as (...given: unknown[]) => Promise<unknown>)(...args).then(
     (value) => post({ kind: "answer", id, value }),
-    // A host with several addresses fails with an error for each, and no message of its own.
-    (error) => post({ kind: "answer", id, error: messageOf(error?.errors?.[0] ?? error) }),
+    (error) => post({ kind: "answer", id, error: reasonOf(error) }),
   );
 });

@@ -1,7 +1,8 @@
 import { createRequire } from "node:module";
 import type * as BullMQ from "bullmq";
+import { AGAIN_MS } from "../../outages.ts";
 import type { Address } from "../address.ts";
-import { AGAIN_MS, patiently } from "./patience.ts";
+import { patiently } from "./patience.ts";
 import { postgresDriver } from "./postgres.ts";
 import { redisDriver } from "./redis.ts";
 

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Job } from "bullmq";
 import { DigestCounts } from "../../identity/digest-counts.ts";
 import { failureOfJob, type JobData, type NewJob, partsOfId, roundOf } from "../format.ts";
-import type { Jobs, State } from "./jobs.ts";
+import { type Jobs, READ_AT_ONCE, type State } from "./jobs.ts";
 import { patiently } from "./patience.ts";
 import type { Round } from "./presence.ts";
 
@@ -10,8 +10,6 @@ import type { Round } from "./presence.ts";
  * How a process's input becomes the truth. It marks each of its jobs with the round, and a job that no input of the
  * round has marked is not made. Nothing is ever removed, and any number of processes may take each step at once.
  */
-
-const READ_AT_ONCE = 250;
 
 export type Input = ReturnType<typeof createInput>;
 

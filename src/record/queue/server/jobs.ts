@@ -7,6 +7,8 @@ import { patiently } from "./patience.ts";
 export type State = "waiting" | "active" | "delayed" | "failed" | "completed";
 
 const ASIDE_MS = 100 * 365 * 24 * 3_600_000;
+/** How many jobs are asked for side by side. */
+export const READ_AT_ONCE = 250;
 const PAGE = 10_000;
 /** PostgreSQL gives the jobs that ended in one millisecond in any order. */
 const OVERLAP = 500;

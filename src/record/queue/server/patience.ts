@@ -1,10 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { errorCode, messageOf } from "../../../model/values.ts";
-
-/** How long a server has to answer at first, and how long one that has gone away is waited for. */
-export const CONNECT_MS = 5000;
-export const OUTAGE_MS = 5 * 60_000;
-export const AGAIN_MS = 250;
+import { AGAIN_MS } from "../../outages.ts";
 
 /** No way there, a shutdown, a lost connection, a deadlock or conflict, too many connections, and a read-only server. */
 const PASSING_CODE = /^(E(CONN|PIPE|TIMEDOUT|HOSTUNREACH|NETUNREACH|NOTFOUND|AI_AGAIN|NOENT)|57P0|08|40|53300|25006)/;

@@ -1,5 +1,5 @@
 import { errorCode, messageOf } from "../../../model/values.ts";
-import { CONNECT_MS } from "./patience.ts";
+import { CONNECT_MS } from "../../outages.ts";
 
 /* A queue's connections to PostgreSQL. BullMQ's own would be a pool for each queue, with options that a pooler refuses. */
 
@@ -24,8 +24,6 @@ export interface Client {
   on(event: "error", listener: () => void): void;
   release(isBroken?: boolean): void;
 }
-
-export type Pool = ReturnType<typeof openPool>;
 
 export function openPool(url: string, pg: Pg) {
   const settings = { connectionString: url, max: MOST_CONNECTIONS, connectionTimeoutMillis: CONNECT_MS };

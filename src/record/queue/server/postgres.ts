@@ -58,10 +58,7 @@ export function postgresDriver(url: string, pg: Pg, bullmq: typeof BullMQ): Driv
         const skew = Math.max(now - Date.now(), asked - now);
         const clock = `has a clock that is ${Math.round(skew / 1000)} seconds from this machine's. Leases go by each machine's own, so a call can run twice. Set the clocks right`;
         version = await versionAt(client);
-        return {
-          isPrepared: version > 0,
-          warnings: skew > MOST_SKEW_MS ? [clock] : [],
-        };
+        return { isPrepared: version > 0, warnings: skew > MOST_SKEW_MS ? [clock] : [] };
       }),
 
     /** A migration alters a table even if it has nothing to do, which needs its owner and waits for a dump. */

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import type { Redis } from "ioredis";
+import { AGAIN_MS, CONNECT_MS } from "../../outages.ts";
 import type { Driver } from "./connection.ts";
-import { AGAIN_MS, CONNECT_MS } from "./patience.ts";
 
 /** One connection, and BullMQ opens one more for each worker. */
 export function redisDriver(url: string, Client: typeof Redis): Driver {

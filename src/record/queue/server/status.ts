@@ -2,10 +2,8 @@ import type { Job, Queue } from "bullmq";
 import { memberOf } from "../../../model/values.ts";
 import type { Failure, Status } from "../../status.ts";
 import { failureOfJob, nameOfJob, statusOfRun } from "../format.ts";
-import type { Jobs } from "./jobs.ts";
+import { type Jobs, READ_AT_ONCE } from "./jobs.ts";
 import { currentRuns } from "./presence.ts";
-
-const READ_AT_ONCE = 250;
 
 /** How a queue stands. `about` names the function of all its calls. */
 export async function statusOf(side: Queue, jobs: Jobs, about: unknown): Promise<Status> {
