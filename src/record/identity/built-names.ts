@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { built, projectFolder, wordFor } from "../../project/built.ts";
 import { packageNameAt } from "../../project/files.ts";
+import type { EarlierRun } from "./doubts.ts";
 import { type Naming, type Namings, namingFrom, withoutExtension } from "./module-names.ts";
 
 /*
@@ -9,10 +10,10 @@ import { type Naming, type Namings, namingFrom, withoutExtension } from "./modul
  */
 
 /** A module goes on under the name that it has in the journal, or else by its path from the root. */
-export function namingsInBuild(journalFolder: string, recorded: string[]): Namings {
+export function namingsInBuild(journalFolder: string, runs: EarlierRun[]): Namings {
   const fromRoot = namingFrom(projectFolder());
   const names = new Map<string, string[]>();
-  for (const name of new Set(recorded)) {
+  for (const name of new Set(runs.map((run) => run.module))) {
     const source = sourceOf(name, journalFolder);
     if (source) names.set(source, [...(names.get(source) ?? []), name]);
   }

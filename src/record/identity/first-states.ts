@@ -10,10 +10,8 @@ export class FirstStates {
   remember<Value>(value: Value): Value {
     if (typeof value !== "object" || value === null || value instanceof Placeholder) return value;
     if (!this.#copies.has(value)) {
-      this.#copies.set(
-        value,
-        mapValue(value, (inner) => (inner === value ? inner : this.remember(inner))),
-      );
+      const copy = mapValue(value, (inner) => (inner === value ? inner : this.remember(inner)));
+      this.#copies.set(value, copy);
       this.isEmpty = false;
     }
     return this.#copies.get(value) as Value;

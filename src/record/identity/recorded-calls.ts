@@ -28,8 +28,8 @@ export class RecordedCalls {
     if (isBest || !this.find(digest, repeat)?.isDone) this.#places.set(digest, repeat, place + Number(isDone));
   }
 
-  find(digest: string, repeat: number): Found | undefined {
+  readonly find = (digest: string, repeat: number): Found | undefined => {
     const place = this.#places.get(digest, repeat);
     return place === 0 ? undefined : this.#found[place - 1];
-  }
+  };
 }

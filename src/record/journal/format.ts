@@ -118,11 +118,8 @@ export function readJournal(
   let length = 0;
   let rest = Buffer.alloc(0);
   const chunk = Buffer.alloc(LONGEST_LINE);
-  for (
-    let size = readSync(fd, chunk, 0, chunk.length, 0);
-    size > 0;
-    size = readSync(fd, chunk, 0, chunk.length, length + rest.length)
-  ) {
+  const readOn = () => readSync(fd, chunk, 0, chunk.length, length + rest.length);
+  for (let size = readOn(); size > 0; size = readOn()) {
     const bytes = Buffer.concat([rest, chunk.subarray(0, size)]);
     const end = bytes.lastIndexOf("\n") + 1;
     for (const text of bytes.toString("utf8", 0, end).split("\n").slice(0, -1)) if (!take(text)) throw damaged();

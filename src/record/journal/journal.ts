@@ -44,22 +44,10 @@ export async function openJournal(word: string, keeping: Keeping): Promise<Keepe
   }
   const { path, file, tail } = await lockAndRead().catch((error) => Promise.reject(unusable(error)));
 
-  const namings = built
-    ? namingsInBuild(
-        dirname(path),
-        calls.runs.map((run) => run.module),
-      )
-    : namingsFor(word, path);
-  const identity = createIdentity(
-    {
-      name: { noun: "journal", word },
-      namings,
-      runs: calls.runs,
-      find: (digest, repeat) => calls.find(digest, repeat),
-      digestOf: callDigest,
-    },
-    options,
-  );
+  const { runs, find } = calls;
+  const namings = built ? namingsInBuild(dirname(path), runs) : namingsFor(word, path);
+  const name = { noun: "journal", word } as const;
+  const identity = createIdentity({ name, namings, runs, find, digestOf: callDigest }, options);
   const lines = lineWriter();
   const lineOf = ({ call, key, record, number }: Row) =>
     lines.done(identity.runOf(call as Call, key), record as RowRecord, number);
@@ -71,7 +59,7 @@ export async function openJournal(word: string, keeping: Keeping): Promise<Keepe
 
   return {
     name: word,
-    isEmpty: calls.runs.length === 0,
+    isEmpty: runs.length === 0,
     identify: identity.identify,
     open(rows, run) {
       const writer = runWriter(beginRun(keeping, namings.given), run, file, namings.given, word);

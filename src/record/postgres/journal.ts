@@ -32,10 +32,8 @@ export async function openPostgresJournal(word: string, keeping: Keeping): Promi
   const [packageName] = parted(naming(module));
   const beginning = beginRun(keeping, (one) => parted(naming(one))[1]);
   const id = randomUUID();
-  const lock = createLock(server, functions, options, {
-    id,
-    who: `${beginning.user}@${beginning.host}, process ${process.pid}`,
-  });
+  const who = `${beginning.user}@${beginning.host}, process ${process.pid}`;
+  const lock = createLock(server, functions, options, { id, who });
   const reader = createReader(server, functions, source, naming, options);
   const writer = createWriter(server, id, () => void lock.release());
   let run: KeptRun | undefined;
@@ -85,12 +83,8 @@ export async function openPostgresJournal(word: string, keeping: Keeping): Promi
     const failures = (row.parts ?? [row]).map((part) => ({ ...entryOf(part), key: storedKeyOf(part) }));
     // A glob's module that failed to load is still known by its row.
     const of = call instanceof Error ? source.samples?.find((one) => one.module.word === origin?.file) : call;
-    return writer.failed(
-      parted(naming(of?.module ?? module)),
-      of?.target.name ?? beginning.function ?? "",
-      failures,
-      failureOf(row, error),
-    );
+    const name = of?.target.name ?? beginning.function ?? "";
+    return writer.failed(parted(naming(of?.module ?? module)), name, failures, failureOf(row, error));
   }
 
   function close(): Promise<void> {

@@ -90,5 +90,5 @@ export function createReader(server: Server, functions: Claimed[], source: Sourc
       await readAllOf({ package: stored.package, module: stored.module, function: stored.function });
   }
 
-  return { read, runs, find: (digest: string, repeat: number) => calls.find(digest, repeat) };
+  return { read, runs, find: calls.find };
 }

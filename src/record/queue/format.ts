@@ -1,3 +1,4 @@
+import type { Job } from "bullmq";
 import { decodeValue, encodeValue } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
 import { loosely } from "../../model/names.ts";
@@ -33,11 +34,7 @@ export interface JobData {
 
 type LastFailure = Pick<Failure, "error" | "at">;
 
-export function failureOfJob(job: {
-  data: unknown;
-  failedReason?: string;
-  finishedOn?: number;
-}): LastFailure | undefined {
+export function failureOfJob(job: Pick<Job, "data" | "failedReason" | "finishedOn">): LastFailure | undefined {
   if (job.finishedOn) return { error: job.failedReason ?? "", at: new Date(job.finishedOn).toISOString() };
   return memberOf(job.data, "failed") as LastFailure | undefined;
 }
@@ -104,18 +101,11 @@ export function partsOfId(id: string): [digest: string, repeat: number] {
 
 export function writeJob({ number, origin }: RowName, values: unknown[], key?: string): JobData {
   try {
-    return {
-      version: VERSION,
-      row: number,
-      file: origin?.file,
-      line: origin?.line,
-      key,
-      values: storable(encodeValue(values, writeNeed)),
-    };
+    const stored = storable(encodeValue(values, writeNeed));
+    return { version: VERSION, row: number, file: origin?.file, line: origin?.line, key, values: stored };
   } catch (error) {
-    throw error instanceof UsageError
-      ? error
-      : new UsageError("a queue can store only plain data, and this row holds more");
+    if (error instanceof UsageError) throw error;
+    throw new UsageError("a queue can store only plain data, and this row holds more");
   }
 }
 

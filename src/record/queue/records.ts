@@ -43,5 +43,5 @@ export async function readCalls(link: Link, about: EarlierRun | undefined): Prom
       for (const id of ids) calls.add(...partsOfId(id), about, state === "completed");
     }
   }
-  return (digest, repeat) => calls.find(digest, repeat);
+  return calls.find;
 }
