@@ -9,9 +9,10 @@ import { describeCall } from "../../src/output/describe-call.ts";
 import { describeProblem } from "../../src/output/errors/problems.ts";
 import { failureOf } from "../../src/record/failure.ts";
 import { createIdentity } from "../../src/record/identity/matching.ts";
-import { addressOf, serverOf, withoutPassword } from "../../src/record/queue/address.ts";
+import { addressOf } from "../../src/record/queue/address.ts";
 import { jobIdOf, runOfAbout, valuesOfJob, writeJob } from "../../src/record/queue/format.ts";
 import { queueRecords } from "../../src/record/queue/records.ts";
+import { withoutPassword } from "../../src/record/server-url.ts";
 import { restoreArguments, restoreItems } from "../../src/run/sources/restore.ts";
 import { anyShape, seeded, valuesOf } from "../support/arbitraries.js";
 import { project, ROOT } from "../support/shell.js";
@@ -223,8 +224,8 @@ describe("a queue's address", () => {
     ["rediss://:p%40s+s@cache/2", "redis", "rediss://cache/2"],
   ])("%s is named with no password", ([url, kind, server]) => {
     expect(at(url).kind).toBe(kind);
-    expect(serverOf(at(url))).toBe(server);
-    expect(withoutPassword("p@s+s is wrong", at(url))).toBe("*** is wrong");
+    expect(at(url).shown).toBe(server);
+    expect(withoutPassword("p@s+s is wrong", url)).toBe("*** is wrong");
   });
 
   test.for([

@@ -19,8 +19,7 @@ export interface Address {
 
 const EXAMPLE = "postgres://user:password@host/database or redis://host";
 
-export function addressOf(name: string, module?: Module): Address {
-  const url = process.env.CALLFN_QUEUE_URL;
+export function addressOf(name: string, module?: Module, url = process.env.CALLFN_QUEUE_URL): Address {
   if (!/^\w[\w-]{0,99}$/.test(name)) throw new UsageError("--queue takes a name of letters, digits, - and _");
   if (!url) throw new UsageError(`--queue needs its server in CALLFN_QUEUE_URL: ${EXAMPLE}`);
   const kind = isPostgresUrl(url) ? "postgres" : /^rediss?:\/\//.test(url) ? "redis" : undefined;
