@@ -6,7 +6,6 @@ import { storeFor } from "../cache/store.ts";
 import { refuseBuildOptions } from "../cli/parse/combinations.ts";
 import type { Command } from "../cli/parse/command.ts";
 import { OWN_FOLDER } from "../model/version.ts";
-import { warn } from "../output/errors/warnings.ts";
 import { writeErr } from "../output/streams/streams.ts";
 import { count, safeLine } from "../output/text.ts";
 import type { Manifest } from "../project/built.ts";
@@ -51,7 +50,7 @@ export async function build({ module, name, words, options }: Command): Promise<
     needsImportHooks: tree.worksOutImports() || Object.keys(workspaces).length > 0 || needsImportHooks(uses),
   };
   for (const [place, content] of ownFiles(root, manifest)) tree.put(place, content);
-  if (options.standalone) await (await import("./standalone.ts")).addPackages(contents, root, uses, warn);
+  if (options.standalone) await (await import("./standalone.ts")).addPackages(contents, root, uses);
   else warnOfMissingPackages(uses, root, workspaces);
 
   writeBuild(folder, options.build as string, contents);

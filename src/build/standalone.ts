@@ -14,12 +14,7 @@ import { trace } from "./trace.ts";
 const KEEPERS = ["pg", "bullmq"];
 
 /** Adds all that the packages need, so that each use resolves where there is no node_modules but the build's. */
-export async function addPackages(
-  contents: Contents,
-  root: string,
-  uses: PackageUse[],
-  warn: (text: string) => void,
-): Promise<void> {
+export async function addPackages(contents: Contents, root: string, uses: PackageUse[]): Promise<void> {
   if (hasPlugAndPlay())
     throw new UsageError(
       "--standalone copies from node_modules, which Plug'n'Play has none of. Install with YARN_NODE_LINKER=node-modules",
@@ -27,7 +22,7 @@ export async function addPackages(
   const all = [...uses, ...KEEPERS.flatMap((name) => keeperUse(name, root, uses))];
   const packages = all.flatMap(packageOf);
   const manifests = packages.map(({ folder }) => join(folder, "package.json")).filter(isFile);
-  const paths = await trace([...new Set([...all.flatMap(entriesOf), ...manifests])], all, root, warn);
+  const paths = await trace([...new Set([...all.flatMap(entriesOf), ...manifests])], all, root);
 
   const links = new Set(paths.filter((path) => lstatSync(path).isSymbolicLink()));
   const files = paths.filter((path) => !links.has(path));

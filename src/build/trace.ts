@@ -1,13 +1,13 @@
-import { createRequire, isBuiltin } from "node:module";
+import { isBuiltin } from "node:module";
 import { basename, join, parse } from "node:path";
 import { pathToFileURL } from "node:url";
 import { moduleResolve } from "import-meta-resolve";
 import { completed } from "../load/built/hooks.ts";
-import { UsageError } from "../model/errors.ts";
-import { errorCode } from "../model/values.ts";
+import { warn } from "../output/errors/warnings.ts";
 import { wordFor } from "../project/built.ts";
 import { isInstalled, packageNameOf } from "../project/files.ts";
 import { nodeConditions } from "../project/node-options.ts";
+import { requirePeer } from "../project/peers.ts";
 import { isSecret, type PackageUse } from "./contents.ts";
 import { isWithin, namesListed, packageFolder, placeOfPackage, platformFiles } from "./installed.ts";
 
@@ -25,8 +25,8 @@ const TYPESCRIPT = /\.([cm]?ts|tsx)$/;
 const INSTALLED_PACKAGE = /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
 
 /** Every file and link that these files need, themselves included. `uses` are the imports that lead to them. */
-export async function trace(entries: string[], uses: PackageUse[], root: string, warn: (text: string) => void) {
-  const nft = findNft(root);
+export async function trace(entries: string[], uses: PackageUse[], root: string) {
+  const nft = requirePeer<Nft>("@vercel/nft", [join(root, "callfn.js")], "--standalone");
   const base = parse(root).root;
   const imported = new Set(entries);
   const workspaces = new Set<string>();
@@ -111,18 +111,4 @@ function withoutExtension(specifier: string, parent: string): string[] | undefin
     if (file) return place ? [file, join(place, "package.json")] : [file];
   }
   return undefined;
-}
-
-/** The project's own, or failing that one beside callfn. */
-function findNft(root: string): Nft {
-  for (const from of [join(root, "callfn.js"), import.meta.filename]) {
-    try {
-      return createRequire(from)("@vercel/nft");
-    } catch (error) {
-      if (errorCode(error) !== "MODULE_NOT_FOUND") throw error;
-    }
-  }
-  throw new UsageError(
-    "--standalone needs the package @vercel/nft. Install it with:\n\n    npm install -D @vercel/nft",
-  );
 }

@@ -1,10 +1,10 @@
-import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { RunError, UsageError } from "../../model/errors.ts";
 import { errorCode, memberOf, messageOf } from "../../model/values.ts";
 import { writeErr } from "../../output/streams/streams.ts";
 import { safeLine } from "../../output/text.ts";
+import { requirePeer } from "../../project/peers.ts";
 import { AGAIN_MS, CONNECT_MS, OUTAGE_MS, reasonOf } from "../outages.ts";
 import { isPostgresUrl, isWellFormed, serverOf, withoutPassword } from "../server-url.ts";
 
@@ -42,7 +42,8 @@ const QUIET_MS = 1000;
 export function openServer(word: string, near?: string) {
   const url = urlOf(word);
   const name = serverOf(url);
-  const { Client } = findPg(near);
+  const files = [...(near ? [near] : []), resolve("callfn.js")];
+  const { Client } = requirePeer<{ Client: new (settings: object) => Client }>("pg", files, "a journal in PostgreSQL");
   let hasAnswered = false;
   let awaySince: number | undefined;
   let hasWarned = false;
@@ -159,16 +160,4 @@ function urlOf(word: string): string {
   throw new UsageError(
     `${variable ?? "the journal's URL"} must be like postgres://user:password@host/database, with any special character of the password %-encoded`,
   );
-}
-
-/** The project's own, or failing that one beside callfn. */
-function findPg(near: string | undefined): { Client: new (settings: object) => Client } {
-  for (const from of [near ?? [], resolve("callfn.js"), import.meta.filename].flat()) {
-    try {
-      return createRequire(from)("pg");
-    } catch (error) {
-      if (errorCode(error) !== "MODULE_NOT_FOUND") throw error;
-    }
-  }
-  throw new UsageError("a journal in PostgreSQL needs the package pg. Install it with:\n\n    npm install -D pg");
 }
