@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { globSync } from "tinyglobby";
 import { OWN_FOLDER } from "../model/version.ts";
 import { foldersAbove, isInstalled } from "../project/files.ts";
@@ -40,4 +40,13 @@ export function filesAt(path: string, importer: string): string[] {
     ? globSync(path.replace(/^\/+/, ""), { cwd, absolute: true, ignore: ["**/node_modules/**"] }).filter(isUnbuilt)
     : [join(cwd, path)].filter(existsSync);
   return found.map((file) => resolve(file)).filter((file) => !isSecret(file) && !isInstalled(join(file, "x")));
+}
+
+/** The files that an import's template may mean, with a `*` for each gap in it. None unless it names a folder. */
+export function filesOfTemplate(template: string, importer: string): string[] {
+  const [start = "", ...parts] = template.split("*");
+  if (!/^(\.\.?\/)+[^./][^/]*\/|^\/|^\w:/.test(start)) return [];
+  const cwd = resolve(dirname(importer), dirname(`${start}x`));
+  const stem = [basename(`${start}x`).slice(0, -1), ...parts].join("*").replace(/\.[cm]?[jt]sx?$/, "");
+  return globSync([stem, `${stem}.*`], { cwd, absolute: true, expandDirectories: false }).map((file) => resolve(file));
 }

@@ -50,11 +50,7 @@ export function addModules(tree: Tree, chosen: Chosen, options: Options, store: 
 
     const setupFile = setup && { ...catalog.ask("setup").value, module: setup };
     const setupTypes = setupFile && packSetup(setupFile, carried);
-    const answers = storedAnswers(
-      [module],
-      () => text,
-      (one) => one,
-    );
+    const answers = storedAnswers([module], () => text);
     for (const warning of uncallableTasks(module, answers, setupFile)) warn(warning);
     if (module !== chosen.modules.at(-1)) return;
 

@@ -3,13 +3,12 @@ import { isBuiltin } from "node:module";
 import { dirname, join } from "node:path";
 import { parse } from "es-module-lexer";
 import { hasStandIn, isMarker } from "../load/hooks/stand-ins.ts";
-import { memberOf } from "../model/values.ts";
 import { warn } from "../output/errors/warnings.ts";
 import { type Manifest, wordFor } from "../project/built.ts";
-import { foldersAbove, formatOf, isFile, manifestText, packageNameOf } from "../project/files.ts";
+import { foldersAbove, formatOf, isFile, packageNameOf } from "../project/files.ts";
 import type { PackageUse } from "./contents.ts";
-import { packageFolder } from "./installed.ts";
-import { importedByNode, packageOf } from "./resolve.ts";
+import { namesListed, packageFolder } from "./installed.ts";
+import { foundByNode, packageOf } from "./resolve.ts";
 import type { Tree } from "./tree.ts";
 
 /* The packages that stay outside a build. */
@@ -53,10 +52,8 @@ export function warnOfMissingPackages(uses: PackageUse[], root: string, workspac
 /** By the nearest package.json that lists it. */
 function isOnlyForDevelopment(name: string, from: string): boolean {
   for (const folder of foldersAbove(from)) {
-    if (!isFile(join(folder, "package.json"))) continue;
-    const manifest: unknown = JSON.parse(manifestText(join(folder, "package.json")));
-    const lists = (key: string) => memberOf(memberOf(manifest, key), name) !== undefined;
-    if (["dependencies", "optionalDependencies", "peerDependencies"].some(lists)) return false;
+    const lists = (...keys: string[]) => namesListed(join(folder, "package.json"), ...keys).includes(name);
+    if (lists("dependencies", "optionalDependencies", "peerDependencies")) return false;
     if (lists("devDependencies")) return true;
   }
   return false;
@@ -65,7 +62,7 @@ function isOnlyForDevelopment(name: string, from: string): boolean {
 /** Whether a package's ESM was written for a bundler, so that Node alone can't load it. Hooks slow the start of all others. */
 export function needsImportHooks(uses: PackageUse[]): boolean {
   const imported = uses.filter(({ how }) => how === "import");
-  if (imported.some(({ specifier, from }) => !importedByNode(specifier, from))) return true;
+  if (imported.some(({ specifier, from }) => !foundByNode(specifier, from))) return true;
   const files = new Set(imported.map(({ file }) => file));
   const seen = new Set<string>();
   for (const file of files) {
@@ -73,7 +70,7 @@ export function needsImportHooks(uses: PackageUse[]): boolean {
       const key = `${dirname(file)} ${specifier}`;
       if (isBuiltin(specifier) || seen.has(key)) continue;
       seen.add(key);
-      const target = importedByNode(specifier, file);
+      const target = foundByNode(specifier, file);
       if (!target || isMarker(specifier) || hasStandIn(target) || (target.endsWith(".json") && !hasAttributes))
         return true;
       files.add(target);

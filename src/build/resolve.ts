@@ -23,11 +23,15 @@ export const packageOf = (file: string): string | undefined =>
     (folder) => /[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^@\\/]+$/.test(folder) || packageNameAt(folder),
   );
 
-/** The file that `import` finds with no hooks. */
-export function importedByNode(specifier: string, importer: string): string | undefined {
+/** The name of the package that an import leads to. That of an alias or a `#` import shows in its file's path. */
+export const packageMeant = (specifier: string, file: string): string | undefined =>
+  packageNameOf(specifier) ?? packageNameOf(file.replaceAll("\\", "/").replace(/.*\/node_modules\//, ""));
+
+/** The file that Node finds with no hooks: for `import`, unless other conditions are given. */
+export function foundByNode(specifier: string, importer: string, conditions = ["import", "module-sync"]) {
   try {
-    const conditions = new Set(["node", "import", "module-sync", "node-addons", ...nodeConditions()]);
-    return fileURLToPath(moduleResolve(specifier, pathToFileURL(importer), conditions));
+    const all = new Set(["node", "node-addons", ...conditions, ...nodeConditions()]);
+    return fileURLToPath(moduleResolve(specifier, pathToFileURL(importer), all));
   } catch {
     return undefined;
   }
@@ -41,7 +45,7 @@ export function createResolver() {
   });
 
   function find(name: string, importer: string, how: "import" | "require"): string | undefined {
-    const imported = how === "import" && !isPathOrUrl(name) ? importedByNode(name, importer) : undefined;
+    const imported = how === "import" && !isPathOrUrl(name) ? foundByNode(name, importer) : undefined;
     const paths = [...foldersAbove(importer)].map((folder) => join(folder, "node_modules"));
     const parent = Object.assign(new commonJs(importer), { filename: importer, paths });
     try {
@@ -61,7 +65,7 @@ export function createResolver() {
       const needsCompiling = isTypeScript(file) || (how === "import" && file.endsWith(".json"));
       const isOwn = (!isByName && !isInstalled(file)) || packageOf(file) === packageOf(importer);
       if (needsCompiling || isOwn) return { kind: "file", file };
-      const isPlain = isByName && (how === "require" || importedByNode(name, importer) === file);
+      const isPlain = isByName && (how === "require" || foundByNode(name, importer) === file);
       return { kind: "package", file, specifier: isPlain ? name : spelledOut(name, file, importer) };
     }
     return undefined;
@@ -70,10 +74,9 @@ export function createResolver() {
 
 /** The package's name and the file's whole path in it, where tsx had added an extension or followed an alias. */
 function spelledOut(specifier: string, file: string, importer: string): string {
-  const name = packageNameOf(specifier) ?? packageNameOf(file.replaceAll("\\", "/").replace(/.*\/node_modules\//, ""));
+  const name = packageMeant(specifier, file);
   const folder = name && packageFolder(name, importer);
   const path = folder && `${name}/${relative(folder, file).replaceAll("\\", "/")}`;
-  return path && importedByNode(path, importer) === file
-    ? path
-    : (packageNameOf(specifier) && specifier) || name || specifier;
+  if (path && foundByNode(path, importer) === file) return path;
+  return packageNameOf(specifier) ? specifier : (name ?? specifier);
 }

@@ -1,13 +1,12 @@
 import { lstatSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, posix, relative } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { moduleResolve } from "import-meta-resolve";
 import { UsageError } from "../model/errors.ts";
-import { hasPlugAndPlay, isFile, packageNameOf } from "../project/files.ts";
-import { nodeConditions } from "../project/node-options.ts";
+import { OWN_FOLDER } from "../model/version.ts";
+import { hasPlugAndPlay, isFile } from "../project/files.ts";
 import type { Contents, PackageUse } from "./contents.ts";
 import { isWithin, packageFolder } from "./installed.ts";
+import { foundByNode, packageMeant } from "./resolve.ts";
 import { trace } from "./trace.ts";
 
 /** What a journal in PostgreSQL and a queue load from the project. BullMQ's own imports bring its drivers. */
@@ -20,7 +19,7 @@ export async function addPackages(contents: Contents, root: string, uses: Packag
       "--standalone copies from node_modules, which Plug'n'Play has none of. Install with YARN_NODE_LINKER=node-modules",
     );
   const all = [...uses, ...KEEPERS.flatMap((name) => keeperUse(name, root, uses))];
-  const packages = all.flatMap(packageOf);
+  const packages = all.flatMap(packageUsed);
   const manifests = packages.map(({ folder }) => join(folder, "package.json")).filter(isFile);
   const paths = await trace([...new Set([...all.flatMap(entriesOf), ...manifests])], all, root);
 
@@ -60,7 +59,7 @@ export async function addPackages(contents: Contents, root: string, uses: Packag
 function mirror(root: string, paths: string[]): (path: string) => string {
   let top = root;
   for (const path of paths) while (!isWithin(top, path) && top !== dirname(top)) top = dirname(top);
-  return (path) => posix.join(top === root ? "" : "_callfn/packages", relative(top, path).replaceAll("\\", "/"));
+  return (path) => posix.join(top === root ? "" : `${OWN_FOLDER}/packages`, relative(top, path).replaceAll("\\", "/"));
 }
 
 function placesAbove(place: string): string[] {
@@ -68,24 +67,16 @@ function placesAbove(place: string): string[] {
   return folder === "." ? [folder] : [folder, ...placesAbove(folder)];
 }
 
-function packageOf({ importer, specifier, file, from }: PackageUse) {
-  // The name that a `#` import stands for shows in its file's path.
-  const name = packageNameOf(specifier) ?? packageNameOf(file.replaceAll("\\", "/").replace(/.*\/node_modules\//, ""));
+function packageUsed({ importer, specifier, file, from }: PackageUse) {
+  const name = packageMeant(specifier, file);
   const folder = name && packageFolder(name, from);
   return name && folder ? [{ importer, name, folder }] : [];
 }
 
 /** The use's file, and the one that takes its place with or without the condition `module-sync`. */
 function entriesOf({ specifier, file, from }: PackageUse): string[] {
-  function under(...conditions: string[]): string[] {
-    try {
-      const all = new Set(["node", "node-addons", ...conditions, ...nodeConditions()]);
-      return [fileURLToPath(moduleResolve(specifier, pathToFileURL(from), all))];
-    } catch {
-      return [];
-    }
-  }
-  const kinds = ["import", "require"].map((kind) => [...under(kind), ...under(kind, "module-sync")]);
+  const under = (...conditions: string[]) => foundByNode(specifier, from, conditions) ?? [];
+  const kinds = ["import", "require"].map((kind) => [under(kind), under(kind, "module-sync")].flat());
   return [file, ...kinds.filter((files) => files.includes(file)).flat()];
 }
 

@@ -1,7 +1,6 @@
-import { basename, dirname, extname, join, posix, relative, resolve } from "node:path";
+import { basename, extname, join, posix, relative } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { init } from "es-module-lexer";
-import { globSync } from "tinyglobby";
 import type { Configs } from "../load/hooks/configs.ts";
 import { fontCode, fontSource } from "../load/hooks/next-font.ts";
 import { ASSET, hasStandIn, isMarker, standInFor } from "../load/hooks/stand-ins.ts";
@@ -13,7 +12,7 @@ import { warn } from "../output/errors/warnings.ts";
 import { wordFor } from "../project/built.ts";
 import { foldersAbove, formatOf, isFile, nearestFile, packageNameAt, packageNameOf } from "../project/files.ts";
 import { isSource } from "../project/module.ts";
-import { filesAt, isGlob } from "./beside.ts";
+import { filesAt, filesOfTemplate, isGlob } from "./beside.ts";
 import { compile } from "./compile.ts";
 import { type Contents, isSecret, type PackageUse } from "./contents.ts";
 import { withSharedHelpers } from "./helpers.ts";
@@ -24,6 +23,7 @@ import { createResolver, isTypeScript, packageOf } from "./resolve.ts";
 export type Tree = Awaited<ReturnType<typeof createTree>>;
 
 type Format = Module["format"];
+type Importer = { file: string; place: string; format: Format };
 
 /** How the files that one module reaches are compiled. */
 interface Compiling {
@@ -116,11 +116,7 @@ export async function createTree(root: string) {
     return put(placeOf(file) + EXTENSION[format], { text: standInFor(file, format, ownPath) });
   }
 
-  function rewrite(
-    one: Import,
-    importer: { file: string; place: string; format: Format },
-    compiling: Compiling,
-  ): string {
+  function rewrite(one: Import, importer: Importer, compiling: Compiling): string {
     const { how, specifier } = one;
     const [, name = specifier, query = ""] = /^(.[^?]*)(.*)$/s.exec(specifier) ?? [];
     const wayTo = (place: string) => {
@@ -139,13 +135,8 @@ export async function createTree(root: string) {
     if (!meaning) return unresolved(one, importer.file);
     if (meaning.kind === "builtin") return meaning.specifier + query;
     if (meaning.kind === "package" && !hasStandIn(meaning.file)) {
-      uses.push({
-        importer: importer.place,
-        specifier: meaning.specifier,
-        file: meaning.file,
-        from: importer.file,
-        how,
-      });
+      const { specifier, file } = meaning;
+      uses.push({ importer: importer.place, specifier, file, from: importer.file, how });
       return meaning.specifier + query;
     }
     const [owner, ownName] = [packageOf(meaning.file), packageNameOf(name)];
@@ -155,22 +146,12 @@ export async function createTree(root: string) {
   }
 
   /** A template that names a folder brings its files along, as under a bundler. */
-  function addMatches(
-    how: "import" | "require",
-    pattern: string | undefined,
-    importer: string,
-    compiling: Compiling,
-  ): void {
+  function addMatches(how: Import["how"], pattern: string | undefined, importer: string, compiling: Compiling): void {
     worksOutImports ||= how === "import";
-    for (const name of pattern ? compiling.configs.meaningsOf(pattern, importer).names : []) {
-      const [start = "", ...parts] = name.split("*");
-      if (!/^(\.\.?\/)+[^./][^/]*\/|^\/|^\w:/.test(start)) continue;
-      const cwd = resolve(dirname(importer), dirname(`${start}x`));
-      const files = [basename(`${start}x`).slice(0, -1), ...parts].join("*").replace(/\.[cm]?[jt]sx?$/, "");
-      for (const file of globSync([files, `${files}.*`], { cwd, absolute: true, expandDirectories: false }))
-        if (file.endsWith(".json")) copy(resolve(file));
-        else if (isSource(file) && !isTest(file)) carry(resolve(file), how, compiling);
-    }
+    const names = pattern ? compiling.configs.meaningsOf(pattern, importer).names : [];
+    for (const file of names.flatMap((name) => filesOfTemplate(name, importer)))
+      if (file.endsWith(".json")) copy(file);
+      else if (isSource(file) && !isTest(file)) carry(file, how, compiling);
   }
 
   /** Code is carried. Other files may be private, so those are left to the setting. */

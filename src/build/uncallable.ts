@@ -99,10 +99,8 @@ function problemWith(parameter: Parameter): Problem {
   const shape = unresolvedIn(parameter);
   if (shape) return { kind: "unresolved", at, shape };
   const missing = describeProblem({ kind: "missing", at: parameter.name, expected: parameter.shape });
-  return {
-    kind: "other",
-    message: `${missing}. Supply it from the setup file, or export a value for it from this module`,
-  };
+  const message = `${missing}. Supply it from the setup file, or export a value for it from this module`;
+  return { kind: "other", message };
 }
 
 function unlessRefused<Answer>(ask: () => Answer): Answer | undefined {

@@ -24,7 +24,7 @@ type Member = StoredMember<number>;
 export function storedAnswers(
   modules: Module[],
   textOf: (module: Module) => string,
-  mapModule: MapModule,
+  mapModule: MapModule = (module) => module,
 ): Pick<Questions, "lookup" | "list" | "fit" | "items" | "task" | "listAll"> {
   const opened: ReturnType<typeof openModule>[] = [];
   function at(index: number) {
