@@ -2,6 +2,7 @@ import { inspect } from "node:util";
 import type { Draft } from "../../bind/draft.ts";
 import { Fields, Pieces, Word } from "../../bind/given.ts";
 import { type Call, Placeholder } from "../../model/call.ts";
+import type { Signature } from "../../model/catalog.ts";
 import { mapValue } from "../../model/encoding.ts";
 import { isSecretName } from "../../model/names.ts";
 import { membersOf, type Shape, shapesWithin } from "../../model/shape.ts";
@@ -44,14 +45,16 @@ export function maskWords(words: string[], drafts: Draft[]): string[] {
 const HIDDEN = Object.create({ [inspect.custom]: () => MASK });
 
 export function withoutSecrets(call: Call): Call {
-  const [builder] = call.target.constructors ?? [];
-  const { parameters } = call.signature;
-  return {
-    ...call,
-    // The last parameter may be a rest.
-    args: call.args.map((arg, index) => hidden((parameters[index] ?? parameters.at(-1))?.name, arg)),
-    newArgs: call.newArgs?.map((arg, index) => hidden(builder?.parameters[index]?.name, arg)),
-  };
+  const { args, newArgs, signature, target } = call;
+  return { ...call, args: masked(args, [signature]), newArgs: newArgs && masked(newArgs, target.constructors ?? []) };
+}
+
+/** A call doesn't say which constructor it takes, so an argument is hidden if any of them names it like a secret. */
+function masked(args: unknown[], signatures: Signature[]): unknown[] {
+  return args.map((arg, index) => {
+    const names = signatures.map(({ parameters }) => (parameters[index] ?? parameters.find(({ rest }) => rest))?.name);
+    return hidden(names.find((name) => name && isSecretName(name)), arg);
+  });
 }
 
 function hidden(name: unknown, value: unknown): unknown {
