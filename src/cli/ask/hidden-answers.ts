@@ -53,7 +53,8 @@ export function withoutSecrets(call: Call): Call {
 function masked(args: unknown[], signatures: Signature[]): unknown[] {
   return args.map((arg, index) => {
     const names = signatures.map(({ parameters }) => (parameters[index] ?? parameters.find(({ rest }) => rest))?.name);
-    return hidden(names.find((name) => name && isSecretName(name)), arg);
+    const secretName = names.find((name) => name && isSecretName(name));
+    return hidden(secretName, arg);
   });
 }
 
