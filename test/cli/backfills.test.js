@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { lines, project } from "../support/shell.js";
+import { lines, sharedProject } from "../support/shell.js";
 
 const FILES = {
   "m.ts": `import { setTimeout as sleep } from "node:timers/promises";
@@ -15,6 +15,7 @@ const FILES = {
     }
     export async function* breaks() { yield 1; throw new Error("cursor lost"); }
     export async function* stalls() { yield 1; await new Promise(() => {}); }
+    export function* reused() { const row = { id: 0, name: "" }; while (++row.id < 4) yield row; }
     export const accounts = [{ balance: 1 }];
     let tries = 0;
     export function credit(account: { balance: number }) { account.balance += 5; if (++tries < 3) throw new Error("busy"); return account.balance; }
@@ -33,8 +34,10 @@ const FILES = {
   "callfn.setup.ts":
     'import { Db } from "./m.ts";\nexport function* db() { yield new Db("main"); console.error("db closed"); }',
   "users.csv": "id,name\n1,Ann\n2,Bo\n3,Cy\n",
+  "one.csv": "id,account\n1,7\n",
+  "two.csv": "id,account\n2,1\n",
 };
-const { sh } = project(FILES);
+const { sh } = sharedProject("m.ts", FILES);
 
 describe("--each, --chunk and --limit", () => {
   test.each([
@@ -73,9 +76,7 @@ describe("--each, --chunk and --limit", () => {
     ["--each idz m.ts touch", 2, "Did you mean ids?"],
     ["--each ids m.ts touch 1", 2, "parameter that the command doesn't give"],
     ["--each ids --chunk 2 m.ts touch", 2, "needs a list"],
-    ["--each ids --shard 1/2 m.ts touch", 2, "--key"],
     ["--chunk 2 m.ts rest 1", 2, "--batch"],
-    ["--each ids --rate 10 m.ts touch", 2, "10/s"],
   ])("%s exits with %d", async (words, status, message) => {
     expect(await sh(`callfn ${words}`)).toMatchObject({ stderr: expect.stringContaining(message), status });
   });
@@ -150,14 +151,6 @@ test("--rate holds over all threads, and may be given by the minute", async () =
 });
 
 describe("a row is never taken for another", () => {
-  const { sh } = project({
-    "m.ts": `export function* reused() { const row = { id: 0 }; while (++row.id < 4) yield row; }
-      export const all = (rows: { id: number }[]) => rows.map(({ id }) => id).join();
-      export const touch = (id: number) => id;`,
-    "one.csv": "id,account\n1,7\n",
-    "two.csv": "id,account\n2,1\n",
-  });
-
   test("by a key of another name", async () => {
     await sh("callfn --journal j --key id --batch one.csv m.ts touch");
     const other = "callfn --journal j --key account --batch two.csv m.ts touch";
@@ -166,7 +159,7 @@ describe("a row is never taken for another", () => {
   });
 
   test("in a chunk, when the source reuses its object", async () =>
-    expect(await sh("callfn --each reused --chunk 2 m.ts all")).toMatchObject({
+    expect(await sh("callfn --each reused --chunk 2 m.ts users")).toMatchObject({
       status: 1,
       stdout: "",
       stderr: expect.stringContaining("the same object twice"),

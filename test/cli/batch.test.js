@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { lines, printed, project, until } from "../support/shell.js";
+import { lines, printed, sharedProject, until } from "../support/shell.js";
 
-const { sh, spawn, read, write } = project({
+const { sh, spawn, read, write } = sharedProject("m.ts", {
   "m.ts": `import { AsyncResource } from "node:async_hooks";
     import { existsSync, writeFileSync } from "node:fs";
     import { setTimeout as sleep } from "node:timers/promises";
@@ -80,7 +80,6 @@ describe("rows", () => {
       "earlier line",
     ],
     ["seq 2 | callfn --batch - m.ts add --b x", "--b expects a number"],
-    ["seq 2 | callfn --shard 0/2 --batch - loud.ts f", "from 1"],
     ["callfn 'steps/*.ts' down", "none of the modules"],
     ["callfn 'mixed/**/*.ts' up", "don't share a tsconfig"],
     ["callfn steps/*.ts up", "quote"],

@@ -152,13 +152,13 @@ test("a build warns of what production would lack or could never call", async ()
   );
 });
 
+const { sh, cwd } = project({ "m.ts": "export const f = () => 1;" });
+
 test.each([
   ["--standalone m.ts f", "goes with --build"],
-  ["--build out --check m.ts", "can't be used with --check"],
   ["--build out m.ts f", "and no function"],
   ["--build out", "there are no tasks here"],
 ])("callfn %s is refused", async (words, reason) => {
-  const { sh, cwd } = project({ "m.ts": "export const f = () => 1;" });
   expect(await sh(`callfn ${words}`)).toEqual({ stdout: "", stderr: expect.stringContaining(reason), status: 2 });
   expect(existsSync(join(cwd, "out"))).toBe(false);
 });

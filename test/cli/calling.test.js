@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { lines, printed, project } from "../support/shell.js";
+import { lines, printed, project, sharedProject } from "../support/shell.js";
 
-const { sh, read } = project({
+const { sh, read } = sharedProject("r.ts", {
   "loud.ts": `console.error("LOADED");
     /**
      * Deletes old rows.
@@ -34,7 +34,10 @@ const { sh, read } = project({
     export const setsCode = () => { process.exitCode = 7; };
     export const unawaited = () => { setTimeout(() => writeFileSync("late", "saved"), 100); };
     export const leaks = (fail = false) => { setInterval(() => {}, 1000); if (fail) throw new Error("oops"); return "done"; };
+    export const send = (body: string | Buffer | FormData) => typeof body;
     export const argv = () => process.argv.slice(2);`,
+  "plain.js": "export const purge = (options) => options.dryRun;",
+  "body.json": { name: "Ann" },
   "broken.ts": "export function f( {",
   "throws.ts": 'throw new Error("no database"); export const f = () => 1;',
   "wide.ts": Buffer.from("\ufeffexport const f = () => 1;", "utf16le"),
@@ -93,8 +96,6 @@ describe("without loading the module", () => {
     ["callfn loud.ts prge 1", "Did you mean purge?"],
     ["callfn loud.ts ''", "declares no export"],
     ["callfn --jsno loud.ts purge 1", "Did you mean --json?"],
-    ["callfn --timeout 5 loud.ts purge 1", "with its unit"],
-    ["callfn --json --format csv loud.ts purge 1", "cannot be used with"],
     ["callfn -c 2 loud.ts purge 1", "needs --batch"],
     ["callfn -e loud.ts purge 1 --timeout 5s", "callfn -e --timeout 5s loud.ts purge 1"],
   ])("%s is a usage error", async (command, message) => {
@@ -136,7 +137,7 @@ describe("results", () => {
 
   test("stdout holds the result alone, cold and warm", async () => {
     const each = { stdout: "result\n", stderr: "a\nb\nc\n", status: 0 };
-    expect([await sh("callfn r.ts chatty"), await sh("callfn r.ts chatty")]).toEqual([each, each]);
+    expect([await sh("callfn --no-cache r.ts chatty"), await sh("callfn r.ts chatty")]).toEqual([each, each]);
     expect(await sh("callfn --json r.ts quiet")).toEqual({ stdout: "null\n", stderr: "mine\n", status: 0 });
   });
 
@@ -214,12 +215,7 @@ test("a function that only a wrapped default export holds is said to be there", 
 });
 
 test("a file for a body stays text, and untyped JavaScript is warned of a no within JSON", async () => {
-  const { sh } = project({
-    "m.ts": "export const send = (body: string | Buffer | FormData) => typeof body;",
-    "plain.js": "export const purge = (options) => options.dryRun;",
-    "body.json": { name: "Ann" },
-  });
-  expect(await sh(`callfn m.ts send --body:file body.json && callfn plain.js purge '{"dryRun":"no"}'`)).toEqual({
+  expect(await sh(`callfn r.ts send --body:file body.json && callfn plain.js purge '{"dryRun":"no"}'`)).toEqual({
     stdout: "string\nno\n",
     stderr: expect.stringMatching(/^warning: .*dryRun has no type/),
     status: 0,

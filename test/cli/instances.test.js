@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { printed, project } from "../support/shell.js";
+import { printed, project, sharedProject } from "../support/shell.js";
 
 const GZIP = gzipSync("A");
 const FILES = {
@@ -34,7 +34,7 @@ const FILES = {
   "lines.csv": "sku,code\na,AB\nb,\n",
   "bad.csv": "sku,code\na,AB\nb,ab\n",
 };
-const { sh } = project(FILES);
+const { sh } = sharedProject("m.ts", FILES);
 
 test.concurrent.each([
   ["callfn m.ts code HOME; callfn m.ts code EU; callfn m.ts code DE", ["NL", "EU", "DE"]],

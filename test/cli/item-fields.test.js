@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { lines, printed, project } from "../support/shell.js";
+import { lines, printed, sharedProject } from "../support/shell.js";
 
-const { sh } = project({
+const { sh } = sharedProject("m.ts", {
   "m.ts": `class User { constructor(public id: number, public email: string) {} save() {} }
     export const users = () => [new User(7, "a@x"), new User(8, "b@x"), new User(9, "c@x")];
     export const ragged = (): any[] => [{ id: 1 }, {}];

@@ -2,16 +2,16 @@ import { expect, test } from "vitest";
 import { lines, project } from "../support/shell.js";
 
 const UP = 'export const up = () => "ran";';
+const releases = project({ "releases/1/m.ts": UP, "releases/2/m.ts": UP });
 
 test.each([
   ["the module", "callfn --journal j 'current/*.ts' up"],
   ["the working directory", "(J=$PWD/j; cd current; callfn --journal $J m.ts up)"],
   ["the journal", "ln -sf ../../j current/j; callfn --journal current/j current/m.ts up"],
 ])("a call stays the same when %s is reached through a link that moves", async (_name, run) => {
-  const { sh } = project({ "releases/1/m.ts": UP, "releases/2/m.ts": UP });
   const deploy = (release) => `ln -sfn releases/${release} current; ${run}`;
   const direct = "callfn --journal j releases/1/m.ts up";
-  expect((await sh(`${deploy(1)}; ${deploy(2)}; ${direct}`)).stdout).toBe("ran\n");
+  expect((await releases.sh(`rm -f j; ${deploy(1)}; ${deploy(2)}; ${direct}`)).stdout).toBe("ran\n");
 });
 
 test("a literal default may be written out or left out, and a record answers for one row only", async () => {

@@ -1,10 +1,10 @@
-import { cpSync, existsSync, readdirSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { seeded } from "../support/arbitraries.js";
-import { lines, project, ROOT, until } from "../support/shell.js";
+import { lines, project, ROOT, sharedProject, until } from "../support/shell.js";
 
 const TASKS = `import { appendFileSync, existsSync } from "node:fs";
   import { setTimeout as sleep } from "node:timers/promises";
@@ -14,8 +14,16 @@ const TASKS = `import { appendFileSync, existsSync } from "node:fs";
   export const marks = (n: number) => { if (n === 2) process.exitCode = 7; return n; };
   export async function cat(lines: AsyncIterable<string>) { for await (const line of lines) console.log(line); }`;
 const numbers = (count) => Array.from({ length: count }, (_, n) => String(n + 1));
-const fresh = (count = 3) => project({ "m.ts": TASKS, rows: lines(...numbers(count)) });
+const place = sharedProject("m.ts", { "m.ts": TASKS });
 const RUN = "callfn --journal j --batch rows m.ts";
+
+/** The project with so many rows, and nothing that an earlier test left in it. */
+function fresh(count = 3) {
+  for (const name of readdirSync(place.cwd))
+    if (name !== "m.ts" && name !== "package.json") rmSync(join(place.cwd, name));
+  place.write({ rows: lines(...numbers(count)) });
+  return place;
+}
 
 test("a journal of format version 1 is read whole, wherever it has moved to", async () => {
   const { sh, cwd, read } = project({});

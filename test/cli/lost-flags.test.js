@@ -120,16 +120,17 @@ describe("a -- that is passed on", () => {
   });
 });
 
+const { sh } = project({
+  "package.json": JSON.stringify({ scripts: { job: "callfn m.ts Job.run", calls: "callfn --batch calls.txt m.ts" } }),
+  "m.ts": `export class Job { constructor(dryRun = false) {} run() { return "ran"; } }
+      export const purge = (id: string, dryRun = false) => "ran";`,
+  "calls.txt": "purge a\n",
+});
+
 test.each([
   ["job --new.dry-run", "npm took --new.dry-run"],
   ["calls --dry-run", "Write it on the call's own line"],
 ])("npm run %s calls nothing", async (line, message) => {
-  const { sh } = project({
-    "package.json": JSON.stringify({ scripts: { job: "callfn m.ts Job.run", calls: "callfn --batch calls.txt m.ts" } }),
-    "m.ts": `export class Job { constructor(dryRun = false) {} run() { return "ran"; } }
-      export const purge = (id: string, dryRun = false) => "ran";`,
-    "calls.txt": "purge a\n",
-  });
   expect(await sh(`npm run -s ${line}`)).toMatchObject({
     status: 2,
     stdout: "",

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { lines, printed, project } from "../support/shell.js";
+import { lines, printed, project, sharedProject } from "../support/shell.js";
 
-const { sh } = project({
+const { sh } = sharedProject("m.ts", {
   "m.ts": `console.error("loaded");
     export class Mailer { constructor(private from: string) {} send(to: string) { return this.from + " to " + to; } }
     export class Clock { constructor(private zone: string) {} now() { return this.zone; } }

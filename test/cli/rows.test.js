@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "vitest";
-import { lines, project, until } from "../support/shell.js";
+import { lines, sharedProject, until } from "../support/shell.js";
 
-const place = project({
+const place = sharedProject("m.ts", {
   "m.ts": `import { setTimeout as sleep } from "node:timers/promises";
     type Order = { id: number };
     const open = new Set([1, 2, 3, 4, 5, 6, 7]);
@@ -153,12 +153,4 @@ test.concurrent.for([
   const { stderr, status } = await sh(`callfn --journal ${url} m.ts echo 1`);
   expect({ stderr, status }).toEqual({ stderr: expect.stringContaining(message), status: 2 });
   expect(stderr).not.toContain("hunter2");
-});
-
-test("a module of a glob that fails to load is recorded with its own error", async ({ expect }) => {
-  place.write({ "broken/1.ts": 'export const up = () => 1; throw new Error("no config");' });
-  const { stdout } = await sh("callfn --journal broken.j 'broken/*.ts' up; callfn --status --json --journal broken.j");
-  expect(JSON.parse(stdout).failures).toMatchObject([
-    { module: "broken/1.ts", error: expect.stringContaining("no config") },
-  ]);
 });

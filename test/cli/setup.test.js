@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { lines, project, until } from "../support/shell.js";
+import { lines, project, sharedProject, until } from "../support/shell.js";
 
 const FILES = {
   "db.ts": `export class Db { constructor(readonly name: string) {} run(sql: string) { return this.name + ": " + sql; } }
@@ -57,7 +57,7 @@ const FILES = {
   rows: "1\n2\n",
 };
 
-const { sh, spawn } = project(FILES);
+const { sh, spawn } = sharedProject("m.ts", FILES);
 const OPEN = lines("open", "close");
 const TX = (...steps) => lines("setup", ...steps, "teardown");
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { printed, project, until } from "../support/shell.js";
+import { printed, sharedProject, until } from "../support/shell.js";
 
-const { sh, spawn, start, read, write } = project({
+const { sh, spawn, start, read, write } = sharedProject("m.ts", {
   "m.ts": `import { appendFileSync, readFileSync } from "node:fs";
     import type { Readable } from "node:stream";
     import { setTimeout as sleep } from "node:timers/promises";

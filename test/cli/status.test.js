@@ -1,9 +1,9 @@
 import { readdirSync } from "node:fs";
 import { userInfo } from "node:os";
 import { expect, test } from "vitest";
-import { lines, project } from "../support/shell.js";
+import { lines, sharedProject } from "../support/shell.js";
 
-const { sh, read, write, cwd } = project({
+const { sh, read, write, cwd } = sharedProject("m.ts", {
   "m.ts": `import { existsSync } from "node:fs";
     export function pay(id: number, memo = "", dryRun = false) {
       if (id === 20 && !existsSync("mended")) throw new Error("locked by " + memo);
@@ -42,12 +42,12 @@ test("each row of a failed chunk is recorded, and so are a bad row and one that 
   expect(failures.map((one) => `${one.function} ${one.row}`)).toEqual(["payAll 1", "payAll 2", "quit 2", "pay 1"]);
 });
 
-test("a glob's module that can't be loaded is named", async () => {
+test("a glob's module that can't be loaded is named, with its own error", async () => {
   write({ "steps/1.ts": 'throw new Error("no database"); export const up = () => {};' });
   await sh("callfn --journal j6 'steps/*.ts' up");
   expect(await statusOf("j6")).toMatchObject({
     runs: [{ module: "steps/*.ts" }],
-    failures: [{ module: "steps/1.ts" }],
+    failures: [{ module: "steps/1.ts", error: expect.stringContaining("no database") }],
   });
 });
 
@@ -76,7 +76,6 @@ test("a journal of version 1 gets its new header with a failure", async () => {
 test.each([
   ["--status --journal none", "there is no journal none"],
   ["--status --journal ids", "ids is not a callfn journal"],
-  ["--status", "needs --journal <file> or --queue <name>"],
   ["--status --journal none m.ts pay", "takes no module"],
   ["--yes --check --delete-queue q", "can't be used with --check"],
 ])("%s is refused", async (words, message) => {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { project } from "../support/shell.js";
+import { sharedProject } from "../support/shell.js";
 
 const SETUP = `import { setTimeout as sleep } from "node:timers/promises";
   import { Pool } from "./m.ts";
@@ -10,7 +10,7 @@ const SETUP = `import { setTimeout as sleep } from "node:timers/promises";
     pool.isOpen = false;
   }`;
 
-const { sh } = project({
+const { sh } = sharedProject("m.ts", {
   "m.ts": `import { setTimeout as sleep } from "node:timers/promises";
     export class Pool {
       #last: Promise<unknown> = Promise.resolve();

@@ -1,7 +1,7 @@
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { beforeEach, describe, expect, test } from "vitest";
 import { seeded } from "../support/arbitraries.js";
-import { lines, project } from "../support/shell.js";
+import { lines, sharedProject } from "../support/shell.js";
 
 const TASKS = `import { appendFileSync, existsSync } from "node:fs";
   import { setTimeout as sleep } from "node:timers/promises";
@@ -38,12 +38,13 @@ const TASKS = `import { appendFileSync, existsSync } from "node:fs";
   export async function pessimist(id: string) { process.exitCode = 1; await sleep(5); process.exitCode = 0; return id; }
   export async function stuck(id: string) { void fail(id); await sleep(60_000); }`;
 
-const fresh = () => project({ "m.ts": TASKS });
+const { sh, write, read } = sharedProject("m.ts", { "m.ts": TASKS });
+beforeEach(() => sh("rm -f j calls mended waiting go"));
+
 const journalled = (text) =>
   [...text.matchAll(/^\{"call":.*"row":(\d+)/gm)].map(([, row]) => Number(row)).sort((a, b) => a - b);
 
 test("whatever rows do and however they overlap, the journal holds those that are done and no others", async () => {
-  const { sh, write, read } = fresh();
   const how = fc.constantFrom("return", "throw", "status", "rejection", "timeout", "unprintable");
   const rows = fc.array(fc.tuple(how, fc.nat(20), fc.constantFrom(0, 0, 15)), { minLength: 5, maxLength: 10 });
   const property = fc.asyncProperty(rows, fc.integer({ min: 1, max: 4 }), fc.boolean(), async (rows, most, threads) => {
@@ -74,14 +75,12 @@ describe.each(["", "--threads 1"])("with %j", (threads) => {
   const run = (more = "") => `callfn ${threads} ${more} --journal j --batch - m.ts`;
 
   test("a synchronous call answers for what it leaves", async () => {
-    const { sh, read } = fresh();
     const { status, stderr } = await sh(`printf '%s\\n' a rejection b tick c status d | ${run("-k")} quick`);
     expect([status, journalled(read("j"))]).toEqual([7, [1, 3, 5, 7]]);
     expect(stderr).toContain("4 succeeded, 3 failed (rows 2, 4, 6)");
   });
 
   test("a late rejection names its row, whose record stays, and no other row is blamed", async () => {
-    const { sh, read } = fresh();
     const { status, stderr } = await sh(`printf '%s\\n' leaves waits | ${run()} late`);
     expect([status, journalled(read("j"))]).toEqual([1, [1, 2]]);
     expect(stderr).toMatch(
@@ -90,7 +89,6 @@ describe.each(["", "--threads 1"])("with %j", (threads) => {
   });
 
   test("a fault that can't be traced leaves all calls in flight unknown", async () => {
-    const { sh, read } = fresh();
     const { status, stdout, stderr } = await sh(`printf '%s\\n' a b | ${run("-c 2")} beside`);
     expect([status, stdout, journalled(read("j"))]).toEqual([5, "a\nb\n", []]);
     expect(stderr).toContain("2 unknown (rows 1, 2)");
@@ -98,22 +96,23 @@ describe.each(["", "--threads 1"])("with %j", (threads) => {
 });
 
 test("a call that is done but can't be printed is never retried, as a row or alone", async () => {
-  const { sh, read } = fresh();
   const row = await sh("echo '[1,\"unprintable\",0,0]' | callfn --retry 2 --json --batch - m.ts act");
-  expect([row.status, JSON.parse(row.stdout)]).toMatchObject([1, { ok: true, error: { message: /closed/ } }]);
+  expect([row.status, JSON.parse(row.stdout)]).toMatchObject([
+    1,
+    { ok: true, error: { message: expect.stringContaining("closed") } },
+  ]);
   expect(await sh("callfn --retry 2 m.ts act 2 unprintable 0 0")).toMatchObject({ stdout: "", status: 1 });
   expect(read("calls")).toBe("1\n2\n");
 });
 
 test("a status is kept with the result and never retried, unless the call takes it back", async () => {
-  const { sh, read } = fresh();
   expect(await sh("callfn --retry 2 m.ts act 1 status 0 0")).toEqual({ stdout: "1\n", stderr: "", status: 7 });
   expect(read("calls")).toBe("1\n");
   expect(await sh("seq 2 | callfn -c 2 --batch - m.ts pessimist")).toEqual({ stdout: "1\n2\n", stderr: "", status: 0 });
 });
 
 test("a call that runs on after a rejection doesn't hang the run", async () => {
-  const { stderr, status } = await fresh().sh("seq 2 | callfn -k --batch - m.ts stuck");
+  const { stderr, status } = await sh("seq 2 | callfn -k --batch - m.ts stuck");
   expect(status).toBe(1);
   expect(stderr).toMatch(/lost 1[\s\S]*1 failed \(row 1\)/);
 });

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { lines, project, until } from "../support/shell.js";
+import { lines, sharedProject, until } from "../support/shell.js";
 
-const { sh, spawn } = project({
+const { sh, spawn } = sharedProject("m.ts", {
   "m.ts": `type Account = { id: number; tenant: string; token: string };
     export const accounts = (): Account[] =>
       [7, 4200].map((id) => ({ id, tenant: "a\\u001b[2J", token: "hunter2" }));

@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import { beforeAll } from "vitest";
 import { makeFolder, writeFiles } from "./folder.js";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
@@ -62,6 +63,19 @@ export function project(files, manifest = { type: "module" }) {
     /** Starts callfn with an open stdin, for tests that talk to it or signal it. */
     spawn: (...args) => start(join(tools, "callfn"), args),
   };
+}
+
+/**
+ * A project in which many tests call functions of `module`. Their types are read beforehand by one checker, where each
+ * function's first call would start its own.
+ */
+export function sharedProject(module, files, manifest) {
+  const place = project(files, manifest);
+  const exported = files[module].matchAll(/\bexport (?:const|(?:async )?function\*?) (\w+)/g);
+  const calls = join(makeFolder({ calls: lines(...[...exported].map(([, name]) => name)) }), "calls");
+  // Most of these calls lack their arguments and are refused, but only once their types have been read.
+  if (!IS_THROUGH_BUILD) beforeAll(() => place.sh(`callfn --check --batch ${calls} ${module}`));
+  return place;
 }
 
 /** Waits for something that must happen, however slow the machine. The test's own timeout is the limit. */
