@@ -36,7 +36,7 @@ export interface HeaderVerdict {
   problems: Problem[];
 }
 
-export interface BinderSettings {
+interface BinderSettings {
   stdin?: boolean;
   /** What the flags start with, as `each.` does. */
   prefix?: string;

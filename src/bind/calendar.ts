@@ -8,7 +8,7 @@ export interface Day {
   day: number;
 }
 
-export interface WrittenDate {
+interface WrittenDate {
   day: Day;
   /** The separator of a date such as 03/04/2024, whose `day` is then read day first. */
   yearLast?: string;

@@ -1,6 +1,6 @@
 import type { Column } from "../model/options.ts";
 
-export type DateOrder = "day" | "month";
+type DateOrder = "day" | "month";
 export type DecimalMark = "." | ",";
 
 interface Evidence<Value> {

@@ -14,7 +14,7 @@ export interface Scope {
 }
 
 /** A flag with its value, or what is wrong with it. `length` is how many words it took. */
-export type ReadFlag = { length: number } & (
+type ReadFlag = { length: number } & (
   | { flag: string; slot: Slot; input: unknown }
   | { flag: string; slot: Slot; problem: Problem }
   | { problem: Problem }

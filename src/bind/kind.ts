@@ -41,7 +41,7 @@ export interface Describer {
   expectations(shape: Shape): string[];
 }
 
-export type Schema = boolean | Record<string, unknown>;
+type Schema = boolean | Record<string, unknown>;
 
 export interface SchemaWriter {
   value(shape: Shape): Schema;

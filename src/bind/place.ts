@@ -29,7 +29,7 @@ export interface Doubt {
   earlier: Doubt | undefined;
 }
 
-export type Warn = (message: string, kind?: string) => void;
+type Warn = (message: string, kind?: string) => void;
 
 export const newTally = (of: Tally["of"] = "element"): Tally => ({ strings: 0, doubts: undefined, of });
 

@@ -23,7 +23,7 @@ export type RawRow = {
 );
 
 /** From a queue: an input for each parameter, or none where the command line's stands. */
-export interface StoredRow {
+interface StoredRow {
   kind: "stored";
   origin: Origin;
   inputsFor(draft: Draft): unknown[];

@@ -12,7 +12,7 @@ export interface Import {
   isGuarded: boolean;
 }
 
-export interface Rewriter {
+interface Rewriter {
   /** What to write in the specifier's place. */
   rewrite(one: Import): string;
   /** Hears of an import that code works out, with a pattern if that is a template. */

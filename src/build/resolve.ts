@@ -10,7 +10,7 @@ import { nodeConditions } from "../project/node-options.ts";
 import { packageFolder } from "./installed.ts";
 
 /** What an import leads to: a file to carry, or something that stays outside and the name that Node finds it by. */
-export type Meaning =
+type Meaning =
   | { kind: "builtin"; specifier: string }
   | { kind: "file"; file: string }
   | { kind: "package"; file: string; specifier: string };

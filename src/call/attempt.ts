@@ -39,7 +39,7 @@ export interface Limit {
   onThrow?(error: unknown): void;
 }
 
-export interface Calling {
+interface Calling {
   invoker: Invoker;
   renderer: Renderer;
   lifetime: Lifetime;

@@ -5,7 +5,7 @@ import { fullTurn } from "../process/turns.ts";
 import { type Subscription, subscribeTo } from "./observable.ts";
 import type { ResultKind } from "./result-kind.ts";
 
-export interface Draining {
+interface Draining {
   renderer: Renderer;
   signal: AbortSignal | undefined;
   /** Hears that the signal will now close the result, though the function may not take one. */

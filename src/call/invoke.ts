@@ -33,7 +33,7 @@ export interface Invoker {
   around?: Around;
 }
 
-export interface Invoking {
+interface Invoking {
   load: Load;
   /** Asked for at the first load. */
   setupFile(): SetupFile | undefined;

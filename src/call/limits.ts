@@ -17,7 +17,7 @@ import { createHold } from "./hold.ts";
 import { adviceOnRetry } from "./retry-advice.ts";
 import type { Verdict } from "./verdict.ts";
 
-export interface Limiting {
+interface Limiting {
   caller: Caller;
   lifetime: Lifetime;
   options: Options;

@@ -4,7 +4,7 @@ import { memberOf } from "../model/values.ts";
 const LONGEST_WAIT_MS = 5 * 60_000;
 
 /** What a failure says of further attempts. */
-export interface RetryAdvice {
+interface RetryAdvice {
   /** It has `retry: false`. */
   isHopeless?: boolean;
   retryAfterMs?: number;

@@ -15,7 +15,7 @@ export type Outcome =
   | { kind: "cut off"; error: unknown };
 
 /** All that is known of an attempt once it has ended. */
-export interface Facts {
+interface Facts {
   call: Call;
   outcome: Outcome;
   trace: Pick<Trace, "status" | "uncaught" | "doubt">;
@@ -26,7 +26,7 @@ export interface Facts {
 }
 
 /** What follows a failure. */
-export type AfterFailure =
+type AfterFailure =
   /** `--retry` applies, and then the run stops unless it keeps going. */
   | "retry"
   /** The run stops unless it keeps going. */

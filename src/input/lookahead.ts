@@ -2,7 +2,7 @@ import { Refusal } from "../bind/given.ts";
 import { LOOKAHEAD_LIMIT } from "../model/size-limits.ts";
 
 /** Whether later rows may yet turn this result into a value. */
-export const isUndecided = (result: unknown): boolean =>
+const isUndecided = (result: unknown): boolean =>
   result instanceof Refusal && result.problems.every(({ kind }) => kind === "undecided");
 
 /**

@@ -34,7 +34,7 @@ export const formatByName = (path: string): InputFormat | undefined =>
 export const isTable = (format: InputFormat | undefined) =>
   format === "csv" || format === "tsv" || format === "copy" || format === "xlsx";
 
-export interface Reading {
+interface Reading {
   /** Needed for a table. */
   judge?: HeaderJudge;
   /** Whether a line may become text, where a space at its end is worth a warning. */

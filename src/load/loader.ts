@@ -26,7 +26,7 @@ import { likelyCause, platformNeed } from "./likely-cause.ts";
 /** Runs a module's top level. Its exports come wrapped, or a promise would take an export named `then` for its own. */
 export type Load = (module: Module) => Promise<{ exports: unknown }>;
 
-export interface LoadSettings {
+interface LoadSettings {
   /** Of every module that is known to be loaded, the entry first. Asked for at the first load. */
   catalog(): Catalog;
   preloads: Module[];

@@ -159,7 +159,7 @@ export interface ViteNeed {
 }
 
 /** An export of the setup file. It has `parameters` if it is a function that is called for its value. */
-export interface Provider {
+interface Provider {
   name: string;
   parameters: Parameter[] | undefined;
 }

@@ -9,7 +9,7 @@ export const GRACE_MS = 2000;
 /** npm passes on a Ctrl-C that the terminal has sent already, and a shell does the same with a hang-up. */
 const ECHO_MS = 500;
 
-export interface Interrupts {
+interface Interrupts {
   /** Hears the first signal. A second one ends the process at once. */
   listener(reason: Interrupted): void;
   /**

@@ -16,7 +16,7 @@ import { nextTurn } from "./turns.ts";
 import { followUnawaited, LONGEST_WAIT_MS, type Unawaited } from "./unawaited.ts";
 
 /** The run of calls that is under way. */
-export interface Run {
+interface Run {
   /** An error that belongs to no call in flight: no new call may start. */
   stop(error: unknown): void;
   /** Tells every call in flight to stop, as the process is about to end. */

@@ -35,7 +35,7 @@ export interface KeptRun {
   onHalt(listener: () => void): void;
 }
 
-export interface Sharing {
+interface Sharing {
   /** From here on the row can't go back to the others. */
   begin(row: Row): void;
   /** `--rate`, for all processes together. */

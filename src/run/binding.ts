@@ -24,7 +24,7 @@ export interface Request {
   words: string[];
 }
 
-export interface Binding {
+interface Binding {
   binder: Binder;
   /** Present if arguments may name exports, and then to be used in place of `binder.bind`. */
   bindChecked?(row: AnyRow | undefined): Promise<Call | Refusal>;

@@ -10,7 +10,7 @@ import type { Scope } from "./scope.ts";
 import type { Setup } from "./setup.ts";
 
 /** The attempt that `around` wraps. */
-export interface Wrapped {
+interface Wrapped {
   call: Call;
   row: RowName;
   /** Starts what the call needs in a scope, and calls the function. */

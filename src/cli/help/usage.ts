@@ -23,7 +23,7 @@ export function usageLines(module: Module, target: Target): string[] {
 }
 
 /** `<id> [--mode fast|exact]`, as its parts. */
-export function synopsis({ parameters }: Signature, prefix = ""): string[] {
+function synopsis({ parameters }: Signature, prefix = ""): string[] {
   const slots = parameterSlots(parameters);
   return slots.flatMap((slot) => {
     const parameter = parameters[slot.index] as Parameter;

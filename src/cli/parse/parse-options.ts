@@ -87,7 +87,7 @@ function wholeNumber(word: string, least: number): number {
 const UNITS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 
 /** `1m30s` in milliseconds. A bare number is refused: tools disagree on whether it means seconds. */
-export function parseDuration(word: string): number {
+function parseDuration(word: string): number {
   let total = 0;
   const rest = word.replace(/(\d+(?:\.\d+)?|\.\d+)(ms|s|m|h|d)/g, (_, amount, unit: keyof typeof UNITS) => {
     total += Number(amount) * UNITS[unit];

@@ -1,7 +1,7 @@
 import type { Taken } from "../../cache/stamps.ts";
 
 /** The stamps that a load has taken, so that a path which many imports depend on is looked at once. */
-export interface Looks extends Taken {
+interface Looks extends Taken {
   /**
    * What the path was when this run first looked. Node and tsx remember what they have read, so an answer that they
    * give later may still go by that.

@@ -32,7 +32,7 @@ export interface HookContext {
 
 /** In-thread hooks answer at once, and those in Node's hooks thread with promises. */
 export type Maybe<Value> = Value | Promise<Value>;
-export type Hook<Result> = (text: string, context: HookContext, next: Next<Result>) => Maybe<Result>;
+type Hook<Result> = (text: string, context: HookContext, next: Next<Result>) => Maybe<Result>;
 export type Next<Result> = (text: string, context: HookContext) => Maybe<Result>;
 export type ImportHooks = { resolve: Hook<Resolved>; load: Hook<Loaded> };
 

@@ -48,7 +48,7 @@ function fit(natural: number[], isNumeric: boolean[], width: number): number[] {
   return [width];
 }
 
-export function cut(text: string, width: number): string {
+function cut(text: string, width: number): string {
   if (stringWidth(text) <= width) return text;
   let kept = "";
   for (const { segment } of new Intl.Segmenter().segment(text)) {

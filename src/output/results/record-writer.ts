@@ -5,7 +5,7 @@ import { drawTable } from "./draw-table.ts";
 import type { Cell } from "./tabulate.ts";
 
 /** Prints records as CSV or as a table, in as many lots as they come in. */
-export interface RowWriter {
+interface RowWriter {
   write(records: Cell[][]): void;
   end(): void;
 }

@@ -1,7 +1,7 @@
 import { headersOf, type WebResponse } from "./web.ts";
 
 /** A response with its whole body: parsed JSON, text, bytes, or null if it has none. */
-export interface ReadResponse {
+interface ReadResponse {
   status: number;
   headers: Record<string, string | string[]>;
   body: unknown;

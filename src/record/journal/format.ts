@@ -45,7 +45,7 @@ const USUAL_LINE =
 const isDigest = (value: unknown): value is string => typeof value === "string" && /^[\da-f]{32}$/.test(value);
 
 /** How a journal ends: the length of its whole lines, what must be written to go on from there, and in which version. */
-export interface Tail {
+interface Tail {
   length: number;
   needs: string;
   version: number;

@@ -18,7 +18,7 @@ import { isRecordClass } from "./constructed.ts";
 import { describesInstance } from "./objects.ts";
 import type { ShapeReader } from "./shapes.ts";
 
-export interface Supplying {
+interface Supplying {
   reader: ShapeReader;
   /** The provider whose parameters these are. Its own type doesn't count among those that fit. */
   self?: string;

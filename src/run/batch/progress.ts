@@ -10,7 +10,7 @@ const LOG_EVERY_MS = 60_000;
 /** A list is counted from so long before the first line of a log, to have its total there. */
 const COUNTING_MS = 4000;
 
-export interface Progress {
+interface Progress {
   done: number;
   failed: number;
   ended: number;

@@ -8,7 +8,7 @@ import { shorten } from "../../output/text.ts";
 import { DigestCounts } from "../../record/identity/digest-counts.ts";
 
 /** A row is called, or left out: as done, as another shard's, or as a repeat of a key, which may still be pending. */
-export type Choice = "call" | "done" | "other" | "pending";
+type Choice = "call" | "done" | "other" | "pending";
 
 const MOST_REPEATS_RUNNING = 100_000;
 /** After so many rows that are left out, the runner gets its turn, and with it signals. */

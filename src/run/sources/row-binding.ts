@@ -17,7 +17,7 @@ import { bindAroundItems } from "./item-call.ts";
 import { restoreArguments, restoreItems } from "./restore.ts";
 
 /** How a file's rows become calls. */
-export interface RowBinding extends Pick<Source, "callWith" | "restore" | "samples"> {
+interface RowBinding extends Pick<Source, "callWith" | "restore" | "samples"> {
   /** Those that rows may give. */
   shapes: Shape[];
   judge: HeaderJudge;

@@ -13,7 +13,7 @@ import { taskFiles } from "../../project/task-files.ts";
 import { stemOf } from "../../project/task-text.ts";
 import { askEach, taskModule } from "./task-search.ts";
 
-export interface TaskModule {
+interface TaskModule {
   module: Module;
   /** Under the names that call them as tasks. `exported` is the name within the module. */
   tasks: (ListedFunction & { exported: string })[];

@@ -102,7 +102,7 @@ export function receiveCall(sent: SentCall): Call {
 /** The errors whose class decides what happens next. */
 const CLASSES: (new (message: string) => Error)[] = [UsageError, LoadError, OutputClosed, FalseResult, TimeoutError];
 
-export interface SentError {
+interface SentError {
   type: number;
   name: string;
   message: string;

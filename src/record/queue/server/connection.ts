@@ -18,7 +18,7 @@ export interface Driver {
   leaseAgain?(jobKey: string, token: string): Promise<unknown>;
 }
 
-export interface Found {
+interface Found {
   /** Whether a queue can be read there as it is. */
   isPrepared: boolean;
   /** For a process that is to work there. */

@@ -13,7 +13,7 @@ const STALL_LOOK_MS = 5000;
 /** A call that has taken this many processes down with it is failed, and takes no more. */
 const MOST_STALLS = 10;
 
-export interface Taking {
+interface Taking {
   concurrency: number;
   /** How many jobs to take in all. */
   limit: number;
