@@ -47,12 +47,38 @@ test.each(Object.entries(SOLE_IMPORTERS))("only one folder imports %s: %s", (lib
   expect([...new Set(importers.map((one) => one.layer))]).toEqual([layer]);
 });
 
-test("nothing is exported and then never used", () => {
-  const words = files.flatMap(({ text }) => text.match(/\w+/g));
-  const exported = files.flatMap(({ text }) =>
-    [...text.matchAll(/^export (?:async )?\w+\*? (\w+)/gm)].map(([, name]) => name),
-  );
-  expect(exported.filter((name) => words.indexOf(name) === words.lastIndexOf(name))).toEqual([]);
+/** Node or the launcher loads these, and calls what they export. */
+const ENTRY_POINTS = ["start.ts", "load/hooks/hooks-thread.ts", "load/built/hooks-thread.ts"];
+const FOR_TESTS = [
+  "cli/help/schema.ts: schemaOf",
+  "cli/npm/lost-flags.ts: checkScript",
+  "project/glob.ts: naturally",
+  "record/postgres/format.ts: TABLES",
+  "run/batch/progress.ts: logLine",
+  "run/batch/progress.ts: logSchedule",
+  "run/batch/progress.ts: progressOf",
+  "run/batch/progress.ts: terminalLine",
+];
+
+/** Of a module that a file takes whole, as by `import()`, it may use any name that it mentions. */
+function namesImportedBy({ name, text }) {
+  const listed = text.matchAll(/^import (?:type )?\{([^}]*)\} from "(\.[^"]+)"/gm);
+  const whole = text.matchAll(/(?:import\(|\* as \w+ from )"(\.[^"]+)"/g);
+  const namesIn = (words, specifier) => words.match(/\w+/g).map((word) => `${join(dirname(name), specifier)}: ${word}`);
+  return [
+    ...[...listed].flatMap(([, list, specifier]) => namesIn(list, specifier)),
+    ...[...whole].flatMap(([, specifier]) => namesIn(text, specifier)),
+  ];
+}
+
+test("every export is imported by another file of the source", () => {
+  const imported = new Set(files.flatMap(namesImportedBy));
+  const exported = files
+    .filter(({ name }) => !ENTRY_POINTS.includes(name))
+    .flatMap(({ name, text }) =>
+      [...text.matchAll(/^export (?:async |abstract )?\w+\*? (\w+)/gm)].map(([, word]) => `${name}: ${word}`),
+    );
+  expect(exported.filter((one) => !imported.has(one)).sort()).toEqual(FOR_TESTS);
 });
 
 test("the lock file names no registry", () => {
