@@ -13,6 +13,17 @@ const asciiOnly = {
   },
 };
 
+/** By library, an import for a feature that callfn doesn't use. Each would load all of Node's streams and sockets. */
+const UNUSED = { commander: "node:child_process", chalk: "#supports-color" };
+const withoutUnused = {
+  name: "without-unused",
+  resolveId(source, importer) {
+    const library = /node_modules[\\/]([^\\/]+)(?!.*node_modules)/.exec(importer ?? "")?.[1];
+    return UNUSED[library] === source ? "\0unused" : null;
+  },
+  load: (id) => (id === "\0unused" ? "export default {};" : null),
+};
+
 /** The command and its start, the checker that all threads share, and the files that Node loads into other threads. */
 const ENTRIES = {
   main: "src/main.ts",
@@ -49,7 +60,7 @@ for (const [name, input] of Object.entries(ENTRIES)) {
     checks: { ineffectiveDynamicImport: name === "main" },
     // These find files of their own at run time.
     external: [/^tsx\b/],
-    plugins: [asciiOnly],
+    plugins: [asciiOnly, withoutUnused],
     transform: { define: { "import.meta.resolve": "undefined", "process.env.CALLFN_BUILD": JSON.stringify(buildId) } },
     output: {
       dir: "dist",

@@ -1,4 +1,3 @@
-import { hash } from "node:crypto";
 import { RunError } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
 import { CATCH_UP, type Key, type Row, type Rows, type Source } from "../../model/row.ts";
@@ -6,6 +5,9 @@ import { maskMessage } from "../../output/errors/secrets.ts";
 import { warn } from "../../output/errors/warnings.ts";
 import { shorten } from "../../output/text.ts";
 import { DigestCounts } from "../../record/identity/digest-counts.ts";
+
+/** Loaded only for rows with keys. */
+const sha256 = (text: string) => process.getBuiltinModule("node:crypto").hash("sha256", text, "hex");
 
 /** A row is called, or left out: as done, as another shard's, or as a repeat of a key, which may still be pending. */
 type Choice = "call" | "done" | "other" | "pending";
@@ -34,7 +36,7 @@ export function createSelector(source: Source, options: Options, onRepeat = warn
     const { key, record } = row;
     // The nth row of a query differs between machines, and its key doesn't.
     const isOurs = !shard || (key ? placeOf(key) : position++) % shard.count === shard.index - 1;
-    if (key && keys.add(hash("sha256", key.text, "hex")) > 1) return chooseRepeat(row, key, isOurs);
+    if (key && keys.add(sha256(key.text)) > 1) return chooseRepeat(row, key, isOurs);
     if (key) repeatsRunning = 0;
     if (!isOurs) return "other";
     if (record?.isDone) return "done";
@@ -64,7 +66,7 @@ export function createSelector(source: Source, options: Options, onRepeat = warn
 
 /** A row stays in the shard whose journal may hold it. */
 function placeOf({ field, text, inVersion1 }: Key): number {
-  const digest = hash("sha256", inVersion1?.field === field ? inVersion1.text : text, "hex");
+  const digest = sha256(inVersion1?.field === field ? inVersion1.text : text);
   return Number.parseInt(digest.slice(0, 12), 16);
 }
 
