@@ -1,6 +1,6 @@
 import { extname } from "node:path";
 import { Word } from "../bind/given.ts";
-import { BadJson, JsonScanner, parseJson } from "../bind/json.ts";
+import { BadJson, JsonScanner, parseJson, parseObjects } from "../bind/json.ts";
 import type { FileOptions, InputFormat } from "../model/options.ts";
 import { ROW_LIMIT } from "../model/size-limits.ts";
 import { warn } from "../output/errors/warnings.ts";
@@ -94,6 +94,9 @@ async function* entriesOf(raw: Chunks, reading: Reading): AsyncGenerator<Entry[]
 function plainParser(format: "json" | "jsonl" | "lines", { origin, keepsSpaces }: Reading): Parser {
   if (format === "json") return jsonListParser(origin);
   return lineParser(origin.file, (lines, first) => {
+    const objects = format === "jsonl" && parseObjects(lines);
+    if (objects)
+      return objects.map((value, index) => ({ kind: "value", value, origin: atLine(origin, first + index) }));
     const entries: Entry[] = [];
     for (let index = 0; index < lines.length; index++) {
       const text = lines[index] as string;
