@@ -121,7 +121,7 @@ export function createCaller(calling: Calling): Caller {
   function start(call: Call, trace: Trace, limit: Limit | undefined, scope?: Scope): Outcome | Promise<Outcome> {
     try {
       const result = invoker.invoke(call, limit?.signal, scope);
-      const kind = isThenable(result) ? undefined : kindOf(result);
+      const kind = Object(result) === result && isThenable(result) ? undefined : kindOf(result);
       if (kind && !needsDraining(kind)) return returned(result, kind, result);
       onAsync?.();
       return inFlight(call, result, trace, limit, scope);

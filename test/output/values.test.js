@@ -38,6 +38,7 @@ test.each(
 
 test.each([
   [undefined, undefined],
+  ...[0, -0, 999, 1000, 1_002_030, 2 ** 32 - 1, 2 ** 32, -1000, 1000.5, 1e21, Number.NaN].map((n) => [n, `${n}\n`]),
   ["a\n", "a\n"],
   ["a\nb", '"a\\nb"\n'],
   [[1, 2], "[1,2]\n"],

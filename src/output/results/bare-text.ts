@@ -17,7 +17,12 @@ export const asLine = (text: string): string => (text.endsWith("\n") ? text : `$
 export function rowLine(value: unknown): string | undefined {
   if (value === undefined) return undefined;
   // V8 caches what a template makes of a number, and text that lives on makes the heap grow with the rows.
+  if (typeof value === "number" && value === value >>> 0) return `${digitsOf(value)}\n`;
   if (typeof value === "number") return `${Number.isFinite(value) ? JSON.stringify(value) : value}\n`;
   const bare = bareText(value) ?? bytesOf(value)?.toString("base64");
   return bare === undefined || /[\r\n]./s.test(bare) ? `${toJson(value)}\n` : asLine(bare);
 }
+
+/** Three at a time, so that V8's cache soon has them all. */
+const digitsOf = (whole: number): string =>
+  whole < 1000 ? `${whole}` : digitsOf(Math.floor(whole / 1000)) + `${1000 + (whole % 1000)}`.slice(1);
