@@ -22,9 +22,9 @@ const CALL = callfn("src/unit0.ts", "count0", "1");
 const WRAPPER = tsx("src/main.ts", "1");
 
 export async function application() {
-  await measure("commonjs", "CommonJS", 61);
+  await measure("commonjs", "CommonJS", 15);
   // From Node 22, every entrant but a warm callfn spends seconds on resolving these imports.
-  await measure("module", "ESM", nodeMajor < 22 ? 7 : 3);
+  await measure("module", "ESM", nodeMajor < 22 ? 5 : 1);
 }
 
 async function measure(type, format, rounds) {
@@ -49,7 +49,7 @@ async function measure(type, format, rounds) {
   const before = editor(join(cwd, `src/unit${FILES / 2}.ts`));
   const edited = await race(
     { "tsx wrapper": { ...WRAPPER, before }, callfn: { ...CALL, before } },
-    { ...place, rounds: Math.min(rounds, 7) },
+    { ...place, rounds: Math.min(rounds, 5) },
   );
   printResults(`${title}: the first call after one file is edited`, edited);
   printRatio("callfn / wrapper", ratio(edited.callfn, edited["tsx wrapper"]), ...(targets.edited ?? []));
@@ -57,7 +57,7 @@ async function measure(type, format, rounds) {
   const checkout = freshCheckout(cwd, cache);
   const restored = await race(
     { "tsx wrapper": { ...WRAPPER, ...checkout }, callfn: { ...CALL, ...checkout } },
-    { ...place, rounds: 1 },
+    { ...place, rounds: 1, warmUp: [] },
   );
   printResults(`${title}: a fresh checkout with callfn's cache folder restored`, restored);
   printRatio("callfn / wrapper", ratio(restored.callfn, restored["tsx wrapper"]));

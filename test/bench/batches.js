@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { printRatio, printResults, race, ratio } from "./measure.js";
-import { bin, callfn, folder, lines, piped, place, tsx, write } from "./scratch.js";
+import { bin, callfn, folder, lines, node, piped, place, settle, write } from "./scratch.js";
 
 function writeTasks() {
   write(
@@ -18,31 +18,52 @@ export function crunch(seed: number) {
 }
 `,
   );
-  for (const count of [100_000, 1_000_000])
+  for (const count of [3, 20_000, 100_000, 200_000, 1_000_000])
     write(
       `rows-${count}.jsonl`,
       lines(count, (n) => `{"a":${n},"b":1}`),
     );
 }
 
+const batch = (count, ...options) => piped(callfn(...options, "--batch", `rows-${count}.jsonl`, "tasks.ts", "add"));
+
+/** V8 widens its young generation over a run's first seconds, by as much as the machine's memory allows. */
+const withFixedYoungHeap = (entrant) => ({ ...entrant, env: { NODE_OPTIONS: "--max-semi-space-size=4" } });
+
+async function printGrowth(title, count, ...options) {
+  const of = (rows) => withFixedYoungHeap(batch(rows, ...options));
+  const sizes = await race(
+    Object.fromEntries([count / 10, count].map((rows) => [`${rows.toLocaleString("en")} rows`, of(rows)])),
+    { ...place, rounds: 1, warmUp: [of(3)], sameOutput: false },
+  );
+  const [tenth, all] = Object.values(sizes);
+  printResults(`${title}, with a young generation of a fixed size`, sizes);
+  printRatio("memory, ten times the rows", all.mib / tenth.mib, 1.5);
+}
+
 export async function manyRows() {
   writeTasks();
+  write("add.js", "export const add = (a, b) => a + b;\n");
   write(
-    "loop.ts",
+    "loop.js",
     `import { createReadStream } from "node:fs";
 import { createInterface } from "node:readline";
-import { add } from "./tasks.ts";
+import { add } from "./add.js";
+let output = "";
 for await (const line of createInterface({ input: createReadStream(process.argv[2]) })) {
   const { a, b } = JSON.parse(line);
-  console.log(String(add(a, b)));
+  output += add(a, b) + "\\n";
+  if (output.length < 65536) continue;
+  process.stdout.write(output);
+  output = "";
 }
+process.stdout.write(output);
 `,
   );
-  const batch = (count, ...options) => piped(callfn(...options, "--batch", `rows-${count}.jsonl`, "tasks.ts", "add"));
-  const loop = piped(tsx("loop.ts", "rows-1000000.jsonl"));
+  await settle();
   const large = await race(
-    { "callfn, 1,000,000 rows": batch(1_000_000), "readline loop under tsx": loop },
-    { ...place, rounds: 3 },
+    { "callfn, 1,000,000 rows": batch(1_000_000), "a readline loop": piped(node("loop.js", "rows-1000000.jsonl")) },
+    { ...place, rounds: 5, warmUp: [batch(3)] },
   );
   const journalled = {
     ...batch(100_000, "--journal", "journal.jsonl"),
@@ -50,13 +71,13 @@ for await (const line of createInterface({ input: createReadStream(process.argv[
   };
   const small = await race(
     { "callfn, 100,000 rows": batch(100_000), "the same with --journal": journalled },
-    { ...place, rounds: 5 },
+    { ...place, rounds: 3, warmUp: [] },
   );
   const [million, byHand, tenth, withJournal] = Object.values({ ...large, ...small });
   printResults("JSON Lines rows of a trivial function", { ...large, ...small });
-  printRatio("callfn / loop", ratio(million, byHand), 0.4);
-  printRatio("memory, 1,000,000 / 100,000", million.mib / tenth.mib, 1.5);
+  printRatio("callfn / loop", ratio(million, byHand), 2.4, 1.5);
   console.log(`  a journal costs ${((withJournal.ms - tenth.ms) / 100).toFixed(1)} microseconds a row`);
+  await printGrowth("The same", 1_000_000);
 }
 
 export async function streams() {
@@ -71,7 +92,7 @@ export async function streams() {
       `numbers-${count}.txt`,
     );
   }
-  const results = await race(entrants, { ...place, rounds: 3, sameOutput: false });
+  const results = await race(entrants, { ...place, rounds: 1, sameOutput: false });
   const [fewer, more] = Object.values(results);
   printResults("Lines streamed to an AsyncIterable", results);
   printRatio("memory, ten times the input", more.mib / fewer.mib, 1.5);
@@ -80,34 +101,27 @@ export async function streams() {
 export async function threads() {
   writeTasks();
   write("seeds.txt", lines(160, String));
-  const batch = (...options) => callfn(...options, "--batch", "seeds.txt", "tasks.ts", "crunch");
+  const seeds = (...options) => callfn(...options, "--batch", "seeds.txt", "tasks.ts", "crunch");
   const results = await race(
-    { "one thread": batch(), "--threads 2": batch("--threads", "2") },
-    { ...place, rounds: 1 },
+    { "one thread": seeds(), "--threads 2": seeds("--threads", "2") },
+    { ...place, rounds: 1, warmUp: [seeds("--limit", "1"), seeds("--limit", "2", "--threads", "2")] },
   );
   const [one, two] = Object.values(results);
   printResults("160 CPU-bound rows", results);
   printRatio("two threads / one", ratio(two, one), 0.65);
-
-  const trivial = (count) => piped(callfn("--threads", "2", "--batch", `rows-${count}.jsonl`, "tasks.ts", "add"));
-  const sizes = await race(
-    { "100,000 rows": trivial(100_000), "1,000,000 rows": trivial(1_000_000) },
-    { ...place, rounds: 1, sameOutput: false },
-  );
-  const [tenth, million] = Object.values(sizes);
-  printResults("Rows of a trivial function under --threads 2", sizes);
-  printRatio("memory, 1,000,000 / 100,000", million.mib / tenth.mib, 1.5);
+  await printGrowth("Rows of a trivial function under --threads 2", 200_000, "--threads", "2");
 }
 
 export async function againstXargs() {
   writeTasks();
   write("hundred.txt", lines(100, String));
   const xargs = { command: ["sh", "-c", 'xargs -n 1 "$0" "$1" tasks.ts double < hundred.txt', process.execPath, bin] };
+  const batched = callfn("--batch", "hundred.txt", "tasks.ts", "double");
   const results = await race(
-    { "--batch": callfn("--batch", "hundred.txt", "tasks.ts", "double"), "xargs -n 1 callfn": xargs },
-    { ...place, rounds: 1 },
+    { "--batch": batched, "xargs -n 1 callfn": xargs },
+    { ...place, rounds: 1, warmUp: [batched] },
   );
-  const [batch, each] = Object.values(results);
+  const [atOnce, each] = Object.values(results);
   printResults("100 rows", results);
-  printRatio("xargs / --batch", ratio(each, batch));
+  printRatio("xargs / --batch", ratio(each, atOnce));
 }

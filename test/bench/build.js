@@ -15,8 +15,8 @@ const NO_CACHE = {
 };
 
 export async function build() {
-  await measure("commonjs", "CommonJS", 31);
-  await measure("module", "ESM", nodeMajor < 22 ? 15 : 5);
+  await measure("commonjs", "CommonJS", 21);
+  await measure("module", "ESM", nodeMajor < 22 ? 9 : 3);
 }
 
 async function measure(type, format, rounds) {

@@ -30,12 +30,13 @@ const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.le
 /**
  * Times entrants that take turns, after one untimed round, and checks that they all print the same.
  * An entrant is `{ command, before?, env? }`. Gives `{ ms, times, mib }` by name; `mib` is the largest process's
- * peak memory.
+ * peak memory. Where a round takes long, the quick entrants in `warmUp` fill the caches in place of the untimed one.
  */
-export async function race(entrants, { cwd, env, rounds, sameOutput = true }) {
+export async function race(entrants, { cwd, env, rounds, warmUp, sameOutput = true }) {
   const runs = Object.fromEntries(Object.keys(entrants).map((name) => [name, []]));
   let expected;
-  for (let round = 0; round <= rounds; round++) {
+  for (const one of warmUp ?? []) await runOnce(one.command, cwd, { ...env, ...one.env });
+  for (let round = warmUp ? 1 : 0; round <= rounds; round++) {
     for (const [name, { command, before, env: own }] of Object.entries(entrants)) {
       before?.();
       const run = await (round === rounds ? runWithMemory : runOnce)(command, cwd, { ...env, ...own });
@@ -54,6 +55,9 @@ export async function race(entrants, { cwd, env, rounds, sameOutput = true }) {
 
 /** One entrant's time over another's in the same race. Taken round by round, since a machine's speed drifts. */
 export const ratio = (one, other) => median(one.times.map((ms, round) => ms / other.times[round]));
+
+/** For a limit that is narrower than a busy machine's noise, which only ever adds time. */
+export const fastest = ({ times }) => Math.min(...times);
 
 /** Time and memory from a single run, of an entrant that takes too long to race. */
 export const once = ({ command }, { cwd, env }) => runWithMemory(command, cwd, env);

@@ -39,7 +39,10 @@ async function raceOn(server, start) {
     printRatio("four / one", spread.four.ms / spread.one.ms, 0.35);
 
     const bare = together(1, node("queue/bare.js", "NAME", "10000"));
-    const rates = await race({ BullMQ: bare, callfn: empty(10_000) }, { ...at, rounds: 7 });
+    const rates = await race(
+      { BullMQ: bare, callfn: empty(10_000) },
+      { ...at, rounds: 3, warmUp: [together(1, queued(400, "nothing", "-c", "16"))] },
+    );
     printResults(`${server}: 10,000 empty calls, 16 at a time`, rates);
     printRatio("callfn / BullMQ", ratio(rates.callfn, rates.BullMQ), 1.42);
 

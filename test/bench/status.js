@@ -12,7 +12,7 @@ export async function status(records = 1_000_000) {
   await once(resume, place);
 
   const entrants = { "resuming the finished run": resume, "--status": callfn("--status", "--journal", "status.jsonl") };
-  const results = await race(entrants, { ...place, rounds: 3, sameOutput: false });
+  const results = await race(entrants, { ...place, rounds: 1, warmUp: [], sameOutput: false });
   printResults(`A journal of ${records.toLocaleString("en")} records`, results);
   printRatio("--status ÷ resuming", ratio(results["--status"], results["resuming the finished run"]), 1, 0.5);
 }

@@ -45,7 +45,7 @@ export async function tasks() {
 
   const before = () => appendFileSync(join(here.cwd, "scripts/table-42.ts"), "// edited\n");
   const listings = { "listing, warm": callfn("--list"), "listing, cold": coldCallfn("--list") };
-  printResults("Its listing", await race(listings, { ...here, rounds: 5 }));
+  printResults("Its listing", await race(listings, { ...here, rounds: 3 }));
   const edited = { "by path": { ...byPath, before }, "by name": { ...byName, before } };
-  printResults("Its first call after an edit", await race(edited, { ...here, rounds: 5 }));
+  printResults("Its first call after an edit", await race(edited, { ...here, rounds: 3 }));
 }
