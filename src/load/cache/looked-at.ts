@@ -28,11 +28,10 @@ export function lookedAt(names: string[], importer: string, found: string | unde
   }
 
   /** The folder of the package.json that speaks for a file. */
-  function scopeOf(file: string): string | undefined {
+  function scopeOf(file: string): string {
     const tried = manifestsFor(file);
     for (const path of tried) paths.add(path);
-    const last = tried.at(-1);
-    return last && isFile(last) ? dirname(last) : undefined;
+    return dirname(tried.at(-1) as string);
   }
 
   function inPackage(folder: string, subpath: string): void {
@@ -46,14 +45,14 @@ export function lookedAt(names: string[], importer: string, found: string | unde
   function atName(name: string): string | undefined {
     const [, pack = "", rest = ""] = /^(@[^/]+\/[^/]+|[^/]*)(.*)$/s.exec(name) ?? [];
     const scope = scopeOf(importer);
-    if (scope && name.startsWith("#")) {
+    if (name.startsWith("#")) {
       for (const target of targetsIn(manifestIn(scope).imports, name)) {
         if (isPathOrUrl(target)) atPath(resolve(scope, target));
         else if (!target.startsWith("#")) atName(target);
       }
       return "";
     }
-    if (scope && manifestIn(scope).name === pack && manifestIn(scope).exports) {
+    if (manifestIn(scope).name === pack && manifestIn(scope).exports) {
       inPackage(scope, `.${rest}`);
       return scope;
     }
@@ -84,14 +83,16 @@ export function lookedAt(names: string[], importer: string, found: string | unde
   return home === "" || (home !== undefined && found.startsWith(home + sep)) ? paths : undefined;
 }
 
-/** Each place for a package.json above a file, up to the one that speaks for it. */
+const scopes = new Map<string, string[]>();
+
+/** Each place for a package.json above a file, up to the one that speaks for it. Node too looks only once. */
 export function manifestsFor(file: string): string[] {
-  const tried: string[] = [];
-  for (const folder of foldersAbove(file)) {
-    tried.push(join(folder, "package.json"));
-    if (isFile(join(folder, "package.json"))) break;
+  const folder = dirname(file);
+  if (!scopes.has(folder)) {
+    const manifest = join(folder, "package.json");
+    scopes.set(folder, [manifest, ...(isFile(manifest) || dirname(folder) === folder ? [] : manifestsFor(folder))]);
   }
-  return tried;
+  return scopes.get(folder) as string[];
 }
 
 const manifests = new Map<string, Manifest>();
