@@ -85,7 +85,7 @@ function hasChangedInThisRun({ ctimeMs }: Stats): boolean {
 /** Whether an answer under these stamps may be kept for later runs. */
 export const areInTime = (stamps: Stamps): boolean => !Object.values(stamps).some((one) => one.startsWith(TOO_LATE));
 
-const hasSameContent = (one: string, other: string): boolean => one.slice(-16) === other.slice(-16);
+export const hasSameContent = (one: string, other: string): boolean => one.slice(-16) === other.slice(-16);
 
 function contentOf(path: string, stats: Stats): Buffer {
   try {

@@ -1,7 +1,9 @@
+import { stringify } from "flatted";
 import { SymbolFlags } from "typescript/sync";
-import { LISTINGS, type Stamps, stampOf } from "../cache/stamps.ts";
+import { digest } from "../cache/digest.ts";
+import { hasSameContent, LISTINGS, type Stamps, stampOf } from "../cache/stamps.ts";
 import { NO_STORE, type Stamped, type Store } from "../cache/store.ts";
-import type { Lookup, Module } from "../model/catalog.ts";
+import type { Module, Target } from "../model/catalog.ts";
 import { isInstalled } from "../project/files.ts";
 import type { Questions } from "./catalog.ts";
 import { findAugmentations } from "./compiler/augmentations.ts";
@@ -55,17 +57,20 @@ export function openChecker(
     if (!needs) return undefined;
     if (needs.imports.size + needs.globals.size === 0) return isFinal || name === "task" ? draft : undefined;
 
-    const key = [name, args, needs.digest, resultsOf(draft.value)];
-    const known = kept.get<unknown>(key);
-    const full = known ?? withPackages(name, args, needs, session);
-    if (!known) kept.set(key, full);
-    return full.value === null
-      ? undefined
-      : { value: merged(full.value, draft.value), stamps: { ...full.stamps, ...draft.stamps } };
+    const key = [name, args, needs.digest, digest(stringify([withStatementsOf(undefined, draft.value)]))];
+    const full = kept.get<unknown>(key) ?? withPackages(key, name, args, needs, session);
+    if (full.value === null) return undefined;
+    return { value: withStatementsOf(draft.value, full.value), stamps: { ...full.stamps, ...draft.stamps } };
   }
 
-  /** Null if that isn't enough. The stamps leave out the project's code, for which the digest stands, so most edits void none. */
-  function withPackages(name: keyof Asked, args: unknown[], needs: Needs, from: Session): Stamped<unknown> {
+  /** Null if that isn't enough. It is kept without the stamps of the project's code, for which the key stands. */
+  function withPackages(
+    key: unknown,
+    name: keyof Asked,
+    args: unknown[],
+    needs: Needs,
+    from: Session,
+  ): Stamped<unknown> {
     const lacks = (part: "imports" | "declarations") => [...needs[part]].some((one) => !partial?.needs[part].has(one));
     if (!partial || lacks("imports") || lacks("declarations")) partial = { ...open({ packages: needs, from }), needs };
     const { value, stamps } = ask(partial, name, args);
@@ -73,7 +78,12 @@ export function openChecker(
     const hasGlobals = [...needs.globals].every((global) => checker.resolveName(global, SymbolFlags.All, undefined));
     const isCode = (path: string) => /(?<!\.d)\.[cm]?tsx?$/.test(path) && !isInstalled(path);
     const lasting = Object.fromEntries(Object.entries(stamps).filter(([path]) => !isCode(path)));
-    return { value: hasGlobals && isComplete(partial.value) ? value : null, stamps: lasting };
+    const answer = { value: hasGlobals && isComplete(partial.value) ? value : null, stamps: lasting };
+    // A file may have been saved between the two programs.
+    const holds = ([path, stamp]: [string, string]) =>
+      !isCode(path) || hasSameContent(surroundings.stampOf(path, stamp), stamp);
+    if (Object.entries(stamps).every(holds)) kept.set(key, answer);
+    return answer;
   }
 
   function answerInWhole(name: keyof Asked, args: unknown[]): Stamped<unknown> {
@@ -131,17 +141,10 @@ const isComplete = ({ unresolved, extensible }: Session) => unresolved.length + 
 const lacksDom = ({ hasDom, unresolved }: Session) =>
   !hasDom && unresolved.some((shape) => shape.missing === undefined);
 
-const targetIn = (answer: unknown) =>
-  (answer as Lookup & { kind: "found" }).target as (Lookup & { kind: "found" })["target"] | undefined;
-
-/** The digest leaves out the function's body, unless its result was asked for. */
-const resultsOf = (draft: unknown) =>
-  targetIn(draft)?.signatures.map(({ returnsNothing, isResultVague }) => [returnsNothing, isResultVague]);
-
-/** These go by the module's other statements, which need no package and are in no digest. */
-function merged(answer: unknown, draft: unknown): unknown {
-  const [target, own] = [targetIn(answer), targetIn(draft)];
+/** A lookup with those parts of another that go by the module's other statements, which need no package and are in no key. */
+function withStatementsOf(other: unknown, answer: unknown): unknown {
+  const [from, target] = [other, answer].map((one) => (one as { target?: Target } | undefined)?.target);
   return target
-    ? { kind: "found", target: { ...target, entryCall: own?.entryCall, otherNames: own?.otherNames } }
+    ? { kind: "found", target: { ...target, entryCall: from?.entryCall, otherNames: from?.otherNames } }
     : answer;
 }

@@ -10,6 +10,7 @@ import { checkItems } from "./exports/item-types.ts";
 import { list } from "./exports/listing.ts";
 import { lookup } from "./exports/lookup.ts";
 import { topOf, treeOf } from "./exports/paths.ts";
+import { providersOf } from "./exports/providers.ts";
 import { readSetupFile } from "./exports/setup-file.ts";
 import { findTasks, listAll } from "./exports/task-names.ts";
 import { findPath } from "./exports/walk.ts";
@@ -112,6 +113,7 @@ function providers(session: Session, maySupply: boolean, alsoResultOf?: string):
   return members.flatMap(({ name, symbol }) => {
     if (isHook(name) || name === "unwrap")
       return { symbol, hasResult: name === alsoResultOf || (name === "unwrap" && maySupply) };
-    return areNeeded ? { symbol, hasResult: true } : [];
+    const isCalled = providersOf(session).some((one) => one.name === name && one.isCalled);
+    return areNeeded || isCalled ? { symbol, hasResult: areNeeded } : [];
   });
 }

@@ -10,6 +10,7 @@ const PACKAGES = {
   "node_modules/ids/index.d.ts": `export type Id = number;
     export declare const enum Size { Big = 2 }
     export declare function Column(...args: unknown[]): PropertyDecorator;
+    export type Hook = () => void;
     export type Later = Promise<void>;
     export declare const first: number;
     export declare function log(): void;
@@ -96,22 +97,44 @@ test.each(CASES)("%s reads [%s]", (source, packages) => {
   expect(packagesIn(stamps).join(" ")).toBe(packages);
 });
 
+/** Asks a new checker after each change, as a new run would. Gives the answer, and how often packages have been read. */
+function acrossEdits(files, names, ...question) {
+  const place = makeFolder({ ...PACKAGES, ...files });
+  const entries = new Map();
+  let reads = 0;
+  const holds = (entry) => entry && checkStamps(entry.stamps, new Map()) !== "void";
+  const kept = {
+    get: (key) => [entries.get(JSON.stringify(key))].find(holds),
+    set: (key, entry) => ++reads && entries.set(JSON.stringify(key), entry),
+  };
+  return (changes) => {
+    writeFiles(place, changes);
+    const modules = names.map((name) => ({ ...moduleIn(place, name), isSetup: name === "setup.ts" || undefined }));
+    const checker = openChecker(modules, undefined, kept);
+    const { value } = checker.answer(...question);
+    checker.close();
+    return { value, reads };
+  };
+}
+
+test("the setup file's providers are those of the whole program, also after an edit", () => {
+  const source = `import type { Hook } from "ids";\nexport const around: Hook = () => {};`;
+  const after = acrossEdits({ "m.ts": "", "setup.ts": source }, ["m.ts", "setup.ts"], "setup", []);
+  expect(after({}).value.providers).toEqual([{ name: "around", parameters: [] }]);
+  const more = `${source}\nexport const port = 80;`;
+  expect(after({ "setup.ts": more }).value.providers[1]).toEqual({ name: "port", parameters: undefined });
+  const typed = `import type { Hook } from "ids";\nexport const clock: Hook = () => {};`;
+  expect(after({ "setup.ts": typed }).value.providers).toEqual([{ name: "clock", parameters: [] }]);
+});
+
 test("after an edit, the packages are read again only if the function's types may have changed", () => {
   const source = (type, body) => `import type { Id } from "ids";\nimport type { Own } from "./own";
     export function f(id: Id, own: ${type}) { ${body} }`;
-  const place = makeFolder({ ...PACKAGES, "m.ts": source("Own", ""), "own.ts": "export type Own = string;" });
-  const entries = new Map();
-  const kept = {
-    get: (key) =>
-      [entries.get(JSON.stringify(key))].find((one) => one && checkStamps(one.stamps, new Map()) !== "void"),
-    set: (key, entry) => ++reads && entries.set(JSON.stringify(key), entry),
-  };
-  let reads = 0;
+  const files = { "m.ts": source("Own", ""), "own.ts": "export type Own = string;" };
+  const ask = acrossEdits(files, ["m.ts"], "lookup", [0, "f", {}]);
   function after(changes) {
-    writeFiles(place, changes);
-    const checker = openChecker([moduleIn(place, "m.ts")], undefined, kept);
-    const { signatures, entryCall } = checker.answer("lookup", [0, "f", {}]).value.target;
-    checker.close();
+    const { value, reads } = ask(changes);
+    const { signatures, entryCall } = value.target;
     return [reads, ...signatures[0].parameters.map(({ shape }) => shape.kind), entryCall?.line ?? ""].join(" ").trim();
   }
   expect(after({})).toBe("1 number string");

@@ -19,7 +19,8 @@ import { isUntyped, topOf } from "./paths.ts";
 /** An export of the setup file, as the checker sees it. */
 export interface DeclaredProvider {
   name: string;
-  /** Only of a function that is written in the setup file, and so is called. */
+  /** Whether it is a function that is written in the setup file. Only such a one has a signature here. */
+  isCalled: boolean;
   signature: TsSignature | undefined;
   /** Of the value that it provides. None if that says nothing, as `any` doesn't. */
   type: Type | undefined;
@@ -77,7 +78,7 @@ function readProvider(session: Session, member: Member, file: string): DeclaredP
   const signature = isCalled ? declared?.getCallSignatures()[0] : undefined;
   const type = declared && provided(session, signature ? signature.getReturnType() : declared, isCalled);
   const isVague = !type || type.isErrorType() || type.flags & (TypeFlags.AnyOrUnknown | TypeFlags.Never);
-  return { name, signature, type: isVague ? undefined : type };
+  return { name, isCalled, signature, type: isVague ? undefined : type };
 }
 
 function provided({ checker }: Session, type: Type, isResult: boolean): Type | undefined {
