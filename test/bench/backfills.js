@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { sql, startPostgres } from "../frameworks/servers.js";
-import { fastest, printRatio, printResults, race, ratio } from "./measure.js";
+import { printRatio, printResults, race, ratio } from "./measure.js";
 import { callfn, folder, lines, piped, place, settle, write } from "./scratch.js";
 
 const MILLION = 1_000_000;
@@ -107,11 +107,11 @@ export async function providers() {
   await settle();
   const rows = await race(
     { "no parameter supplied": fromFile("sum"), "one supplied": fromFile("sumWith", ...setup) },
-    { ...place, rounds: 7, warmUp: [oneRow("sum"), oneRow("sumWith", ...setup)] },
+    { ...place, rounds: 9, warmUp: [oneRow("sum"), oneRow("sumWith", ...setup)] },
   );
   const [bare, supplied] = Object.values(rows);
   printResults("1,000,000 rows", rows);
-  printRatio("supplied / not", fastest(supplied) / fastest(bare), 1.1);
+  printRatio("supplied / not", ratio(supplied, bare), 1.1);
 
   // Both have an option, since any option loads the parser.
   const call = [TASKS, "sum", "1", "2"];
@@ -121,7 +121,7 @@ export async function providers() {
   );
   const [without, beside] = Object.values(calls);
   printResults("A warm call that needs no provider", calls);
-  printRatio("with / without", fastest(beside) / fastest(without), 1.05);
+  printRatio("with / without", ratio(beside, without), 1.05);
 }
 
 export async function chunks() {

@@ -56,8 +56,8 @@ export async function race(entrants, { cwd, env, rounds, warmUp, sameOutput = tr
 /** One entrant's time over another's in the same race. Taken round by round, since a machine's speed drifts. */
 export const ratio = (one, other) => median(one.times.map((ms, round) => ms / other.times[round]));
 
-/** For a limit that is narrower than a busy machine's noise, which only ever adds time. */
-export const fastest = ({ times }) => Math.min(...times);
+/** The milliseconds by which one entrant is slower than another, also round by round. */
+export const excess = (one, other) => median(one.times.map((ms, round) => ms - other.times[round]));
 
 /** Time and memory from a single run, of an entrant that takes too long to race. */
 export const once = ({ command }, { cwd, env }) => runWithMemory(command, cwd, env);

@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { delimiter, join } from "node:path";
-import { fastest, printRatio, printResults, race, ratio } from "./measure.js";
+import { excess, printRatio, printResults, race, ratio } from "./measure.js";
 import { callfn, coldCallfn, empty, folder, node, nodeMajor, place, settle, tsx, write } from "./scratch.js";
 
 const hasInThreadHooks = nodeMajor >= 22;
@@ -29,8 +29,8 @@ export async function smallScript() {
   const [bare, bareOn20, , warm] = Object.values(quick);
   printResults("A one-function script", quick);
   printRatio("warm / node", ratio(warm, bare), 1.3, 1.1);
-  const added = fastest(warm) - fastest(bare);
-  printRatio(`the ${added.toFixed(1)} ms added / ${yardstick.name}`, added / fastest(bareOn20), 0.25, 0.1);
+  const added = excess(warm, bare);
+  printRatio(`the ${added.toFixed(1)} ms added / ${yardstick.name}`, added / bareOn20.ms, 0.25, 0.1);
 
   const byHand = tsx("wrapper.ts", "ab", "2");
   const slow = await race(
@@ -48,7 +48,7 @@ export async function smallScript() {
   printResults("The same, against its peers", slow);
   printRatio("warm / wrapper", ratio(again, wrapped), hasInThreadHooks ? 0.6 : 0.8);
   // Node's own start is in both, and some builds of Node take three times as long over it as others.
-  printRatio("time added to node / trpc-cli's", added / (fastest(peer) - fastest(bare)), 0.2, 0.05);
+  printRatio("time added to node / trpc-cli's", added / (peer.ms - bare.ms), 0.2, 0.05);
   printRatio("cold / cold wrapper", ratio(cold, wrappedCold), 1.6, 1);
   printRatio("warm memory / wrapper's", again.mib / wrapped.mib, 1);
 }
