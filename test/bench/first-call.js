@@ -26,7 +26,7 @@ export async function firstCall() {
       const env = { CALLFN_CACHE_DIR: join(caches, "callfn"), TMPDIR: caches };
       return [name, { ...entrant, env, before: () => prepare({ name, caches, env }) }];
     });
-    const results = await race(Object.fromEntries(withCaches), { cwd, rounds: 7 });
+    const results = await race(Object.fromEntries(withCaches), { cwd, rounds: 5 });
     printResults(`${title}: ${what}`, results);
     printRatio("callfn / wrapper", ratio(results.callfn, results.wrapper), ...limits);
   }
