@@ -94,7 +94,7 @@ function hookedLoad(
   const { asModules, isModule } = formatsOf(catalog.setup, plan);
   process.setSourceMapsEnabled(true);
 
-  const mayCutShort = hasThread && mayRemember && isAlone && isModule(catalog.modules[0] as Module);
+  const mayCutShort = mayRemember && isAlone && isModule(catalog.modules[0] as Module);
   /** Null where a load has been watched and found unfit. */
   const shortcut = mayCutShort ? store.get<Shortcut | null>(nameOf("shortcut")) : undefined;
   if (shortcut?.value) return async () => runShortcut(shortcut.value as Shortcut, tsconfig);
@@ -136,15 +136,12 @@ function hookedLoad(
   }
 
   async function keepShortcut(module: Module): Promise<void> {
-    let made: Stamped<Shortcut> | undefined;
-    if (thread && !thread.hasPackages()) {
-      thread.save("wait");
-      made = await (await import("./hooks/shortcut.ts")).makeShortcut(
-        module,
-        plan,
-        openMemo(store, threadMemo).answers(),
-      );
-    }
+    const hasPackages = thread ? thread.hasPackages() : memo.hasPackages();
+    if (!hasPackages) thread?.save("wait");
+    const answers = () => (thread ? openMemo(store, threadMemo) : memo).answers();
+    const made = hasPackages
+      ? undefined
+      : await (await import("./hooks/shortcut.ts")).makeShortcut(module, plan, answers());
     store.set(nameOf("shortcut"), made ?? { value: null, stamps }, true);
   }
 

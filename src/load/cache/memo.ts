@@ -14,6 +14,8 @@ export interface Memo {
   noteWriter(path: string): void;
   /** `paths` are stamped as this run first saw them, and `shared` were stamped by whoever read them. */
   keep(key: string, value: unknown, paths: Iterable<string>, shared: Stamps[]): void;
+  /** Whether a file of a package has been loaded. */
+  hasPackages(): boolean;
   /** All that still holds. */
   answers(): Answer[];
   save(): void;
@@ -40,6 +42,7 @@ export const noMemo = (): Memo => ({
   recallFile: () => undefined,
   noteWriter() {},
   keep() {},
+  hasPackages: () => false,
   answers: () => [],
   save() {},
 });
@@ -54,6 +57,7 @@ export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], 
   const groupIds = new Map<Stamps | string, number>();
   const lent = new Map<unknown, Kept | undefined>();
   let isChanged = false;
+  let hasPackages = false;
 
   function noteChange(): void {
     isChanged = true;
@@ -114,6 +118,7 @@ export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], 
 
     recallFile(key, path) {
       justLoaded.add(path);
+      hasPackages ||= isInstalled(path);
       taken.forget(path);
       const value = recall(key);
       // Before the file is read.
@@ -122,6 +127,7 @@ export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], 
     },
 
     noteWriter: (path) => writers.add(path),
+    hasPackages: () => hasPackages,
 
     keep(key, value, paths, shared) {
       if (!memo.isOn) return;

@@ -12,7 +12,7 @@ import type { Resolved } from "./tsx.ts";
 import type { Use } from "./uses.ts";
 
 /*
- * Where import hooks need a thread, starting it takes longer than a small script does. Such a script runs without them
+ * Import hooks take longer to start than a small script does, above all where they need a thread. So it runs without them
  * if it can never ask the loader for more: it is the project's own ESM and Node's built-ins, joined by static imports.
  * The test reads text, so a word in a string may rule a shortcut out, which costs only time.
  */
@@ -25,7 +25,7 @@ const LOADING_BUILTINS = /^(node:)?(module|worker_threads|vm|repl|test|cluster)$
 /** Compiled files, each after all that it imports. Each runs under its own name, so stack traces are as they were. */
 export type Shortcut = { path: string; code: string; uses?: Use[] }[];
 
-/** `answers` are those of the hooks thread's memo, once the entry has loaded. */
+/** `answers` are those of the import hooks' memo, once the entry has loaded. */
 export async function makeShortcut(
   entry: Module,
   plan: LoadPlan,
