@@ -1,11 +1,9 @@
-import { fstatSync, read, readSync, type Stats } from "node:fs";
-import { promisify } from "node:util";
+import { fstatSync, readSync, type Stats } from "node:fs";
 import { digestBytes } from "../cache/digest.ts";
 import { RunError } from "../model/errors.ts";
 
 const BLOCK = 64 * 1024;
 const LINE_ENDS = [0x0a, 0x0d, 0x00];
-const readAt = promisify(read);
 
 /** One reading of a file. `check` throws if what has been read is no longer what the file holds. */
 export type HeldChunks = AsyncIterable<Buffer> & { check(): void };
@@ -52,7 +50,7 @@ export function holdFile(fd: number, name: string, opened: Stats): () => HeldChu
   async function* chunks(): AsyncGenerator<Buffer> {
     for (let block = 0; block < blocks; block++) {
       const bytes = bufferFor(block);
-      verify(block, bytes, (await readAt(fd, bytes, 0, bytes.length, block * BLOCK)).bytesRead);
+      verify(block, bytes, readSync(fd, bytes, 0, bytes.length, block * BLOCK));
       yield bytes;
     }
   }

@@ -26,7 +26,7 @@ const EXTENSIONS = new Map<string, InputFormat>([
 ]);
 
 /** Rows are handed on a few hundred at a time, so that they are garbage before the collector has to move them. */
-const SLICE = 8 * 1024;
+const SLICE = 4 * 1024;
 
 export const formatByName = (path: string): InputFormat | undefined =>
   EXTENSIONS.get(extname(path.replace(/\.gz$/i, "")).toLowerCase());
