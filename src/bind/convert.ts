@@ -1,4 +1,7 @@
+import { placeholdersIn } from "../model/encoding.ts";
 import { acceptsText, type Shape } from "../model/shape.ts";
+import { MOST_PARTS } from "../model/size-limits.ts";
+import { isPlainObject } from "../model/values.ts";
 import { Fields, FileArgument, FromFile, Given, Pieces, Ready, Refusal, Typed, Word } from "./given.ts";
 import { doubtNegative } from "./kinds/any.ts";
 import { fromPieces } from "./kinds/list.ts";
@@ -32,10 +35,34 @@ function byForm(input: unknown, shape: Shape, place: Place): unknown {
   if (input instanceof FromFile) return convert(input.input, shape, { ...place, origin: input.origin });
   if (input instanceof Ready) return input.value;
   if (input instanceof Typed) return input.fits(shape) ? input.value : convert(input.written, shape, place);
-  if (input instanceof Pieces) return fromPieces(input, shape, place, convert);
+  if (input instanceof Pieces) return onceIfLarge(input, shape, place, () => fromPieces(input, shape, place, convert));
   if (input instanceof Fields) return fromFields(input, shape, place, convert);
-  if (input instanceof FileArgument) return convertFile(input, shape, place);
+  if (input instanceof FileArgument) return onceIfLarge(input, shape, place, () => convertFile(input, shape, place));
   return input;
+}
+
+const large = new WeakMap<Given, { shape: Shape; value: unknown }>();
+
+/** A lookup table on the command line is part of every row, and takes too long to convert for each. */
+function onceIfLarge(input: Given, shape: Shape, { tally, mayLackFields }: Place, make: () => unknown): unknown {
+  const known = large.get(input);
+  if (known?.shape === shape) return known.value;
+  const before = { ...tally };
+  const value = make();
+  const isPlain =
+    !mayLackFields &&
+    !(value instanceof Refusal) &&
+    tally?.doubts === before.doubts &&
+    tally?.strings === before.strings;
+  if (isPlain && partsOf(value) > MOST_PARTS && placeholdersIn([value]).length === 0)
+    large.set(input, { shape, value });
+  return value;
+}
+
+function partsOf(value: unknown): number {
+  const isCollection = Array.isArray(value) || value instanceof Set || value instanceof Map;
+  const parts = isCollection ? [...value.values()] : isPlainObject(value) ? Object.values(value) : [];
+  return parts.reduce((sum: number, part) => sum + partsOf(part), 1);
 }
 
 function tidied(word: Word, shape: Shape): Word {

@@ -1,18 +1,17 @@
 import { type Call, Placeholder } from "../model/call.ts";
 import { mapValue } from "../model/encoding.ts";
+import { MOST_PARTS } from "../model/size-limits.ts";
 import { isPlainObject, setOwn } from "../model/values.ts";
 
-/** A value with more parts than this, such as a lookup table, takes too long to copy for each row. */
-const MOST_PARTS = 1000;
 const BYTES_A_PART = 1024;
 
 /** Gives the value that a placeholder stands for. */
 type Fill = (placeholder: Placeholder) => unknown;
 
-/** Makes deep copies of arguments, with their placeholders filled in. A large value that rows share is left as it is. */
+/** Makes deep copies of arguments, with their placeholders filled in. Rows share one copy of a large value. */
 export function createCopier(): (value: unknown, call: Call, fill: Fill) => unknown {
-  /** The call in which each large value was first seen. If it turns up in another, it is shared. */
-  const large = new WeakMap<object, Call>();
+  /** The call in which each large value was first seen. Rows are known by the value itself, so no function gets that. */
+  const large = new WeakMap<object, { call: Call; made: unknown }>();
   let parts = 0;
   let filled = 0;
 
@@ -24,11 +23,11 @@ export function createCopier(): (value: unknown, call: Call, fill: Fill) => unkn
       return fill(value);
     }
     const first = large.get(value);
-    if (first && first !== call) return value;
+    if (first && first.call !== call) return first.made;
     const partsBefore = parts;
     const filledBefore = filled;
     const made = copyObject(value, call, fill);
-    if (parts - partsBefore > MOST_PARTS && filled === filledBefore) large.set(value, call);
+    if (parts - partsBefore > MOST_PARTS && filled === filledBefore) large.set(value, { call, made });
     return made;
   }
 

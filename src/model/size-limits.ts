@@ -15,3 +15,6 @@ export const NESTING_LIMIT = 256;
 export const LOOKAHEAD_LIMIT = 1000;
 
 export const inMebibytes = (bytes: number): string => `${bytes / MIB} MiB`;
+
+/** A value with more parts than this, such as a lookup table, takes too long to convert or copy for each row. */
+export const MOST_PARTS = 1000;

@@ -153,13 +153,14 @@ describe("a call's own arguments", () => {
     expect(shared).toEqual(make());
   });
 
-  test("hold a large value itself once a second call has it too", () => {
+  test("share one copy of a large value once a second call has it too", () => {
     const copy = createCopier();
     const [table, tags, call] = [numbers(1001), numbers(1000), {}];
-    for (const _attempt of [1, 2]) expect(copy({ table }, call, fill).table).not.toBe(table);
-    const own = copy({ table, tags }, {}, fill);
-    expect(own.table).toBe(table);
-    expect(own.tags).not.toBe(tags);
+    const attempts = [1, 2].map(() => copy({ table, tags }, call, fill));
+    const next = copy({ table, tags }, {}, fill);
+    expect(new Set([table, ...attempts.map((own) => own.table)]).size).toBe(3);
+    expect(next.table).toBe(attempts[1].table);
+    expect(next.tags).not.toBe(attempts[1].tags);
   });
 
   test("have their placeholders filled in, however large they are", () => {

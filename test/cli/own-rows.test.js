@@ -45,3 +45,15 @@ test("a file that is overwritten under a run stops it", async () => {
     status: 1,
   });
 });
+
+test("a large table from a file is made once, and a change to it changes no row's record", async () => {
+  const { sh } = project({
+    "m.ts": `const seen = new Set();
+      export const f = (id: number, ids: number[], names: Record<string, number>) => (ids.push(id), seen.add(ids).add(names).size);`,
+    "ids.json": JSON.stringify(Array.from({ length: 1001 }, (_, n) => n)),
+    "names.json": Object.fromEntries(Array.from({ length: 1001 }, (_, n) => [`n${n}`, n])),
+    "rows.jsonl": '{"id":1}\n{"id":2}\n{"id":3}\n',
+  });
+  const command = "callfn --batch rows.jsonl --journal done.jsonl m.ts f --ids:file ids.json --names:file names.json";
+  expect((await sh(`${command}; ${command}`)).stdout).toBe("2\n2\n2\n");
+});
