@@ -19,15 +19,21 @@ export async function checkAll(
   keeper: Keeper | undefined,
   vet: (call: Call) => void,
 ) {
+  const none = () => ({
+    rows: 0,
+    wanted: 0,
+    skipped: 0,
+    bad: 0,
+    problems: [] as Problem[],
+    toConfirm: undefined as Call | undefined,
+  });
+  const takesAll = !keeper && (options.shard ?? options.key ?? options.repeat) === undefined;
+  const isUnguarded = !source.samples?.some(({ target }) => wantsYes(target));
+  const plain = takesAll && isUnguarded ? await source.countIfPlain?.() : undefined;
+  if (plain !== undefined) return { ...none(), rows: plain, wanted: plain };
+
   async function pass() {
-    const found = {
-      rows: 0,
-      wanted: 0,
-      skipped: 0,
-      bad: 0,
-      problems: [] as Problem[],
-      toConfirm: undefined as Call | undefined,
-    };
+    const found = none();
     const { choose } = createSelector(source, options);
     for await (const some of keeper?.identify(source.read()) ?? source.read()) {
       for (const row of some) {

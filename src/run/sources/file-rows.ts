@@ -2,6 +2,7 @@ import { Refusal } from "../../bind/given.ts";
 import { openFile } from "../../input/file.ts";
 import { withLookahead } from "../../input/lookahead.ts";
 import { type Entry, originOf } from "../../input/parser.ts";
+import { countPlainRows } from "../../input/plain-rows.ts";
 import { formatByName, readRows } from "../../input/reader.ts";
 import type { Call } from "../../model/call.ts";
 import { UsageError } from "../../model/errors.ts";
@@ -53,11 +54,17 @@ export async function fileSource(context: Context, request: Request, path: strin
     if (number === 0) warn(`${file.name} has no rows`);
   }
 
+  async function countIfPlain(): Promise<number | undefined> {
+    if (reading.format !== "jsonl" || options.encoding !== undefined) return undefined;
+    return countPlainRows(file.chunks(), (value) => binding.takesAsGiven?.({ kind: "value", value, origin }) ?? false);
+  }
+
   return {
     kind: "file",
     mayNameModules: bindChecked !== undefined,
     isRepeatable,
     read,
+    countIfPlain,
     callWith,
     restore,
     samples,

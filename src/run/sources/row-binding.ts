@@ -1,3 +1,4 @@
+import { argumentsAsGiven } from "../../bind/as-given.ts";
 import type { Draft } from "../../bind/draft.ts";
 import { Refusal, whereIs } from "../../bind/given.ts";
 import type { RawRow } from "../../bind/rows.ts";
@@ -22,6 +23,8 @@ interface RowBinding extends Pick<Source, "callWith" | "restore" | "samples"> {
   shapes: Shape[];
   judge: HeaderJudge;
   bind(entry: RawRow): Call | Refusal;
+  /** Whether a row is one that needs no converting. */
+  takesAsGiven?(entry: RawRow): boolean;
   /** Given where rows may name exports, to check a row that `bind` has accepted. */
   bindChecked?(entry: RawRow): Promise<Call | Refusal>;
   /** Adds what `--key` and `--chunk` need to know of a row. */
@@ -45,6 +48,7 @@ export async function bindArguments(context: Context, request: Request, origin: 
     judge: (header, line) => binder.judgeHeader(header, atLine(origin, line)),
     samples: [{ module, target, signature: draft.signature, args: sharedOf(draft).values }],
     bind: binder.bind,
+    takesAsGiven: (entry) => binder.drafts.length === 1 && !bindChecked && argumentsAsGiven(draft)(entry) !== undefined,
     bindChecked,
     restore: restoreArguments(binder, bindChecked),
     complete: keys && ((row, entry, call) => keys.ofArguments(row, call, entry)),
