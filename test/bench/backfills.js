@@ -2,7 +2,7 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { sql, startPostgres } from "../frameworks/servers.js";
 import { printRatio, printResults, race, ratio } from "./measure.js";
-import { callfn, folder, lines, piped, place, settle, write } from "./scratch.js";
+import { callfn, folder, lines, node, piped, place, settle, write } from "./scratch.js";
 
 const MILLION = 1_000_000;
 
@@ -41,6 +41,15 @@ export async function journals() {
   const row = (n) => `${n},user${n}@example.com,${n % 3 ? "free" : "team"},2024-0${1 + (n % 9)}-1${n % 10}`;
   write("backfill/plan.csv", `id,email,plan,since\n${lines(1, row)}`);
   write("backfill/plans.csv", `id,email,plan,since\n${lines(MILLION, row)}`);
+  write(
+    "backfill/writes.cjs",
+    `const { openSync, writeSync } = require("node:fs");
+const journal = openSync("backfill/writes.jsonl", "w");
+for (let row = 0; row < ${MILLION}; row++) {
+  if (process.argv[2] === "showPlan") writeSync(1, row + "\\n");
+  writeSync(journal, String(row).padEnd(140) + "\\n");
+}`,
+  );
   await raceJournals("setPlan", "no result");
   await raceJournals("showPlan", "a result each");
 }
@@ -54,12 +63,15 @@ async function raceJournals(name, gives) {
       "no journal": batch(),
       "a new journal": { ...batch("--journal", journal), before },
       "a finished journal": batch("--journal", journal),
+      "a loop of the same writes": piped(node("backfill/writes.cjs", name)),
     },
     { ...place, rounds: 1, warmUp: [callfn("--batch", "backfill/plan.csv", TASKS, name)], sameOutput: false },
   );
   printResults(`1,000,000 CSV rows of four columns, with ${gives}`, results);
-  const [none, fresh, finished] = Object.values(results);
-  printRatio("new / none", ratio(fresh, none), 3);
+  const [none, fresh, finished, writes] = Object.values(results);
+  // Each row's record and result are written at once, and what a write costs depends on the machine.
+  printRatio("new / none", ratio(fresh, none));
+  printRatio("new / none and the writes", fresh.ms / (none.ms + writes.ms), 2);
   printRatio("finished / none", ratio(finished, none), 2);
 }
 

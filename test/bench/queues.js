@@ -41,7 +41,7 @@ async function raceOn(server, start) {
     const bare = together(1, node("queue/bare.js", "NAME", "10000"));
     const rates = await race(
       { BullMQ: bare, callfn: empty(10_000) },
-      { ...at, rounds: 3, warmUp: [together(1, queued(400, "nothing", "-c", "16"))] },
+      { ...at, rounds: 7, warmUp: [together(1, queued(400, "nothing", "-c", "16"))] },
     );
     printResults(`${server}: 10,000 empty calls, 16 at a time`, rates);
     printRatio("callfn / BullMQ", ratio(rates.callfn, rates.BullMQ), 1.42);

@@ -23,7 +23,7 @@ export async function wideTables() {
     const batch = (width) => callfn("--batch", `wide-${width}.csv`, `wide-${width}.ts`, name);
     const results = await race(
       { "in 20 columns": batch(20), "in 1,000 columns": batch(1000) },
-      { ...place, rounds: 3 },
+      { ...place, rounds: 5 },
     );
     const [narrow, wide] = Object.values(results);
     printResults(`1,000,000 cells, for a function that takes ${takes}`, results);
