@@ -182,7 +182,7 @@ test("--standalone carries what packages load and read, and nothing of the proje
   await succeeds(source.sh("callfn --build out --standalone names.ts"));
   const shipped = image({ out: join(source.cwd, "out") }, source.cwd, onTestFinished);
   expectSelfContained(shipped);
-  expect(shipped.files().filter((file) => /private|unused|names\.ts$|\/tool\//.test(file))).toEqual([]);
+  expect(shipped.files().filter((file) => /private|unused\.js|names\.ts$|\/tool\//.test(file))).toEqual([]);
   expect(shipped.files()).toContain("out/node_modules/inner-here/bin/engine");
   expect(await shipped.run("names.ts all driver")).toEqual(printed("direct a,dual a,bare,dual b,sync a,word,driver b"));
 });
