@@ -52,6 +52,8 @@ export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], 
   const { groups, answers } = store.get<Kept>(name)?.value ?? { groups: [], answers: {} };
   /** Stamps are taken once for an import and all that it leads to. One that may follow a write looks afresh. */
   const taken = createLooks();
+  /** A group of several is a tsconfig's or a program's. A run reads those once, and each of its files may rest on one. */
+  const checkedOnce = new Map<Stamps, boolean>();
   const justLoaded = new Set<string>();
   const writers = new Set<string>();
   const groupIds = new Map<Stamps | string, number>();
@@ -64,17 +66,22 @@ export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], 
     onChange?.();
   }
 
-  function holds(group: number): boolean {
-    const state = checkStamps(groups[group] as Stamps, taken);
+  function holds(group: Stamps): boolean {
+    const known = checkedOnce.get(group);
+    if (known !== undefined) return known;
+    const state = checkStamps(group, taken);
     if (state === "renewed") noteChange();
+    if (Object.keys(group).length > 1) checkedOnce.set(group, state !== "void");
     return state !== "void";
   }
+
+  const holdsAt = (id: number) => holds(groups[id] as Stamps);
 
   function recall<Value>(key: string): Value | undefined {
     if (!memo.isOn) return undefined;
     const answer = answers[key];
     if (!answer) return borrow(key) as Value | undefined;
-    for (let index = 1; index < answer.length; index++) if (!holds(answer[index] as number)) return undefined;
+    for (let index = 1; index < answer.length; index++) if (!holdsAt(answer[index] as number)) return undefined;
     return answer[0] as Value;
   }
 
@@ -85,7 +92,7 @@ export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], 
       const [value, ...needed] = theirs?.answers[key] ?? [];
       if (!theirs || value === undefined || (value as Lendable | null)?.isOwn) continue;
       const stamps = needed.map((id) => theirs.groups[id] as Stamps);
-      if (stamps.some((group) => checkStamps(group, taken) === "void")) continue;
+      if (!stamps.every(holds)) continue;
       memo.keep(key, value, [], stamps);
       return value;
     }
@@ -137,7 +144,7 @@ export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], 
 
     answers: () =>
       Object.entries(answers).flatMap(([key, [value, ...needed]]) =>
-        needed.every(holds) ? { key, value, stamps: Object.assign({}, ...needed.map((id) => groups[id])) } : [],
+        needed.every(holdsAt) ? { key, value, stamps: Object.assign({}, ...needed.map((id) => groups[id])) } : [],
       ),
 
     /** Keeps only what still holds, so that neither the memo grows for ever nor a change during the load is missed. */
@@ -145,7 +152,8 @@ export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], 
       justLoaded.clear();
       if (!isChanged) return;
       taken.forgetAll();
-      const isLive = groups.map((stamps, id) => areInTime(stamps) && holds(id));
+      checkedOnce.clear();
+      const isLive = groups.map((stamps) => areInTime(stamps) && holds(stamps));
       const ids = new Map<number, number>();
       const renumbered = (id: number) => ids.get(id) ?? ids.set(id, ids.size).size - 1;
       const live = Object.entries(answers).flatMap(([key, [value, ...needed]]) =>
