@@ -20,6 +20,10 @@ test("a warm call heeds the folders and extensions that the script adds to requi
   expect(await sh("for added in none folder extension none; do callfn m.ts f $added; done")).toEqual(
     printed("installed index", "vendored index", "installed yaml", "installed index"),
   );
+  const call = "callfn m.ts f extension";
+  expect(await sh(`rm settings.yaml; ${call}; ${call}; touch settings.yaml; ${call}`)).toEqual(
+    printed("installed index", "installed index", "installed yaml"),
+  );
 });
 
 test("a worker written in JavaScript can load TypeScript, also a package's and one that is given flags", async () => {

@@ -15,16 +15,24 @@ interface Manifest {
 
 /**
  * The paths to stamp for an import: all that could change what it means. `names` were tried in turn, and the last led
- * to `found`, if any did. Undefined if they don't explain it, as when it came by NODE_PATH.
+ * to `found`, if any did. Undefined if they don't explain it, as when it came by NODE_PATH. `added` are the
+ * extensions that a script has added to Node's search, as Handlebars does.
  */
-export function lookedAt(names: string[], importer: string, found: string | undefined): Set<string> | undefined {
+export function lookedAt(names: string[], importer: string, found: string | undefined, added: string[] = []) {
   const paths = new Set<string>();
+
+  function withAdded(path: string): void {
+    for (const extension of added) paths.add(path + extension);
+  }
 
   /** A path may mean a file beside it with another extension, or a folder's index or `main`. */
   function atPath(path: string): void {
     paths.add(dirname(path) + LISTINGS.modules);
     if (!MODULE_NAME.test(basename(path))) paths.add(path);
-    if (statOf(path)?.isDirectory()) paths.add(path + LISTINGS.modules).add(join(path, "package.json"));
+    if (path !== found) withAdded(path);
+    if (!statOf(path)?.isDirectory()) return;
+    paths.add(path + LISTINGS.modules).add(join(path, "package.json"));
+    withAdded(join(path, "index"));
   }
 
   /** The folder of the package.json that speaks for a file. */
@@ -61,6 +69,7 @@ export function lookedAt(names: string[], importer: string, found: string | unde
       paths.add(modules);
       if (!statOf(modules)) continue;
       paths.add(folder + PLACE).add(`${folder}.js`);
+      withAdded(folder);
       const real = realPathOf(folder);
       if (real === undefined) continue;
       paths.add(join(real, "package.json"));

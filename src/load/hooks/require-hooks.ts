@@ -56,7 +56,8 @@ export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: (p
       return next.resolve.call(commonJs, request, parent, ...rest);
     const { paths, conditions = "" } = (rest[1] ?? {}) as { paths?: unknown; conditions?: Iterable<string> };
     const isUsual = isAbsolute(importer) && !paths && !request.includes("?") && searchesAsUsual(request, parent);
-    const key = importKey(`require${[...conditions].join()}`, importer, request);
+    const added = addedExtensions();
+    const key = importKey(`require${[...conditions, ...added].join()}`, importer, request);
     const known = isUsual ? memo.recallImport<string | typeof MISSING>(key, importer) : undefined;
     if (known !== undefined) return known ?? next.resolve.call(commonJs, request, parent, ...rest);
 
@@ -64,7 +65,7 @@ export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: (p
       ? configs.meaningsOf(request, importer)
       : { names: [request], stamps: [] };
     const remember = (tried: string[], found: string | undefined) => {
-      const looked = isUsual && memo.isOn ? lookedAt(tried, importer, found) : undefined;
+      const looked = isUsual && memo.isOn ? lookedAt(tried, importer, found, added) : undefined;
       if (looked) memo.keep(key, found ?? MISSING, looked, stamps);
     };
     let failure: unknown;
@@ -153,9 +154,10 @@ const needsNodeToCompile = (source: string, path: string, uses: Use[] | undefine
 const SOURCE = /\.([cm]?[jt]s|[jt]sx)$/;
 const USUAL_EXTENSIONS = new Set([".js", ".jsx", ".ts", ".tsx", ".json", ".node"]);
 
-/** A script can add extensions and folders to Node's search, and the memo's stamps cover neither. */
+const addedExtensions = () => Object.keys(commonJs._extensions).filter((one) => !USUAL_EXTENSIONS.has(one));
+
+/** A script can add folders to Node's search, which the memo's stamps don't cover. */
 function searchesAsUsual(request: string, importer: CompilingModule | undefined): boolean {
-  for (const extension in commonJs._extensions) if (!USUAL_EXTENSIONS.has(extension)) return false;
   if (request.startsWith(".") || !importer?.paths) return true;
   const isAbove = (folder: string) => importer.filename.startsWith(folder.slice(0, -"node_modules".length));
   return importer.paths.every((folder) => folder.endsWith("node_modules") && isAbove(folder));
