@@ -36,27 +36,36 @@ const SPECIFIERS = /\b(?:from|import)\s*\(?\s*["'`]([^"'`\s]+)["'`]/g;
 export function findViteNeeds(session: Session, texts: Map<string, string>): ViteNeed[] {
   const targetOf = resolvedImports(session);
   const kindOf = classifier(session, targetOf);
-  // Fetching a syntax tree costs far more than a look at the text, and most projects stop here.
-  const isSuspect = ([file, text]: [string, string]) =>
-    /\bimport\.meta\.(env|glob)\b/.test(text) ||
-    [...text.matchAll(SPECIFIERS)].some(([, specifier = ""]) => kindOf(file, specifier));
-  if (![...texts].some(isSuspect)) return [];
 
-  const needs: ViteNeed[] = [];
-  const reached = new Set(session.modules.map(({ path }) => path).filter((file) => texts.has(file)));
-  for (const file of reached) {
+  function read(file: string) {
     const keepsUnused = !/\.[cm]?tsx?$/.test(file) || session.config.options.verbatimModuleSyntax === true;
     const { imports, metas } = usesOf(sourceOf(session, file), keepsUnused);
-    for (const text of metas) needs.push({ file, text, kind: "meta" });
+    const needs: ViteNeed[] = [...metas].map((text) => ({ file, text, kind: "meta" }));
     for (const { specifier, isDynamic } of imports) {
       const kind = kindOf(file, specifier.text);
       // A package that is imported on demand may well be optional.
       if (kind && !(kind === "alias" && isDynamic)) needs.push({ file, text: specifier.text, kind });
+    }
+    return { needs, imports };
+  }
+
+  // Fetching a syntax tree costs far more than a look at the text, but SQL's `from "user"` looks like an import too.
+  const isSuspect = ([file, text]: [string, string]) =>
+    /\bimport\.meta\.(env|glob)\b/.test(text) ||
+    [...text.matchAll(SPECIFIERS)].some(([, specifier = ""]) => kindOf(file, specifier));
+  if (![...texts].some((entry) => isSuspect(entry) && read(entry[0]).needs.length > 0)) return [];
+
+  const all: ViteNeed[] = [];
+  const reached = new Set(session.modules.map(({ path }) => path).filter((file) => texts.has(file)));
+  for (const file of reached) {
+    const { needs, imports } = read(file);
+    all.push(...needs);
+    for (const { specifier } of imports) {
       const target = targetOf(file, specifier.text);
       if (target && texts.has(target)) reached.add(target);
     }
   }
-  return needs;
+  return all;
 }
 
 function resolvedImports({ program }: Session) {
