@@ -1,16 +1,18 @@
 import type { Shape } from "../../model/shape.ts";
-import { type ClockChange, type Day, dateOf, isRealDay, splitDate } from "../calendar.ts";
+import { type ClockChange, type Day, dateOf, isoDate, isRealDay, splitDate } from "../calendar.ts";
 import { Refusal, type Word } from "../given.ts";
 import type { Kind } from "../kind.ts";
 import { columnOf, doubt, labelOf, mismatch, type Place, refuse } from "../place.ts";
 import { parseNumber } from "./number.ts";
 import { refuseJson } from "./scalar.ts";
 
-const DAY = String.raw`(\d{4}-((0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)|(\d\d(0[48]|[2468][048]|[13579][26])|([02468][048]|[13579][26])00)-02-29)`;
+export const ISO_DAY = String.raw`(\d{4}-((0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)|(\d\d(0[48]|[2468][048]|[13579][26])|([02468][048]|[13579][26])00)-02-29)`;
 const TIME = String.raw`T([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?(Z|[+-]([01]\d|2[0-3]):[0-5]\d)?`;
 
 export const date: Kind<"date"> = {
   word(word, shape, place) {
+    const usual = isoDate(word.text);
+    if (usual) return usual;
     const written = splitDate(word.text);
     if (!written) return mismatch(shape, word, place, whyNoDate(word.text));
     const day = written.yearLast ? orderYearLast(written.day, written.yearLast, word, shape, place) : written.day;
@@ -23,7 +25,7 @@ export const date: Kind<"date"> = {
   rank: 60,
   expects: () => ["a date"],
   // `format` would say it more shortly, but a validator may refuse a format that it hasn't been taught.
-  schema: () => ({ type: "string", pattern: `^${DAY}(${TIME})?$`, description: "an ISO 8601 date or time" }),
+  schema: () => ({ type: "string", pattern: `^${ISO_DAY}(${TIME})?$`, description: "an ISO 8601 date or time" }),
 };
 
 const CLOCK_CHANGES = {
