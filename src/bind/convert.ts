@@ -10,11 +10,16 @@ import { kindOf } from "./kinds/table.ts";
 import type { Place } from "./place.ts";
 
 /** The usual case in a large batch, worth telling before any other work: JSON that is its own value. */
-export const isAlready = (input: unknown, { kind }: Shape): boolean =>
-  kind === "number" ? typeof input === "number" : kind === "string" && typeof input === "string";
+export function isAlready(input: unknown, shape: Shape): boolean {
+  const { kind } = shape;
+  if (kind === "number" || kind === "string" || kind === "boolean") return typeof input === kind;
+  if (kind !== "union" || shape.members.length !== 2 || shape.members[1]?.kind !== "null") return false;
+  return input === null || isAlready(input, shape.members[0] as Shape);
+}
 
 /** Turns parsed JSON or a Given into a value of the shape, or a Refusal. */
 export function convert(input: unknown, shape: Shape, place: Place): unknown {
+  if (isAlready(input, shape)) return input;
   const { tally } = place;
   const before = tally?.doubts;
   const value = byForm(input, shape, place);
