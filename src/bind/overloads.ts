@@ -1,6 +1,5 @@
 import type { Signature } from "../model/catalog.ts";
 import type { Problem } from "../model/problem.ts";
-import { argumentsAsGiven } from "./as-given.ts";
 import { type Draft, finish } from "./draft.ts";
 import { problemsOf, Refusal } from "./given.ts";
 import { type Doubt, newTally, type Tally, tellDoubts } from "./place.ts";
@@ -46,15 +45,7 @@ export function quietChooser(drafts: Draft[], of: Tally["of"] = "call"): Chooser
     return { draft, args, skipped: filled?.skipped, overruled: filled?.overruled ?? 0, doubts: tally.doubts };
   }
 
-  const [only] = drafts;
-  const asGiven = only && drafts.length === 1 && argumentsAsGiven(only);
-  if (asGiven)
-    return (row) => {
-      const args = row && asGiven(row);
-      return args
-        ? { draft: only, args, skipped: undefined, overruled: 0, doubts: undefined }
-        : attempt(0, row, tallyFor(row));
-    };
+  if (drafts.length === 1) return (row) => attempt(0, row, tallyFor(row));
   return (row, ruledOut) => {
     const refusals: Problem[][] = [];
     let best: { bound: Bound; cost: number } | undefined;

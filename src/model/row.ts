@@ -54,8 +54,8 @@ export interface Source {
   /** Whether the rows can be read twice, and so checked whole before the first call. */
   isRepeatable: boolean;
   read(): Rows;
-  /** How many rows there are, if it is plain without binding them that each is a good one. */
-  countIfPlain?(): Promise<number | undefined>;
+  /** How many rows there are, if it is plain without binding them that each is a good one. `vet` gets a few. */
+  countIfPlain?(vet: (call: Call) => void): Promise<number | undefined>;
   /** For each module that it calls into, a call with only the shared arguments. Typed calls have none. */
   samples?: Pick<Call, "module" | "target" | "signature" | "args">[];
   /** Under `--chunk`, the call for some rows' items. */

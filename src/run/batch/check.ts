@@ -29,7 +29,7 @@ export async function checkAll(
   });
   const takesAll = !keeper && (options.shard ?? options.key ?? options.repeat) === undefined;
   const isUnguarded = !source.samples?.some(({ target }) => wantsYes(target));
-  const plain = takesAll && isUnguarded ? await source.countIfPlain?.() : undefined;
+  const plain = takesAll && isUnguarded ? await source.countIfPlain?.(vet) : undefined;
   if (plain !== undefined) return { ...none(), rows: plain, wanted: plain };
 
   async function pass() {

@@ -1,5 +1,6 @@
 import { Refusal } from "../../bind/given.ts";
 import { openFile } from "../../input/file.ts";
+import { jsonRow } from "../../input/json-rows.ts";
 import { withLookahead } from "../../input/lookahead.ts";
 import { type Entry, originOf } from "../../input/parser.ts";
 import { countPlainRows } from "../../input/plain-rows.ts";
@@ -54,9 +55,16 @@ export async function fileSource(context: Context, request: Request, path: strin
     if (number === 0) warn(`${file.name} has no rows`);
   }
 
-  async function countIfPlain(): Promise<number | undefined> {
-    if (reading.format !== "jsonl" || options.encoding !== undefined) return undefined;
-    return countPlainRows(file.chunks(), (value) => binding.takesAsGiven?.({ kind: "value", value, origin }) ?? false);
+  async function countIfPlain(vet: (call: Call) => void): Promise<number | undefined> {
+    const { patternFor } = binding;
+    if (!patternFor || reading.format !== "jsonl" || (options.encoding ?? options.column)) return undefined;
+    return countPlainRows(file.chunks(), file.name, (text, line) => {
+      const entry = jsonRow(text, origin, line);
+      const call = bind(entry);
+      if (call instanceof Refusal || entry.kind !== "value") return undefined;
+      vet(call);
+      return patternFor(entry);
+    });
   }
 
   return {

@@ -1,6 +1,6 @@
-import { argumentsAsGiven } from "../../bind/as-given.ts";
 import type { Draft } from "../../bind/draft.ts";
 import { Refusal, whereIs } from "../../bind/given.ts";
+import { rowPattern } from "../../bind/row-pattern.ts";
 import type { RawRow } from "../../bind/rows.ts";
 import { sharedOf } from "../../bind/shared.ts";
 import { elementReader } from "../../input/elements.ts";
@@ -23,8 +23,8 @@ interface RowBinding extends Pick<Source, "callWith" | "restore" | "samples"> {
   shapes: Shape[];
   judge: HeaderJudge;
   bind(entry: RawRow): Call | Refusal;
-  /** Whether a row is one that needs no converting. */
-  takesAsGiven?(entry: RawRow): boolean;
+  /** Given a good row of JSON, a pattern for others that are sure to be good. */
+  patternFor?(entry: RawRow & { value: unknown }): string | undefined;
   /** Given where rows may name exports, to check a row that `bind` has accepted. */
   bindChecked?(entry: RawRow): Promise<Call | Refusal>;
   /** Adds what `--key` and `--chunk` need to know of a row. */
@@ -48,7 +48,7 @@ export async function bindArguments(context: Context, request: Request, origin: 
     judge: (header, line) => binder.judgeHeader(header, atLine(origin, line)),
     samples: [{ module, target, signature: draft.signature, args: sharedOf(draft).values }],
     bind: binder.bind,
-    takesAsGiven: (entry) => binder.drafts.length === 1 && !bindChecked && argumentsAsGiven(draft)(entry) !== undefined,
+    patternFor: binder.drafts.length === 1 && !bindChecked ? (entry) => rowPattern(draft, entry) : undefined,
     bindChecked,
     restore: restoreArguments(binder, bindChecked),
     complete: keys && ((row, entry, call) => keys.ofArguments(row, call, entry)),
