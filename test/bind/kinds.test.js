@@ -99,6 +99,8 @@ const TABLES = {
     ["Fri, 1 Mar 2024 12:00:00 GMT", day("2024-03-01T12:00Z")],
     ["March 1, 2024 12:30 am", day("2024-03-01T05:30Z")],
     ["2023-02-30", refused("no such day")],
+    ["2023-02-29T12:00:00Z", refused("no such day")],
+    ["2024-02-29T24:00:00Z", day("2024-03-01T00:00Z")],
     ["2024-03-01T25:00", refused("no such time")],
     ["Mon, 1 Mar 2024", refused("day of the week")],
     ["2024", refused("bare number")],
