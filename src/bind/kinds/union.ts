@@ -15,8 +15,12 @@ import { fieldsByName } from "./object.ts";
 export function unionOf(kindOf: (shape: Shape) => Kind<Shape["kind"]>): Kind<"union"> {
   // A class takes nearly any word, as the name of an export, so it waits its turn with the value classes.
   const rankOf = (shape: Shape) => (shape.kind === "object" && isClass(shape) ? CLASS_RANK : kindOf(shape).rank);
-  const inOrder = ({ members }: ShapeOf<"union">): Shape[] =>
-    members.toSorted((a, b) => rankOf(a) - rankOf(b) || textListsFirst(a, b));
+  const orders = new WeakMap<Shape, Shape[]>();
+  function inOrder(shape: ShapeOf<"union">): Shape[] {
+    const order = orders.get(shape) ?? shape.members.toSorted((a, b) => rankOf(a) - rankOf(b) || textListsFirst(a, b));
+    if (!orders.has(shape)) orders.set(shape, order);
+    return order;
+  }
   const takesObject = (shape: Shape) => kindOf(shape).takes?.(shape).includes("object");
   const takesList = (shape: Shape) => kindOf(shape).takes?.(shape).includes("list");
 
@@ -28,9 +32,9 @@ export function unionOf(kindOf: (shape: Shape) => Kind<Shape["kind"]>): Kind<"un
       if (isBody(shape)) return convert(word, { kind: "string" }, place);
       const date = members.find((member) => member.kind === "date");
       if (date) {
-        if (parseNumber(word.text) !== undefined) return mismatch(shape, word, place, BARE_NUMBER);
         const value = convert(word, date, place);
         if (!(value instanceof Refusal) || isPending(value)) return value;
+        if (parseNumber(word.text) !== undefined) return mismatch(shape, word, place, BARE_NUMBER);
       }
       if (acceptsText(shape)) return textOrJson(word, shape, place, convert);
 
