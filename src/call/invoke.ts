@@ -44,8 +44,11 @@ interface Invoking {
 export function createInvoker({ load, setupFile, lifetime, options }: Invoking): Invoker {
   /** Whether one row's function may be called again, so that even what the row alone gave must stay unspoiled. */
   const reusesArguments = () => options.retry !== undefined || options.repeat !== undefined || invoker.around;
-  /** Whether one row's arguments may be the next one's too. A thread gets each row's afresh. */
-  const sharesArguments = (options.batch ?? options.each) !== undefined && options.threads === undefined;
+  /** A thread gets each row's arguments afresh. */
+  const hasRows = (options.batch ?? options.each) !== undefined && options.threads === undefined;
+  const isRecorded = (options.journal ?? options.queue) !== undefined;
+  /** Whether the next row's call, or the keeper, may see an object among this row's arguments. */
+  const sharesArguments = ({ shared }: Call) => hasRows && (isRecorded || !shared || shared.values.some(isObject));
   const copy = createCopier();
   const loaded = new Map<string, unknown>();
   const reached = new Map<Target, Reached>();
@@ -98,7 +101,7 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
 
   /** Arguments of the call's own, so that nothing that it does to them reaches another. */
   function argumentsOf(call: Call, args: unknown[], signal: AbortSignal | undefined, scope: Scope | undefined) {
-    if (call.placeholders.length === 0 && !sharesArguments && !reusesArguments()) return args;
+    if (call.placeholders.length === 0 && !sharesArguments(call) && !reusesArguments()) return args;
     let own = args;
     for (let index = 0; index < args.length; index++) {
       const arg = args[index];
@@ -219,6 +222,8 @@ function unspoiled(need: NeedOf<"item">): unknown {
   }
   return need.value;
 }
+
+const isObject = (value: unknown) => typeof value === "object";
 
 const isMade = ({ need }: Placeholder) => rulesOf(need).makes?.(need);
 
