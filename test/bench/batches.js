@@ -41,29 +41,54 @@ async function printGrowth(title, count, ...options) {
   printRatio("memory, ten times the rows", all.mib / tenth.mib, 1.5);
 }
 
-export async function manyRows() {
-  writeTasks();
-  write("add.js", "export const add = (a, b) => a + b;\n");
-  write(
-    "loop.js",
-    `import { createReadStream } from "node:fs";
+/** What somebody would write by hand. `call` is the function's call for a parsed `row`. */
+const loopOf = (declaration, call) => `import { createReadStream } from "node:fs";
 import { createInterface } from "node:readline";
-import { add } from "./add.js";
+${declaration}
 let output = "";
 for await (const line of createInterface({ input: createReadStream(process.argv[2]) })) {
-  const { a, b } = JSON.parse(line);
-  output += add(a, b) + "\\n";
+  const row = JSON.parse(line);
+  output += ${call} + "\\n";
   if (output.length < 65536) continue;
   process.stdout.write(output);
   output = "";
 }
 process.stdout.write(output);
+`;
+
+/** Rows as an application has them, for a function that takes one object. */
+export async function records() {
+  write(
+    "records.ts",
+    `interface User { id: number; name: string; plan: "free" | "team"; active: boolean; left: Date | null }
+export const idOf = (user: User) => user.id;
 `,
   );
+  write(
+    "records.js",
+    loopOf("const idOf = (user) => user.id;", "idOf({ ...row, left: row.left && new Date(row.left) })"),
+  );
+  const user = (id) => ({ id, name: `Zoë ${id}`, plan: id % 3 ? "free" : "team", active: id % 2 === 0 });
+  const row = (id) => JSON.stringify({ ...user(id), left: id % 2 ? new Date(id * 1e6) : null });
+  write("record.jsonl", lines(1, row));
+  write("records.jsonl", lines(1_000_000, row));
+  await settle();
+  const of = (file) => piped(callfn("--batch", file, "records.ts", "idOf"));
+  const results = await race(
+    { callfn: of("records.jsonl"), "a readline loop": piped(node("records.js", "records.jsonl")) },
+    { ...place, rounds: 5, warmUp: [of("record.jsonl")] },
+  );
+  printResults("1,000,000 JSON Lines rows of five fields", results);
+  printRatio("callfn / loop", ratio(...Object.values(results)), 2.4, 1.5);
+}
+
+export async function manyRows() {
+  writeTasks();
+  write("loop.js", loopOf("const add = (a, b) => a + b;", "add(row.a, row.b)"));
   await settle();
   const large = await race(
     { "callfn, 1,000,000 rows": batch(1_000_000), "a readline loop": piped(node("loop.js", "rows-1000000.jsonl")) },
-    { ...place, rounds: 5, warmUp: [batch(3)] },
+    { ...place, rounds: 7, warmUp: [batch(3)] },
   );
   const journalled = {
     ...batch(100_000, "--journal", "journal.jsonl"),
