@@ -28,23 +28,37 @@ function together(copies, { command }) {
 const queued = (rows, name, ...options) =>
   callfn("--queue", "NAME", "--batch", `queue/${rows}.txt`, ...options, "queue/tasks.ts", name);
 
+/** An entrant's times less those of its short run. What starting costs depends on how many cores there are to share. */
+const further = (results, name, calls) => ({
+  times: results[name].times.map((ms, round) => ms - results[`${name}, ${calls} calls`].times[round]),
+});
+
 async function raceOn(server, start) {
   const { url, stop } = await start();
   const at = { ...place, env: { ...place.env, CALLFN_QUEUE_URL: url } };
   const empty = (rows) => together(1, queued(rows, "nothing", "-c", "16"));
   try {
-    const waits = queued(400, "wait");
-    const spread = { one: await once(together(1, waits), at), four: await once(together(4, waits), at) };
-    printResults(`${server}: processes on 400 calls that wait 50 ms`, spread);
-    printRatio("four / one", spread.four.ms / spread.one.ms, 0.35);
+    const waits = (copies, rows) => together(copies, queued(rows, "wait"));
+    const spread = await race(
+      { one: waits(1, 404), "one, 4 calls": waits(1, 4), four: waits(4, 404), "four, 4 calls": waits(4, 4) },
+      { ...at, rounds: 1, warmUp: [waits(1, 4)] },
+    );
+    printResults(`${server}: processes on 404 calls that wait 50 ms`, spread);
+    printRatio("four / one", ratio(spread.four, spread.one));
+    printRatio("for the further 400 calls", ratio(further(spread, "four", 4), further(spread, "one", 4)), 0.35);
 
-    const bare = together(1, node("queue/bare.js", "NAME", "10000"));
+    const bare = (rows) => together(1, node("queue/bare.js", "NAME", String(rows)));
     const rates = await race(
-      { BullMQ: bare, callfn: empty(10_000) },
-      { ...at, rounds: 7, warmUp: [together(1, queued(400, "nothing", "-c", "16"))] },
+      { BullMQ: bare(10_000), "BullMQ, 500 calls": bare(500), callfn: empty(10_000), "callfn, 500 calls": empty(500) },
+      { ...at, rounds: 7, warmUp: [empty(500)] },
     );
     printResults(`${server}: 10,000 empty calls, 16 at a time`, rates);
-    printRatio("callfn / BullMQ", ratio(rates.callfn, rates.BullMQ), 1.42);
+    printRatio("callfn / BullMQ", ratio(rates.callfn, rates.BullMQ));
+    printRatio(
+      "for the further 9,500 calls",
+      ratio(further(rates, "callfn", 500), further(rates, "BullMQ", 500)),
+      1.42,
+    );
 
     const many = { callfn: await once(empty(100_000), at) };
     printResults(`${server}: 100,000 of them`, many);
@@ -62,7 +76,7 @@ function writeTasks() {
 export const nothing = async (id: number) => {};
 `,
   );
-  for (const rows of [400, 10_000, 100_000]) write(`queue/${rows}.txt`, lines(rows, String));
+  for (const rows of [4, 404, 500, 10_000, 100_000]) write(`queue/${rows}.txt`, lines(rows, String));
 }
 
 export async function redisQueue() {
