@@ -1,4 +1,5 @@
 import { type Field, type Shape, shapesWithin } from "../model/shape.ts";
+import { quietly } from "../model/values.ts";
 import { convert } from "./convert.ts";
 import { Ready, Refusal } from "./given.ts";
 import { parseInteger } from "./kinds/number.ts";
@@ -34,11 +35,9 @@ function parseLiteral(source: string, shape: Shape): unknown {
     if (next === ":") return JSON.stringify(/^["'\d.]/.test(token) ? String(scalar) : token);
     return scalar === undefined ? "computed" : scalars.push(scalar) - 1;
   });
-  try {
-    return JSON.parse(skeleton.join(" "), (_key, value) => (typeof value === "number" ? scalars[value] : value));
-  } catch {
-    return undefined;
-  }
+  return quietly(() =>
+    JSON.parse(skeleton.join(" "), (_key, value) => (typeof value === "number" ? scalars[value] : value)),
+  );
 }
 
 function scalarOf(token: string, shape: Shape): unknown {

@@ -5,6 +5,7 @@ import { moduleResolve } from "import-meta-resolve";
 import { type Configs, isPathOrUrl } from "../load/hooks/configs.ts";
 import { type RequireHooks, tsxForRequire } from "../load/hooks/tsx.ts";
 import { commonJs } from "../model/node-internals.ts";
+import { quietly } from "../model/values.ts";
 import { foldersAbove, isInstalled, packageNameAt, packageNameOf } from "../project/files.ts";
 import { nodeConditions } from "../project/node-options.ts";
 import { packageFolder } from "./installed.ts";
@@ -48,11 +49,7 @@ export function createResolver() {
     const imported = how === "import" && !isPathOrUrl(name) ? foundByNode(name, importer) : undefined;
     const paths = [...foldersAbove(importer)].map((folder) => join(folder, "node_modules"));
     const parent = Object.assign(new commonJs(importer), { filename: importer, paths });
-    try {
-      return imported ?? tsx().resolve(name.startsWith("file:") ? fileURLToPath(name) : name, parent);
-    } catch {
-      return undefined;
-    }
+    return quietly(() => imported ?? tsx().resolve(name.startsWith("file:") ? fileURLToPath(name) : name, parent));
   }
 
   return (specifier: string, importer: string, how: "import" | "require", configs: Configs): Meaning | undefined => {

@@ -12,6 +12,7 @@ import {
 } from "node:fs";
 import { join, resolve } from "node:path";
 import { parse, stringify } from "flatted";
+import { quietly } from "../model/values.ts";
 import { BUILD, IS_BUILT } from "../model/version.ts";
 import { checksum, digest } from "./digest.ts";
 import { areInTime, checkStamps, noteStamps, type Stamps, statOf } from "./stamps.ts";
@@ -182,11 +183,3 @@ function prune(folder: string): void {
 
 /** What stays is left for a later run to prune. */
 const remove = (path: string) => quietly(() => rmSync(path, { force: true }));
-
-function quietly<Result>(act: () => Result): Result | undefined {
-  try {
-    return act();
-  } catch {
-    return undefined;
-  }
-}

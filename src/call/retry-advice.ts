@@ -1,5 +1,5 @@
 import { AttemptNotBegun } from "../model/errors.ts";
-import { memberOf } from "../model/values.ts";
+import { memberOf, quietly } from "../model/values.ts";
 
 const LONGEST_WAIT_MS = 5 * 60_000;
 
@@ -15,6 +15,7 @@ export function adviceOnRetry(failure: unknown, now = Date.now()): RetryAdvice {
   if (failure instanceof AttemptNotBegun) return adviceOnRetry(failure.cause, now);
   if (typeof failure !== "object") return {};
   const headers = (owner: unknown) => waitIn(retryAfterIn(memberOf(owner, "headers")), now);
+  // A getter that throws must not take the place of the failure.
   const waits = [
     quietly(() => memberOf(failure, "retryAfterMs")),
     quietly(() => headers(failure)),
@@ -24,15 +25,6 @@ export function adviceOnRetry(failure: unknown, now = Date.now()): RetryAdvice {
     isHopeless: quietly(() => memberOf(failure, "retry")) === false,
     retryAfterMs: waits.length > 0 ? Math.min(Math.max(...waits), LONGEST_WAIT_MS) : undefined,
   };
-}
-
-/** A getter that throws must not take the place of the failure. */
-function quietly(read: () => unknown): unknown {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
 }
 
 function retryAfterIn(headers: unknown): unknown {

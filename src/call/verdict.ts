@@ -1,5 +1,6 @@
 import type { Call } from "../model/call.ts";
 import { AttemptNotBegun, BadInput, FalseResult, isStopped, LoadError, RunError, UsageError } from "../model/errors.ts";
+import { quietly } from "../model/values.ts";
 import { isError } from "../output/results/to-json.ts";
 import type { Trace } from "../process/faults.ts";
 import { failureIn } from "./failure-values.ts";
@@ -72,7 +73,9 @@ export function judge(facts: Facts): Verdict {
     const what = doubt.kind === "status" ? "set process.exitCode" : "left an error that nothing caught";
     return { kind: "unknown", error: new RunError(`code that may be this call's ${what}`), next: "go on", output };
   }
-  return { kind: "done", output, printError: outcome.printError, meansFailure: doubtAbout(outcome.value) };
+  // Nobody asked for this reading, so a getter that throws at it must not fail the call.
+  const meansFailure = typeof outcome.value === "object" ? quietly(() => failureIn(outcome.value)) : undefined;
+  return { kind: "done", output, printError: outcome.printError, meansFailure };
 }
 
 function failure(error: unknown, { outcome, trace: { status } }: Facts, output?: unknown, goesOn = false): Verdict {
@@ -93,12 +96,3 @@ function hiddenError({ placeholders, target }: Call, value: unknown): unknown {
 
 const falsehoodOf = (value: unknown) =>
   value === false || value === null || value === undefined ? `the result was ${value}` : failureIn(value);
-
-/** Nobody asked for this reading, so a getter that throws at it must not fail the call. */
-function doubtAbout(value: unknown): string | undefined {
-  try {
-    return failureIn(value);
-  } catch {
-    return undefined;
-  }
-}

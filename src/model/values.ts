@@ -20,3 +20,12 @@ export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
 export const errorCode = (error: unknown): unknown => memberOf(error, "code");
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** What `read` gives, or nothing if it throws. */
+export function quietly<Result>(read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}

@@ -3,7 +3,7 @@ import { createRequire, isBuiltin } from "node:module";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { commonJs } from "../../model/node-internals.ts";
-import { memberOf } from "../../model/values.ts";
+import { memberOf, quietly } from "../../model/values.ts";
 import { type Built, isBuiltSource, wordFor } from "../../project/built.ts";
 import { foldersAbove, isFile, isInstalled } from "../../project/files.ts";
 import { fileAt } from "../../project/module.ts";
@@ -65,11 +65,7 @@ export function hookBuiltRequire(built: Built): void {
 }
 
 function resolved(specifier: string, importer: string): string | undefined {
-  try {
-    return createRequire(importer).resolve(specifier);
-  } catch {
-    return undefined;
-  }
+  return quietly(() => createRequire(importer).resolve(specifier));
 }
 
 /** The file that a failed import means, where it led to a path that lacks only its extension or its index. */

@@ -3,7 +3,7 @@ import { dirname, join, relative, resolve } from "node:path";
 import type { LoadPlan, Module } from "../../model/catalog.ts";
 import { LoadError } from "../../model/errors.ts";
 import type { Options } from "../../model/options.ts";
-import { messageOf } from "../../model/values.ts";
+import { messageOf, quietly } from "../../model/values.ts";
 import { foldersAbove, isFile, nearestFile } from "../../project/files.ts";
 
 export interface ViteProject {
@@ -74,9 +74,5 @@ function findRoot([first]: Module[], { viteNeeds }: LoadPlan): Pick<ViteProject,
 }
 
 function findVite(root: string): string | undefined {
-  try {
-    return createRequire(join(root, "vite.config.js")).resolve("vite/package.json");
-  } catch {
-    return undefined;
-  }
+  return quietly(() => createRequire(join(root, "vite.config.js")).resolve("vite/package.json"));
 }

@@ -1,7 +1,7 @@
 import { EventEmitter } from "node:events";
 import { inspect, types } from "node:util";
 import { isSecretName } from "../../model/names.ts";
-import { isPlainObject, memberOf, setOwn } from "../../model/values.ts";
+import { isPlainObject, memberOf, quietly, setOwn } from "../../model/values.ts";
 import { instanceText, isError } from "../results/to-json.ts";
 import { safeLine, shorten } from "../text.ts";
 import { MASK, maskMessage, maskText } from "./secrets.ts";
@@ -65,11 +65,7 @@ const isShown = (value: unknown) => value !== undefined && typeof value !== "fun
 const shortText = (text: string) => shorten(maskText(text.slice(0, 10 * LONGEST_TEXT)), LONGEST_TEXT);
 
 function read(object: object, key: string): unknown {
-  try {
-    return memberOf(object, key);
-  } catch {
-    return undefined;
-  }
+  return quietly(() => memberOf(object, key));
 }
 
 /** A small plain copy. It is made level by level, so that one large branch doesn't crowd out those after it. */

@@ -5,6 +5,7 @@ import { version } from "typescript";
 import { type FileSystemCallbacks, serverFS } from "typescript/fs";
 import { statOf } from "../../cache/stamps.ts";
 import { LoadError } from "../../model/errors.ts";
+import { quietly } from "../../model/values.ts";
 
 /** The build copies Node's types beside the bundle, where Yarn's Plug'n'Play would refuse to resolve them. */
 const COPIED = join(import.meta.dirname, "node_modules").replaceAll("\\", "/");
@@ -35,7 +36,7 @@ export function zippedFiles(others: Looks): Partial<FileSystemCallbacks> {
  */
 export function compilerPath(): string {
   const name = `@typescript/typescript-${process.platform}-${process.arch}`;
-  const manifest = manifestOf(name);
+  const manifest = quietly(() => createRequire(import.meta.url).resolve(`${name}/package.json`));
   // Another version is the project's own, and the bundled client can't talk to it.
   if (manifest === undefined || JSON.parse(readFileSync(manifest, "utf8")).version !== version) {
     throw new LoadError(
@@ -44,12 +45,4 @@ export function compilerPath(): string {
     );
   }
   return toNamespacedPath(join(dirname(manifest), "lib", process.platform === "win32" ? "tsc.exe" : "tsc"));
-}
-
-function manifestOf(name: string): string | undefined {
-  try {
-    return createRequire(import.meta.url).resolve(`${name}/package.json`);
-  } catch {
-    return undefined;
-  }
 }

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { RunError } from "../../model/errors.ts";
-import { memberOf } from "../../model/values.ts";
+import { memberOf, quietly } from "../../model/values.ts";
 import { toJson } from "../../output/results/to-json.ts";
 
 /* Where rows overlap, a source runs ahead of the calls. These stop one that is right only a row at a time. */
@@ -41,9 +41,5 @@ export function againstRepeats(word: string): Guard {
 
 /** Taken as the item comes, since its call may change it. */
 function digestOf(value: unknown): string | undefined {
-  try {
-    return hash("sha256", toJson(value), "base64");
-  } catch {
-    return undefined;
-  }
+  return quietly(() => hash("sha256", toJson(value), "base64"));
 }
