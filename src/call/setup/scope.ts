@@ -4,7 +4,6 @@ import type { ClassRef, SetupFile } from "../../model/catalog.ts";
 import { mapValue, placeholdersIn } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { Need, NeedOf } from "../../model/needs.ts";
-import type { Built } from "../../model/shape.ts";
 import { isThenable } from "../../model/values.ts";
 import { methodOf } from "../../output/results/methods.ts";
 import { kindOf } from "../result-kind.ts";
@@ -29,14 +28,9 @@ export interface Providing {
 /** A provider's name, a class, or what a parameter says of one. */
 type Key = unknown;
 
-const classKeys = new WeakMap<Built, string>();
-
-/** Asked for every row, so a class's key is put together only once. */
 function keyOf(need: Need): Key {
-  if (need.kind !== "built") return need.kind === "provided" && need.name;
-  const { built } = need;
-  if (!classKeys.has(built)) classKeys.set(built, `${built.class.module.path}#${built.class.name}`);
-  return classKeys.get(built);
+  if (need.kind === "built") return `${need.built.class.module.path}#${need.built.class.name}`;
+  return need.kind === "provided" && need.name;
 }
 
 /**
