@@ -7,7 +7,7 @@ import type { RawRow } from "../bind/rows.ts";
 import { bytesAs } from "../model/encoding.ts";
 import { UsageError } from "../model/errors.ts";
 import type { FileOptions, InputFormat } from "../model/options.ts";
-import { acceptsText, isClass, membersOf, type Shape, type ShapeOf, withoutNull } from "../model/shape.ts";
+import { acceptsText, isClass, listOf, membersOf, type Shape, type ShapeOf, withoutNull } from "../model/shape.ts";
 import { fileArgument } from "./blob.ts";
 import { decodeAll } from "./decode.ts";
 import { elementReader } from "./elements.ts";
@@ -89,8 +89,6 @@ async function contentOf({ path, name, shape }: FileArgument, options: FileOptio
   const quoted = /^".*"$/.test(word.text) ? parseJson(word.text) : undefined;
   return new FromFile(typeof quoted === "string" ? quoted : word, origin);
 }
-
-const listOf = (element: Shape): Shape => ({ kind: "list", as: "array", element });
 
 /** In `Buffer | Readable` or `number | number[]`, the member that is made for a file's content. */
 function preferred(shape: Shape): Shape {

@@ -108,6 +108,10 @@ export interface Field {
   description?: string;
 }
 
+export const ANY: Shape = { kind: "any" };
+
+export const listOf = (element: Shape): Shape => ({ kind: "list", as: "array", element });
+
 export const membersOf = (shape: Shape): Shape[] => (shape.kind === "union" ? shape.members : [shape]);
 
 /** `T` for `T | null`; any other shape as it is. */

@@ -1,5 +1,5 @@
 import { classesWithin, Placeholder } from "../../model/call.ts";
-import { acceptsText, membersOf, type Shape, type ShapeOf, type TupleElement } from "../../model/shape.ts";
+import { acceptsText, listOf, membersOf, type Shape, type ShapeOf, type TupleElement } from "../../model/shape.ts";
 import { FileArgument, type Pieces, Ready, Refusal, refusalAmong, Word } from "../given.ts";
 import { BadJson, parseJson } from "../json.ts";
 import type { Convert, Kind } from "../kind.ts";
@@ -164,7 +164,7 @@ function fitLength(elements: TupleElement[], length: number): Shape[] | undefine
 /** A stream usually comes from a file or stdin, but a list will do for an `AsyncIterable`. */
 function streamOf(input: unknown, shape: ShapeOf<"stream">, place: Place, convert: Convert): unknown {
   if (shape.as !== "iterable") return mismatch(shape, input, place, "Give it with --stdin, or as --<name>:file <path>");
-  const elements = convert(input, { kind: "list", as: "array", element: shape.element }, place);
+  const elements = convert(input, listOf(shape.element), place);
   if (!Array.isArray(elements)) return elements;
   return new Placeholder({
     kind: "stream",

@@ -1,5 +1,5 @@
 import { nearMiss } from "../../model/names.ts";
-import { type Field, isFilledIn, membersOf, type Shape, type ShapeOf } from "../../model/shape.ts";
+import { type Field, isFilledIn, listOf, membersOf, type Shape, type ShapeOf } from "../../model/shape.ts";
 import { NESTING_LIMIT } from "../../model/size-limits.ts";
 import { isPlainObject, setOwn } from "../../model/values.ts";
 import { Fields, FileArgument, FromFile, Refusal, refusalAmong, Word } from "../given.ts";
@@ -31,7 +31,7 @@ export const object: Kind<"object"> = {
       : fromJsonWord(word, shape, place, convert),
   json(value, shape, place, convert) {
     const element = Array.isArray(value) ? elementByNumber(shape) : undefined;
-    if (element) return convert(value, { kind: "list", as: "array", element }, place);
+    if (element) return convert(value, listOf(element), place);
     if (!isPlainObject(value))
       return shape.instance?.kind === "value" ? convert(value, shape.instance, place) : mismatch(shape, value, place);
     const result = {};

@@ -45,6 +45,9 @@ const HOLDS_PACKAGES = /\/node_modules(\/@[^/]+)?$/;
 
 export const isPlatformFile = (path: string): boolean => PLATFORM_TYPES.test(path);
 
+export const isProjectSource = (path: string): boolean =>
+  !isInstalled(path) && !isPlatformFile(path) && !/\.d\.[cm]?ts$/.test(path);
+
 /** A project may patch its own copy of Node's types. A package.json stands for the rest, which spares 160 stats a call. */
 export const isFixedFile = (path: string): boolean =>
   isPlatformFile(path) && (!path.includes("/@types/node/") || path.startsWith(OWN_NODE_TYPES));

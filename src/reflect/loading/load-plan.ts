@@ -2,18 +2,16 @@ import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { isForOfStatement, isIdentifier, type Node, NodeFlags, SyntaxKind } from "typescript/ast";
 import type { LoadPlan, Module } from "../../model/catalog.ts";
-import { formatOf, isInstalled } from "../../project/files.ts";
-import { isPlatformFile } from "../compiler/compiler.ts";
+import { formatOf } from "../../project/files.ts";
+import { isProjectSource } from "../compiler/compiler.ts";
 import { openSession, type Session, setupsFiles, sourceOf } from "../compiler/session.ts";
 import { DEFERRED } from "../exports/entry-call.ts";
 import { findViteNeeds } from "./vite-needs.ts";
 
-const isOwn = (file: string) => !isInstalled(file) && !isPlatformFile(file) && !/\.d\.[cm]?ts$/.test(file);
-
 /** The modules, and the project files that they import. */
 export function projectFiles(session: Session): string[] {
   const entries = session.modules.filter(({ kind }) => kind === "file").map(({ path }) => path);
-  const imported = session.program.getSourceFileNames().filter(isOwn);
+  const imported = session.program.getSourceFileNames().filter(isProjectSource);
   return [...new Set([...entries, ...imported.map((file) => resolve(file))])];
 }
 

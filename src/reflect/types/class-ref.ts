@@ -6,8 +6,8 @@ import { moduleResolve } from "import-meta-resolve";
 import { isStringLiteral } from "typescript/ast";
 import { type Checker, SymbolFlags, type Symbol as TsSymbol, type Type } from "typescript/sync";
 import { type ClassRef, GLOBALS, type Module, type Step } from "../../model/catalog.ts";
-import { formatOf, isInstalled, tsconfigOf } from "../../project/files.ts";
-import { isPlatformFile } from "../compiler/compiler.ts";
+import { formatOf, tsconfigOf } from "../../project/files.ts";
+import { isProjectSource } from "../compiler/compiler.ts";
 import { type Session, sourceOf } from "../compiler/session.ts";
 import { resolved } from "../exports/members.ts";
 import { planLoad, projectFiles } from "../loading/load-plan.ts";
@@ -32,9 +32,6 @@ export function classRefOf(session: Session, type: Type): ClassRef | undefined {
 }
 
 const stepOf = (key: string): Step => ({ kind: "member", key });
-
-export const isProjectSource = (path: string): boolean =>
-  !isInstalled(path) && !isPlatformFile(path) && !/\.d\.[cm]?ts$/.test(path);
 
 type Found = { module: Module; keys: string[] } | undefined;
 

@@ -7,8 +7,9 @@ import {
   TypeFlags,
 } from "typescript/sync";
 import type { Field, Shape, ShapeOf } from "../../model/shape.ts";
+import { isProjectSource } from "../compiler/compiler.ts";
 import { hasModifier, isCallable, isHidden, isNameable } from "../exports/members.ts";
-import { classRefOf, isProjectSource } from "./class-ref.ts";
+import { classRefOf } from "./class-ref.ts";
 import { readFields } from "./objects.ts";
 import type { ShapeReader } from "./shapes.ts";
 

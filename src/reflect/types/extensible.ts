@@ -1,6 +1,6 @@
 import { isInterfaceDeclaration } from "typescript/ast";
 import { SymbolFlags, type Type } from "typescript/sync";
-import { isProjectSource } from "./class-ref.ts";
+import { isProjectSource } from "../compiler/compiler.ts";
 
 /** Enough for `Partial<Options>`, where the project's `Options` extends a package's interface that extends a global one. */
 const DEEPEST = 4;

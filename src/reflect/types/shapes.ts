@@ -1,6 +1,15 @@
 import type { Node } from "typescript/ast";
 import { ElementFlags, SymbolFlags, type TupleTypeReference, type Type, TypeFlags } from "typescript/sync";
-import { type Field, isClass, membersOf, type Shape, type ShapeOf, shapesWithin } from "../../model/shape.ts";
+import {
+  ANY,
+  type Field,
+  isClass,
+  listOf,
+  membersOf,
+  type Shape,
+  type ShapeOf,
+  shapesWithin,
+} from "../../model/shape.ts";
 import type { Follow } from "../catalog.ts";
 import type { Session } from "../compiler/session.ts";
 import { isCallable } from "../exports/members.ts";
@@ -16,7 +25,6 @@ import { missingImport } from "./unresolved.ts";
 import { isInJavaScript, UNTYPED } from "./untyped.ts";
 import { readWebType } from "./web-types.ts";
 
-const ANY: Shape = { kind: "any" };
 const PRIMITIVES: [TypeFlags, Shape][] = [
   [TypeFlags.AnyOrUnknown, ANY],
   [TypeFlags.String | TypeFlags.TemplateLiteral | TypeFlags.StringMapping, { kind: "string" }],
@@ -111,7 +119,7 @@ export class ShapeReader {
     }
     if (type.flags & TypeFlags.NonPrimitive) {
       const anyObject: Shape = { kind: "object", fields: [], index: { key: { kind: "string" }, value: ANY } };
-      return { kind: "union", members: [anyObject, { kind: "list", as: "array", element: ANY }] };
+      return { kind: "union", members: [anyObject, listOf(ANY)] };
     }
     if (type.isIntersectionType()) return this.#intersection(type, type.getTypes(), usedAt);
     return type.isObjectType() ? this.#structure(type, usedAt) : { kind: "unsupported", typeName: this.nameOf(type) };

@@ -16,7 +16,7 @@ import {
   TypeFlags,
 } from "typescript/sync";
 import type { Parameter, Signature } from "../../model/catalog.ts";
-import type { Shape, ShapeOf } from "../../model/shape.ts";
+import { ANY, listOf, type Shape, type ShapeOf } from "../../model/shape.ts";
 import { isErrorFirst } from "./callbacks.ts";
 import { confirmOf, type Docs, isEmpty, readDocs, tagTexts } from "./docs.ts";
 import { allowsUndefined } from "./objects.ts";
@@ -24,9 +24,6 @@ import { isNothing, isVague } from "./results.ts";
 import type { ShapeReader } from "./shapes.ts";
 import { withSupplied } from "./supplied-fields.ts";
 import { asUntyped, isInJavaScript, UNTYPED } from "./untyped.ts";
-
-const ANY: Shape = { kind: "any" };
-const listOf = (element: Shape): Shape => ({ kind: "list", as: "array", element });
 
 /** How far the classes that `construct` may leave to callfn are followed. A container's graph can be huge. */
 const DEEPEST_CONSTRUCTOR = 2;

@@ -1,5 +1,5 @@
 import type { Type } from "typescript/sync";
-import type { Field, Shape } from "../../model/shape.ts";
+import { type Field, listOf, type Shape } from "../../model/shape.ts";
 import { classRefOf } from "./class-ref.ts";
 import { platformName } from "./platform-types.ts";
 import type { ShapeReader } from "./shapes.ts";
@@ -11,7 +11,7 @@ const FILE: Shape = { kind: "blob", as: "File" };
 /** Pairs, in which a name may be repeated. */
 function entriesOf(...values: Shape[]) {
   const element: Shape = values.length === 1 ? (values[0] as Shape) : { kind: "union", members: values };
-  const value: Shape = { kind: "union", members: [...values, { kind: "list", as: "array", element }] };
+  const value: Shape = { kind: "union", members: [...values, listOf(element)] };
   return { kind: "object" as const, fields: [], index: { key: STRING, value } };
 }
 
