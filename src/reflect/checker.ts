@@ -1,7 +1,7 @@
 import { stringify } from "flatted";
 import { SymbolFlags } from "typescript/sync";
 import { digest } from "../cache/digest.ts";
-import { hasSameContent, LISTINGS, type Stamps, stampOf } from "../cache/stamps.ts";
+import { hasSameContent, LISTINGS, stampOf } from "../cache/stamps.ts";
 import { NO_STORE, type Stamped, type Store } from "../cache/store.ts";
 import type { Module, Target } from "../model/catalog.ts";
 import { isInstalled } from "../project/files.ts";
@@ -33,8 +33,7 @@ export function openChecker(
   const areOwn = modules.every(({ kind, path }) => kind === "file" && !isInstalled(path));
   let own: Open | undefined;
   let partial: (Open & { needs: Needs }) | undefined;
-  let whole: Open | undefined;
-  let widened: (Open & { more: string[] }) | undefined;
+  const wholes = new Map<string, Open>();
 
   function ask({ value: session, stamps }: Open, name: keyof Asked, args: unknown[]): Stamped<unknown> {
     session.unresolved.splice(0);
@@ -86,35 +85,31 @@ export function openChecker(
     return answer;
   }
 
-  function answerInWhole(name: keyof Asked, args: unknown[]): Stamped<unknown> {
-    whole ??= open({ packages: "all" });
+  /** Asks the program of all that the modules import, and of `more` files. */
+  function askWhole(more: string[], name: keyof Asked, args: unknown[]) {
+    let whole = wholes.get(more.join()) ?? open({ packages: "all", more });
     let answer = ask(whole, name, args);
     // The DOM's types take longer to read than all the rest, so they are added only to explain an unknown name.
     if (lacksDom(whole.value)) {
-      whole = open({ packages: "all", hasDom: true });
+      whole = open({ packages: "all", more, hasDom: true });
       answer = ask(whole, name, args);
     }
-    const session = whole.value;
-    if (isComplete(session)) return answer;
-    // The missing file may be JSON.
-    const missed = compiler.apart(() => watchListings(answer.stamps)).stamps;
-    if (modules[0]?.kind !== "file" || modules[0].tsconfig === undefined)
-      return { ...answer, stamps: { ...missed, ...answer.stamps } };
-
-    const { value: more, stamps } = compiler.apart(() => findAugmentations(compiler, session), missed);
-    if (more.length === 0) return { ...answer, stamps: { ...stamps, ...answer.stamps } };
-    if (widened?.more.join() !== more.join()) widened = { ...open({ packages: "all", more }), more };
-    let wide = ask(widened, name, args);
-    if (lacksDom(widened.value)) {
-      widened = { ...open({ packages: "all", more, hasDom: true }), more };
-      wide = ask(widened, name, args);
-    }
-    return { value: wide.value, stamps: { ...stamps, ...wide.stamps, ...answer.stamps } };
+    wholes.set(more.join(), whole);
+    return { answer, session: whole.value };
   }
 
-  function watchListings(stamps: Stamps): void {
-    for (const key of whole?.value.unresolved.length ? Object.keys(stamps) : [])
-      if (key.endsWith(LISTINGS.sources)) compiler.watch(key.slice(0, -LISTINGS.sources.length) + LISTINGS.modules);
+  function answerInWhole(name: keyof Asked, args: unknown[]): Stamped<unknown> {
+    const { answer, session } = askWhole([], name, args);
+    if (isComplete(session)) return answer;
+    const { value: more, stamps } = compiler.apart(() => {
+      // The missing file may be JSON.
+      for (const key of session.unresolved.length > 0 ? Object.keys(answer.stamps) : [])
+        if (key.endsWith(LISTINGS.sources)) compiler.watch(key.slice(0, -LISTINGS.sources.length) + LISTINGS.modules);
+      const hasProject = modules[0]?.kind === "file" && modules[0].tsconfig !== undefined;
+      return hasProject ? findAugmentations(compiler, session) : [];
+    });
+    const wide = more.length > 0 ? askWhole(more, name, args).answer : answer;
+    return { value: wide.value, stamps: { ...stamps, ...wide.stamps, ...answer.stamps } };
   }
 
   function answer(name: keyof Questions, args: unknown[]): Stamped<unknown> {
