@@ -92,12 +92,8 @@ export function finish(draft: Draft, row: RowInputs | undefined, tally: Tally | 
     const parameter = parameters[index] as Parameter;
     const shared = draft.inputs[index];
     const given = row ? row.inputs[index] : shared;
-    if (isAlready(given, parameter.shape)) {
-      args[index] = given;
-      continue;
-    }
-    if (given === undefined && draft.supplied[index]) {
-      args[index] = draft.supplied[index];
+    if (given === undefined ? draft.supplied[index] : isAlready(given, parameter.shape)) {
+      args[index] = given === undefined ? draft.supplied[index] : given;
       continue;
     }
     const label = draft.labels[index] as string;
