@@ -48,7 +48,8 @@ export function createInvoker({ load, setupFile, lifetime, options }: Invoking):
   const hasRows = (options.batch ?? options.each) !== undefined && options.threads === undefined;
   const isRecorded = (options.journal ?? options.queue) !== undefined;
   /** Whether the next row's call, or the keeper, may see an object among this row's arguments. */
-  const sharesArguments = ({ shared }: Call) => hasRows && (isRecorded || !shared || shared.values.some(isObject));
+  const sharesArguments = ({ shared }: Call) =>
+    hasRows && (isRecorded || !shared || shared.inputs.some((input) => input !== undefined));
   const copy = createCopier();
   const loaded = new Map<string, unknown>();
   const reached = new Map<Target, Reached>();
@@ -222,8 +223,6 @@ function unspoiled(need: NeedOf<"item">): unknown {
   }
   return need.value;
 }
-
-const isObject = (value: unknown) => typeof value === "object";
 
 const isMade = ({ need }: Placeholder) => rulesOf(need).makes?.(need);
 
