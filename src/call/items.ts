@@ -37,5 +37,16 @@ export async function openItems(invoker: Invoker, query: Call, signal: AbortSign
   const iterate = iterateAsync ?? memberOf(items, Symbol.iterator);
   if (typeof iterate !== "function" || typeof items === "string") throw new UsageError(`${refusal} neither`);
   const held = Array.isArray(items) || items instanceof Set || items instanceof Map ? items : undefined;
+  if (Array.isArray(items) && !iterateAsync) return { iterator: steadily(items), isAsync: false, isList: true, held };
   return { iterator: iterate.call(items), isAsync: iterate === iterateAsync, isList: Array.isArray(items), held };
+}
+
+/** A call that takes its item off the list must not move the next one past its turn. What calls only append is taken too. */
+function* steadily(list: unknown[]): Generator<unknown> {
+  for (let taken = 0; taken < list.length; ) {
+    const some = [...list].slice(taken);
+    yield* some;
+    taken += some.length;
+    if (!Object.is(list[taken - 1], some.at(-1))) return;
+  }
 }

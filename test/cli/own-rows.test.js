@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { project } from "../support/shell.js";
+import { printed, project } from "../support/shell.js";
 import { KEYS, onTerminal } from "../support/terminal.js";
 
 const ROWS = Array.from({ length: 40_000 }, (_, n) => `${n + 1}\n`).join("");
@@ -56,4 +56,19 @@ test("a large table from a file is made once, and a change to it changes no row'
   });
   const command = "callfn --batch rows.jsonl --journal done.jsonl m.ts f --ids:file ids.json --names:file names.json";
   expect((await sh(`${command}; ${command}`)).stdout).toBe("2\n2\n2\n");
+});
+
+test("what a call does to an empty shared object, or to the list of --each, takes nothing from a later row", async () => {
+  const { sh } = project({
+    "m.ts": `export const mark = (id: number, seen: any) => Object.keys(Object.assign(seen, { [id]: true })).join();
+      export const pending = [1, 2, 3, 4];
+      export const take = (id: number) => pending.splice(pending.indexOf(id), 1)[0];
+      export const add = (id: number) => (id === 1 && pending.push(5), id);`,
+    rows: "1\n2\n",
+    "empty.json": "{}",
+  });
+  const each = "callfn --each pending m.ts";
+  expect(await sh(`callfn --batch rows m.ts mark --seen:file empty.json; ${each} take; ${each} add`)).toEqual(
+    printed(1, 2, ...[1, 2, 3, 4], ...[1, 2, 3, 4, 5]),
+  );
 });
