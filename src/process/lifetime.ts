@@ -66,10 +66,12 @@ export class Lifetime {
   readonly #steps: (() => Promise<unknown>)[] = [];
   readonly #firstSteps: (() => Promise<unknown>)[] = [];
   #unawaited: Unawaited | undefined;
+  #waiting: Promise<void> | undefined;
   #teardown = Promise.resolve();
   /** Once teardown has begun, what to say of a failure. */
   #teardownRemark: string | undefined;
-  #hasFailedTeardown = false;
+  #hasFailedLate = false;
+  #isPatient = true;
 
   constructor(policy: Policy) {
     this.#policy = policy;
@@ -102,11 +104,11 @@ export class Lifetime {
 
   /** Lets the work that the calls left running finish, and then takes the steps. */
   async tearDown(extraMs = 0): Promise<void> {
-    const waiting = this.#unawaited?.wait();
+    this.#waiting = this.#unawaited?.wait();
     // With no steps, nothing could cut that work off, and the wait serves only to warn of it.
     if (this.#steps.length + this.#firstSteps.length === 0) return this.#teardown;
     this.#teardownRemark = DURING_WAIT;
-    await waiting;
+    await this.#waiting;
     await this.#takeSteps(extraMs);
   }
 
@@ -117,7 +119,7 @@ export class Lifetime {
     this.#teardownRemark = AFTER_TEARDOWN;
     this.#teardown = this.#teardown.then(async () => {
       for (const error of await tearDown(steps, this.stalls, extraMs)) {
-        this.#hasFailedTeardown = true;
+        this.#hasFailedLate = true;
         await (this.#failure ? this.#policy.report(error) : this.#fail(error));
       }
     });
@@ -139,7 +141,15 @@ export class Lifetime {
       this.#quietFailure ??= new RunError(`nothing caught an error: ${safe(messageOf(fault.error))}`);
       if (row?.origin) void this.#policy.report(new LateError(row, fault.error));
     } else if (this.run && this.#state.name === "running") this.run.stop(this.#explain(fault.error, row));
-    else this.cutShort(this.#explain(fault.error, row));
+    else if (fault.kind === "rejection" && row?.origin && this.#sparesOtherRows()) {
+      this.#hasFailedLate = true;
+      void this.#fail(this.#explain(fault.error, row));
+    } else this.cutShort(this.#explain(fault.error, row));
+  }
+
+  /** The other rows count as done too, so the work that they left still gets its time. */
+  #sparesOtherRows(): boolean {
+    return this.#unawaited !== undefined && this.#state.name === "waiting" && this.#isPatient;
   }
 
   /** Runs a module's top level, during which any way of failing is a failure to load. */
@@ -163,7 +173,7 @@ export class Lifetime {
     }
   }
 
-  /** Ends a command that has run its course. After a throw, an open connection must not hang the job. */
+  /** Ends a command that has run its course. */
   async end(failure: { error: unknown; isOrderly: boolean } | undefined, options: Options = {}): Promise<void> {
     if (this.#state.name === "exiting") return;
     this.#state = { name: "waiting" };
@@ -177,9 +187,17 @@ export class Lifetime {
     // Last, so that no listener of the script's has the final word on the status.
     process.off("exit", this.#onExit).on("exit", this.#onExit);
     if (options.exit) await nextTurn().then(() => this.#state.name === "waiting" && process.exit());
-    else if (this.#hasFailedTeardown || (failure && !failure.isOrderly))
-      setTimeout(() => process.exit(), PATIENCE_MS).unref();
-    else setTimeout(() => writeErr(STILL_ALIVE), PATIENCE_MS).unref();
+    else void this.#losePatience(failure !== undefined && !failure.isOrderly);
+  }
+
+  /** After a throw, an open connection must not hang the job. */
+  async #losePatience(hasThrown: boolean): Promise<void> {
+    await this.#waiting;
+    setTimeout(() => {
+      this.#isPatient = false;
+      if (hasThrown || this.#hasFailedLate) process.exit();
+      writeErr(STILL_ALIVE);
+    }, PATIENCE_MS).unref();
   }
 
   /** Ends the process over something that can't be waited for. */

@@ -26,6 +26,8 @@ const { sh } = sharedProject("m.ts", {
     export const careful = async (db: Pool, id: number) => void (await db.write(id));
     export const stuck = (db: Pool) => void new Promise(() => {}).then(() => {});
     export const later = (db: Pool) => void sleep(300, 0, { ref: false }).then(() => db.write(1));
+    export const flaky = (id: number) =>
+      void sleep(id * 150).then(() => (id === 2 ? Promise.reject(new Error("late")) : console.error("saved", id)));
     export const alone = (id: number) => void new Pool().write(id);`,
   "callfn.setup.ts": SETUP,
   "around.ts": `${SETUP}
@@ -49,3 +51,12 @@ test.each([
   const count = (pattern) => stderr.match(pattern)?.length ?? 0;
   expect([count(/^saved/gm), count(/^warning: .*await/gm), status], stderr).toEqual([saved, warnings, 0]);
 });
+
+test.each(["--journal late-1", "--journal late-2 --threads 1"])(
+  "under %s, a rejection in one row's unawaited work cuts off no other row's",
+  async (options) => {
+    const { stderr, status } = await sh(`callfn --batch rows ${options} m.ts flaky`);
+    expect(stderr).toMatch(/after row 2 .*late/);
+    expect([stderr.match(/saved \d/g), status]).toEqual([[1, 3, 4, 5, 6].map((id) => `saved ${id}`), 1]);
+  },
+);
