@@ -26,6 +26,17 @@ test("a warm call heeds the folders and extensions that the script adds to requi
   );
 });
 
+test("an import that failed over a broken package.json is tried again once that is mended", async () => {
+  const { sh, write } = project({
+    "m.ts": 'import { n } from "./n.ts"; export const f = () => n;',
+    "n.ts": "export const n = 1;",
+  });
+  write({ "package.json": '\ufeff{"type":"module"}' });
+  await sh("callfn m.ts f");
+  write({ "package.json": '{"type":"module"}' });
+  expect(await sh("callfn m.ts f")).toEqual(printed(1));
+});
+
 test("a worker written in JavaScript can load TypeScript, also a package's and one that is given flags", async () => {
   const worker =
     'require("node:worker_threads").parentPort.postMessage(require(process.cwd() + "/level.ts").Level.High);';

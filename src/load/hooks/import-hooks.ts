@@ -6,7 +6,7 @@ import { errorCode } from "../../model/values.ts";
 import { lookedAt } from "../cache/looked-at.ts";
 import type { Lendable } from "../cache/memo.ts";
 import { fontSource, fontUrl } from "./next-font.ts";
-import { type Hooking, importKey, MISSING } from "./require-hooks.ts";
+import { type Hooking, importKey, isMissing, MISSING } from "./require-hooks.ts";
 import { EMPTY_MODULE, hasStandIn, isMarker, standInFor } from "./stand-ins.ts";
 import {
   type HookContext,
@@ -72,7 +72,7 @@ export function importHooks(
     function tryFrom(index: number): Maybe<Resolved> {
       const name = names[index];
       if (name === undefined) {
-        remember(index, undefined);
+        if (isMissing(failure)) remember(index, undefined);
         throw failure;
       }
       const written = (name !== bare && isAbsolute(name) ? pathToFileURL(name).href : name) + query;

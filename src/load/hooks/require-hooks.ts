@@ -3,6 +3,7 @@ import { isBuiltin } from "node:module";
 import { dirname, isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
 import { type CompilingModule, commonJs } from "../../model/node-internals.ts";
+import { errorCode } from "../../model/values.ts";
 import { isInstalled } from "../../project/files.ts";
 import { type CodeCache, sourceDigest } from "../cache/code-cache.ts";
 import { lookedAt, manifestsFor } from "../cache/looked-at.ts";
@@ -34,6 +35,9 @@ interface Compiled extends Lendable {
 
 /** In the memo, an import that tsx could not resolve. Node itself then fails in the same words. */
 export const MISSING = null;
+
+/** Any other failure, such as a package.json that doesn't parse, may be mended where no stamp would show it. */
+export const isMissing = (error: unknown): boolean => /_NOT_(FOUND|EXPORTED|DEFINED)$/.test(String(errorCode(error)));
 
 /** A package's files import the same few things, and there only the folder matters. */
 export const importKey = (how: string, importer: string, specifier: string): string =>
@@ -78,7 +82,7 @@ export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: (p
         if (name === request) failure = error;
       }
     }
-    remember(names, undefined);
+    if (isMissing(failure)) remember(names, undefined);
     throw failure;
   };
 
