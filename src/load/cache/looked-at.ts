@@ -20,6 +20,7 @@ interface Manifest {
  */
 export function lookedAt(names: string[], importer: string, found: string | undefined, added: string[] = []) {
   const paths = new Set<string>();
+  const folders = new Set<string>();
 
   function withAdded(path: string): void {
     for (const extension of added) paths.add(path + extension);
@@ -30,9 +31,12 @@ export function lookedAt(names: string[], importer: string, found: string | unde
     paths.add(dirname(path) + LISTINGS.modules);
     if (!MODULE_NAME.test(basename(path))) paths.add(path);
     if (path !== found) withAdded(path);
-    if (!statOf(path)?.isDirectory()) return;
+    if (!statOf(path)?.isDirectory() || folders.has(path)) return;
+    folders.add(path);
     paths.add(path + LISTINGS.modules).add(join(path, "package.json"));
     withAdded(join(path, "index"));
+    const { main } = manifestIn(path);
+    if (typeof main === "string") atPath(resolve(path, main));
   }
 
   /** The folder of the package.json that speaks for a file. */
