@@ -1,3 +1,5 @@
+import { realPathOf } from "../cache/stamps.ts";
+
 /** By path within the build, with forward slashes. A link's target is relative to the link's own folder. */
 export type Contents = Map<string, { text: string } | { copyOf: string } | { linkTo: string }>;
 
@@ -13,5 +15,7 @@ export interface PackageUse {
   how?: "import" | "require";
 }
 
-/** No build carries a `.env` file. */
-export const isSecret = (path: string): boolean => /(^|[\\/])\.env(rc|\.[^\\/]*)?$|\.env$/.test(path);
+const ENV_FILE = /(^|[\\/])\.env(rc|[._-][^\\/]*)?$|\.env$/i;
+
+/** No build carries a `.env` file, nor a link to one. */
+export const isSecret = (path: string): boolean => ENV_FILE.test(path) || ENV_FILE.test(realPathOf(path) ?? "");
