@@ -1,11 +1,14 @@
-import { type Call, Placeholder } from "../model/call.ts";
+import { type Call, needOf, Placeholder } from "../model/call.ts";
 import { UsageError } from "../model/errors.ts";
+import { isSecretName } from "../model/names.ts";
 import type { Row, RowName } from "../model/row.ts";
+import { isPlainObject, quietly } from "../model/values.ts";
 import { summarise } from "../output/errors/failures.ts";
 import { safe, shorten } from "../output/text.ts";
 
 /** A shorter text is as likely to be part of any word. */
 const SHORTEST_MASKED = 4;
+const LONGEST_BYTES = 4096;
 
 const known = new WeakMap<object, string[]>();
 
@@ -13,12 +16,12 @@ const known = new WeakMap<object, string[]>();
 export const storedKeyOf = ({ label }: RowName): string | null =>
   label && !label.isSecret ? safe(shorten(label.text, 1000)) : null;
 
-/** Why a call failed, as it may be stored: with no shared argument or secret key, and no NUL, which PostgreSQL refuses. */
+/** Why a call failed, as it may be stored: with no shared argument or secret of its row, and no NUL, which PostgreSQL refuses. */
 export function failureOf({ call, label, parts = [] }: Row, error: unknown): string {
   // These quote what they refuse, in part or whole.
   if (error instanceof UsageError) return "its arguments were refused";
   const keys = [label, ...parts.map((part) => part.label)].flatMap((one) => (one?.isSecret ? one.text : []));
-  const masked = [...(call instanceof Error ? [] : sharedTexts(call)), ...keys].reduce(
+  const masked = [...(call instanceof Error ? [] : [...sharedTexts(call), ...secretsOf(call)]), ...keys].reduce(
     (rest, text) => rest.replaceAll(text, "***"),
     summarise(error).message,
   );
@@ -42,9 +45,24 @@ function sharedTexts(call: Call): string[] {
   return texts;
 }
 
+/** What a row gives under a name such as `password`, to a parameter or to a field of one. */
+function secretsOf({ signature, args }: Call): string[] {
+  const fieldsOf = (value: unknown): [string, unknown][] => {
+    const given = needOf(value, "item")?.value ?? needOf(value, "made")?.from ?? value;
+    return isPlainObject(given) ? (quietly(() => Object.entries(given)) ?? []) : [];
+  };
+  const named = signature.parameters.map(({ name }, index) => [name, args[index]] as const);
+  const secrets = [...named, ...args.flat().flatMap(fieldsOf)];
+  return secrets.flatMap(([name, value]) => (isSecretName(name) ? [...textsIn(value, new Set())] : []));
+}
+
 function* textsIn(value: unknown, seen: Set<unknown>): Generator<string> {
   if (["string", "number", "bigint"].includes(typeof value) || value instanceof URL) {
-    if (String(value).length >= SHORTEST_MASKED) yield String(value);
+    const [, password = ""] = /:\/\/[^\s/:@]*:([^\s/]+)@/.exec(String(value)) ?? [];
+    const texts = [String(value), password, quietly(() => decodeURIComponent(password)) ?? ""];
+    yield* texts.filter((text) => text.length >= SHORTEST_MASKED);
+  } else if (value instanceof Uint8Array && value.length <= LONGEST_BYTES) {
+    yield* textsIn(Buffer.from(value).toString(), seen);
   } else if (value instanceof Placeholder) {
     if (value.need.kind === "made") yield* textsIn(value.need.from, seen);
   } else if (typeof value === "object" && value !== null && !ArrayBuffer.isView(value) && !seen.has(value)) {

@@ -1,6 +1,7 @@
 import { UsageError } from "../../model/errors.ts";
 import { kebab } from "../../model/names.ts";
 import type { Options } from "../../model/options.ts";
+import { maskUrls } from "../../output/errors/secrets.ts";
 
 /* The options that can't go together, where that depends on more than the pair. `parse-options.ts` has the pairs. */
 
@@ -81,7 +82,7 @@ export function refuseRecordOptions(options: Options, word: string | undefined):
   const flag = otherFlag(options, allowed);
   const example = status ? "callfn --status --journal <file>" : "callfn --delete-queue <name>";
   const reason = [
-    word !== undefined && `${own} takes no module or function, got ${word}. Write: ${example}`,
+    word !== undefined && `${own} takes no module or function, got ${maskUrls(word)}. Write: ${example}`,
     flag && `${own} can't be used with ${flag}`,
     status && (journal ?? queue) === undefined && "--status needs --journal <file> or --queue <name>",
     journal && queue && "--status shows a journal or a queue, not both",
