@@ -2,6 +2,7 @@ import { hash } from "node:crypto";
 import { posix } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Options } from "../../model/options.ts";
+import { warn } from "../../output/errors/warnings.ts";
 import { writeErr } from "../../output/streams/streams.ts";
 import { safeLine } from "../../output/text.ts";
 import { withoutExtension } from "../identity/module-names.ts";
@@ -14,7 +15,8 @@ import type { Connection, Server } from "./server.ts";
  */
 
 const POLL_MS = 200;
-const HEARTBEAT_MS = 10_000;
+/** A pooler may end a transaction that is idle for a few seconds. */
+const HEARTBEAT_MS = 1000;
 
 /** A function, by its module's name. With no name, any of the module's: typed calls show theirs only as they come. */
 export interface Claimed {
@@ -72,6 +74,14 @@ export function createLock(server: Server, functions: Claimed[], { shard }: Opti
     return holder;
   }
 
+  function beat(): void {
+    if (connection?.isOpen) return void connection.send("select").catch(() => {});
+    clearInterval(heartbeat);
+    warn(
+      `the lock at ${server.name} is lost, so until the calls in flight have ended, another run could make them too`,
+    );
+  }
+
   async function release(): Promise<void> {
     isHeld = false;
     clearInterval(heartbeat);
@@ -100,7 +110,7 @@ export function createLock(server: Server, functions: Claimed[], { shard }: Opti
         last = holder;
         await sleep(POLL_MS * Math.random());
       }
-      heartbeat = setInterval(() => connection?.send("select").catch(() => {}), HEARTBEAT_MS).unref();
+      heartbeat = isHeld ? setInterval(beat, HEARTBEAT_MS).unref() : undefined;
     },
 
     release,
