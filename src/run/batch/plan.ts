@@ -57,7 +57,9 @@ export async function planBatch(context: Context, request: Request | undefined):
   }
 
   const selector = createSelector(source, options);
-  const onDone = found ? undefined : () => tally.skip(1);
+  // Those that the check found are counted already. Another run may do more, if this one loses its lock.
+  let counted = found?.skipped ?? 0;
+  const onDone = () => void (counted-- > 0 || tally.skip(1));
 
   async function begin(): Promise<Run> {
     // A glob loads each module only when its turn comes.
