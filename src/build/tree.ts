@@ -10,7 +10,15 @@ import { LoadError } from "../model/errors.ts";
 import { OWN_FOLDER } from "../model/version.ts";
 import { warn } from "../output/errors/warnings.ts";
 import { wordFor } from "../project/built.ts";
-import { foldersAbove, formatOf, isFile, nearestFile, packageNameAt, packageNameOf } from "../project/files.ts";
+import {
+  foldersAbove,
+  formatOf,
+  isFile,
+  nearestFile,
+  ownManifest,
+  packageNameAt,
+  packageNameOf,
+} from "../project/files.ts";
 import { isSource } from "../project/module.ts";
 import { filesAt, filesOfTemplate, isGlob } from "./beside.ts";
 import { compile } from "./compile.ts";
@@ -37,6 +45,8 @@ const isTest = (file: string) => /[.-](test|spec)\.\w+$/.test(file);
 /** The project's files as a build has them. Code is added with all that it imports. A file's place is its path in the build. */
 export async function createTree(root: string) {
   await init();
+  // If it is broken, that must be said before any import fails over it.
+  packageNameAt(root);
   const meaningOf = createResolver();
   const contents: Contents = new Map();
   /** The place of each source, and of what it is compiled to. */
@@ -84,9 +94,10 @@ export async function createTree(root: string) {
     if (compiledFrom.has(place)) return place;
     compiledFrom.set(place, file);
     if (isSource(file) && (isUsual || !files[source])) files[source] = place;
-    // It decides the file's format, and names its package in records.
-    const manifest = nearestFile("package.json", file);
-    if (manifest) copy(manifest);
+    // One decides the file's format, and the other names its package in records.
+    const [nearest, own] = [nearestFile("package.json", file), ownManifest(file)];
+    if (nearest) copy(nearest);
+    if (own && isWithin(root, own)) copy(own);
     waiting.push(() => {
       const { code, map } = compile(file, format, compiling.configs);
       const linked = withImports(code, {

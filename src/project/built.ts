@@ -18,6 +18,8 @@ export interface Manifest {
   /** The modes that had `.env` files. */
   modes: string[];
   commit?: string;
+  /** Where the project's root is only a folder within a package: that package's name, and the root's path in it. */
+  within?: { name: string; path: string };
   /** The tsconfig's `paths`, for imports that code works out. */
   aliases: Record<string, string[]>;
   /** For each workspace package that has packages of its own, the names that lead to where it is installed. */

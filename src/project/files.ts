@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
-import { dirname, extname, join, resolve } from "node:path";
+import { dirname, extname, join, relative, resolve } from "node:path";
 import { statOf } from "../cache/stamps.ts";
 import type { Module } from "../model/catalog.ts";
-import { memberOf } from "../model/values.ts";
+import { LoadError } from "../model/errors.ts";
+import { memberOf, messageOf } from "../model/values.ts";
 
 export const isFile = (path: string): boolean => statOf(path)?.isFile() ?? false;
 
@@ -56,8 +57,23 @@ export function formatOf(file: string): Module["format"] {
 export function packageNameAt(folder: string): string | undefined {
   const manifest = join(folder, "package.json");
   if (!isFile(manifest)) return undefined;
-  const name = memberOf(JSON.parse(manifestText(manifest).trim() || "{}"), "name");
+  const name = memberOf(readManifest(manifest), "name");
   return typeof name === "string" ? name : "";
+}
+
+function readManifest(path: string): unknown {
+  try {
+    return JSON.parse(manifestText(path).trim() || "{}");
+  } catch (error) {
+    throw new LoadError(`${relative("", path)} is not valid JSON: ${messageOf(error)}`);
+  }
+}
+
+/** The package.json of a file's package. One that holds only a `type` marks a folder within a package, if `top` holds one. */
+export function ownManifest(file: string, top = ""): string | undefined {
+  const folders = [...foldersAbove(file)].filter((folder) => folder.startsWith(top));
+  const all = folders.map((folder) => join(folder, "package.json")).filter(isFile);
+  return all.find((path) => Object.keys(Object(readManifest(path))).join() !== "type") ?? all.at(-1);
 }
 
 /** "@acme/db" for "@acme/db/schema.js", and nothing for a path, a URL or a `#` import. */

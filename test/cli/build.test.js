@@ -15,6 +15,7 @@ const SHOP = {
     export const unlisted = () => 1;`,
   "src/texts/hello": "Hello",
   "src/texts/.env.local": "TOKEN=hunter2",
+  "src/texts/.ENV-old": "TOKEN=hunter2",
   "src/plugins/loud.ts": "export const shout = (text: string) => text.toUpperCase();",
   "scripts/users.ts": `import type { Db } from "@/db";
     export const greet = (db: Db, name: string) => \`\${db.text("hello")} \${name}\`;
@@ -45,7 +46,7 @@ describe("a build, moved away from its source", () => {
     const begin = (journal) => `callfn ${backfill} --journal ${journal} --limit 1 mend`;
     const journals = `${begin("root.jsonl")} && ${begin("scripts/near.jsonl")} && ${begin(`${cwd}/far.jsonl`)}`;
     const { status, stderr } = await source.sh(
-      `callfn --build out && mv out ${cwd}/image && ${journals} && mv *.jsonl scripts/*.jsonl ${cwd}`,
+      `ln -s ../../.env src/texts/link && callfn --build out && mv out ${cwd}/image && ${journals} && mv *.jsonl scripts/*.jsonl ${cwd}`,
     );
     expect(stderr).toMatch(/^built 4 modules\. See what it can call with: node out\/callfn\.js --list\n/);
     expect(status).toBe(0);
@@ -124,6 +125,12 @@ test("a build replaces only what an earlier one wrote, and a failed one changes 
       stderr,
     });
   }
+
+  write({ "lib/n.ts": "export const n = 3;", "lib/package.json": '{"name":"lib",}' });
+  expect(await sh("callfn --build out m.ts; echo $?; node out/callfn.js f; rm lib/package.json")).toMatchObject({
+    stdout: "3\n1\n",
+    stderr: expect.stringContaining("lib/package.json is not valid JSON"),
+  });
 
   write({ "m.ts": "export const f = () => 2;" });
   expect((await sh("callfn --build out m.ts && node out/callfn.js m.ts f && cat out/done.jsonl")).stdout).toBe(

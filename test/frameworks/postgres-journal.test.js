@@ -131,11 +131,30 @@ test.concurrent.for(["work", "all"])(
     await sql(server.url, `select pg_terminate_backend(pid, 10000) from pg_stat_activity where datname = '${datname}'`);
     place.write({ [`${datname}.rows`]: "3\n5\n" });
     expect((await run(`${chunk}--batch ${datname}.rows m.ts ${name}`)).status).toBe(0);
+    await until(() => cut.seen.stderr.includes("is lost"));
     touch("go");
-    expect(await cut.ended).toMatchObject({ status: 0 });
+    expect(await cut.ended).toMatchObject({
+      stderr: expect.stringContaining("6 rows: 4 succeeded, 2 skipped"),
+      status: 0,
+    });
     expect(calls()).toEqual([1, 2, 3, 5, 4, 6]);
   },
 );
+
+test.concurrent("a package.json that only marks a folder's format names no package, in a build too", async (context) => {
+  const { url } = await database(context);
+  const folderOf = (name) => ({
+    [`${name}/package.json`]: { type: "commonjs" },
+    [`${name}/1.js`]: `exports.up = () => "${name}";`,
+  });
+  const { sh } = project({ ...folderOf("users"), ...folderOf("orders") }, MANIFEST);
+  const up = `--journal ${url} 1.js up`;
+  const inFolders = `(cd users; callfn ${up}); (cd orders; callfn ${up}; callfn --build out 1.js; node out/callfn.js ${up})`;
+  expect(await sh(`ln -s ${ROOT}/node_modules; ${inFolders}`)).toMatchObject({
+    stdout: lines("users", "orders"),
+    status: 0,
+  });
+});
 
 test.concurrent("a run outlasts a crash, and a spell in which the server is read-only", async (context) => {
   const own = await startPostgres();

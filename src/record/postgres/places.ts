@@ -1,7 +1,8 @@
 import { hash } from "node:crypto";
 import { dirname } from "node:path";
 import type { Module } from "../../model/catalog.ts";
-import { nearestFile, packageNameAt } from "../../project/files.ts";
+import { built } from "../../project/built.ts";
+import { ownManifest, packageNameAt } from "../../project/files.ts";
 import { type Naming, namingFrom } from "../identity/module-names.ts";
 
 /** A module as the tables have it: its package's name, which may be empty, and its path from that package.json. */
@@ -19,8 +20,10 @@ export function parted(name: string): Place {
 export function packageNaming(): Naming {
   const names = new Map<Module, string>();
   function nameOf(module: Module): string {
-    const manifest = module.kind === "file" ? nearestFile("package.json", module.path) : undefined;
+    const manifest = module.kind === "file" ? ownManifest(module.path, built?.root) : undefined;
     const path = namingFrom(manifest ? dirname(manifest) : process.cwd())(module);
+    if (built?.within && manifest && dirname(manifest) === built.root)
+      return joined([built.within.name, `${built.within.path}/${path}`]);
     return joined([(manifest && packageNameAt(dirname(manifest))) ?? "", path]);
   }
   return (module) => {
