@@ -35,6 +35,7 @@ const folder = makeFolder({
     export declare function both(user: User, ctx: { user: User }): void;
     export declare function copy(from: Db, to: Db): void;
     export declare function notify(user: User, reason?: unknown): void;
+    export declare function frozen(user: Readonly<User>, reason?: unknown): void;
     export declare function assign(user: User, to: { id: number }): void;
     export declare function bill(note: any, order: Order): void;
     export declare function touch(userId: number): void;
@@ -129,6 +130,7 @@ test.each([
   ["notify", "users", 0],
   ["notify", "admins", 0],
   ["notify", "orders", 1],
+  ["frozen", "users", 0],
   ["greet", "users", 0],
   ["assign", "users", 1],
   ["follow", "users", 1],

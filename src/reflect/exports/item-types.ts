@@ -62,14 +62,17 @@ export function comparing(reader: ShapeReader): Comparing<Type> {
 }
 
 /** By name, since an order may well have all the fields of a user. A query's rows have no name, and go by their fields. */
-function isOwnType(checker: Checker, item: Type, declared: Type): boolean {
-  const wanted = declared.getNonNullableType();
+function isOwnType(checker: Checker, given: Type, declared: Type): boolean {
+  const [item, wanted] = [withoutReadonly(given), withoutReadonly(declared.getNonNullableType())];
   if (isUntyped(item) || item.flags & TypeFlags.Primitive || wanted.flags & TypeFlags.AnyOrUnknown) return false;
   if (!checker.isTypeAssignableTo(item, wanted)) return false;
   const names = namesOf(item);
   if (names.length === 0) return checker.isTypeAssignableTo(wanted, item);
   return [wanted, ...membersOf(wanted)].some((one) => names.includes(nameOf(one) as number));
 }
+
+const withoutReadonly = (type: Type) =>
+  (type.getAliasSymbol()?.name === "Readonly" && type.getAliasTypeArguments()[0]) || type;
 
 function nameOf(type: Type): number | undefined {
   const symbol = type.getAliasSymbol() ?? type.getSymbol();

@@ -4,6 +4,7 @@ import type { ItemsFit, Parameter, Target } from "../../model/catalog.ts";
 import { loosely } from "../../model/names.ts";
 import type { Column } from "../../model/options.ts";
 import { type Shape, withoutNull } from "../../model/shape.ts";
+import { warn } from "../../output/errors/warnings.ts";
 import type { Receiver } from "../../reflect/exports/verdicts.ts";
 
 /* Which parameter takes the items. */
@@ -52,10 +53,18 @@ export function placeOfItems(draft: Draft, overload: number, isChunked: boolean,
   // One that has a provider's name means that provider, if another can have the items.
   const unnamed = rivals.filter((index) => !isByName(at(index).shape));
   const [only, other] = unnamed.length > 0 ? unnamed : rivals;
+  if (only === undefined && first !== undefined && at(first).optional && takesAnything(at(first), isChunked)) {
+    const record = supplied.find((index) => isRecord(at(index).shape) && fits(index));
+    if (record !== undefined) warn(recordDoubt(at(first).name, at(record).name));
+  }
   if (only === undefined || other === undefined) return only ?? first ?? lack;
   return `the items could go to ${at(only).name} or to ${at(other).name}. Name an export for one of them by its flag`;
 }
 
+const recordDoubt = (taker: string, record: string) =>
+  `the items go to ${taker}, and ${record} is the setup file's one record. If they are meant for ${record}, declare them with its type`;
+
+const isRecord = (shape: Shape) => shape.kind === "supplied" && shape.isRecord;
 const isByName = (shape: Shape) => shape.kind === "supplied" && shape.isByName;
 
 export const takesList = ({ shape, rest }: Parameter, isChunked: boolean): boolean =>
