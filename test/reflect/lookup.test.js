@@ -182,6 +182,7 @@ describe("a script's own entry point", () => {
     ['import { seedDb } from "./db"; seedDb(); close();', false],
     ["function seed() {} if (process.env.SEED) seed();", false],
     ['import { run } from "node:test"; run();', false],
+    ["const seed = traced(async () => {}); await seed(); close();", true],
     ["const seed = makeSeeder(); seed(1);", false],
     ["function run() {} app.run();", false],
   ])("a call of its own run or seed, in %s: %s", (code, isEntry) => {

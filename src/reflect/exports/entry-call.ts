@@ -108,13 +108,14 @@ function topCallsIn(source: SourceFile): TopCalls {
 const plainName = (callee: string) => callee.replace(/^(module\.)?exports\.|\.(call|apply)$/g, "");
 
 function findOwnCall(statements: Node[]): Node | undefined {
-  const own = statements.flatMap(declaredFunctions);
-  const among = (names: string[], callee: string) => [names, own].every((list) => list.includes(plainName(callee)));
-  const seeding = findIn(statements, (callee, call) => among(SEEDS, callee) && standsAlone(call));
+  const ownAmong = (names: string[], isOwn: (value: Node) => boolean) =>
+    statements.flatMap((statement) => declaredFunctions(statement, isOwn)).filter((name) => names.includes(name));
+  const [seeds, lasts] = [ownAmong(SEEDS, holdsFunction), ownAmong(LAST_CALLS, isFunctionValue)];
+  const seeding = findIn(statements, (callee, call) => seeds.includes(plainName(callee)) && standsAlone(call));
   if (seeding) return seeding;
   const last = statements.findLast((statement) => !isAfterword(statement));
   if (!last || statements.some(returnsEarly)) return undefined;
-  return findIn([last], (callee) => among(LAST_CALLS, callee));
+  return findIn([last], (callee) => lasts.includes(plainName(callee)));
 }
 
 /** Whether a call's result is at most awaited or handled, and not used as data. */
@@ -126,11 +127,16 @@ function standsAlone({ parent }: Node): boolean {
   return passesOn.includes(parent.kind) && standsAlone(parent);
 }
 
-function declaredFunctions(statement: Node): string[] {
+const isFunctionValue = (node: Node) => isArrowFunction(node) || isFunctionExpression(node);
+
+/** As `traced(async () => …)` does. */
+const holdsFunction = (node: Node): boolean => isFunctionValue(node) || (node.forEachChild(holdsFunction) ?? false);
+
+function declaredFunctions(statement: Node, isOwn: (value: Node) => boolean): string[] {
   if (isFunctionDeclaration(statement)) return statement.body ? [ownName(statement) ?? ""] : [];
   if (!isVariableStatement(statement)) return [];
   return [...statement.declarationList.declarations]
-    .filter(({ initializer }) => initializer && (isArrowFunction(initializer) || isFunctionExpression(initializer)))
+    .filter(({ initializer }) => initializer && isOwn(initializer))
     .map((declaration) => ownName(declaration) ?? "");
 }
 
