@@ -28,8 +28,12 @@ const { bind, lookup, module } = reflected(
   {
     files: {
       "tsconfig.json": {},
-      "main.ts": `import plugin from "plugin";\nimport "uploads/global";\n// import "unused";`,
-      "tenants.ts": "export {};\ndeclare global { interface Tenant { code: string } }",
+      "main.ts": `import {
+          plugin, // it's the one
+        } from "plugin"; /* and */ import "uploads/global";
+        // import "unused";
+        /* import "unused"; */`,
+      "tenants.ts": "export {}; declare global { interface Tenant { code: string } }",
       ...installed("server", {
         "index.d.ts": `export interface Job { id: number }
           export interface Extra {} export interface Route { path: string } export interface App { close(): void }`,

@@ -11,11 +11,16 @@ import type { Session } from "./session.ts";
  * importing a package. Checking them all would take seconds, so their text is searched for the few that do.
  */
 
-export const AUGMENTS = /^\s*declare\s+(global\b|module\s+["'])/m;
+export const AUGMENTS = /(?:^|[;}]|\*\/)\s*declare\s+(global\b|module\s+["'])/m;
 /** A file of declarations that is no module declares globals. */
 const IS_MODULE = /^(import|export)\b/m;
 const IMPORT =
-  /(?:^\s*(?:import\s*|(?:import|export)\b[^"';]*?\bfrom\s*|import\s[^"';=]*=\s*require\(|\/\/\/\s*<reference\s+(types|path)\s*=\s*)|\bimport\(\s*)["']([^"'\n]+)["']/gm;
+  /(?:(?:^|(?<=;))\s*(?:import\s*|(?:import|export)\b[^"';]*?\bfrom\s*|import\s[^"';=]*=\s*require\(|\/\/\/\s*<reference\s+(types|path)\s*=\s*)|\bimport\(\s*)["']([^"'\n]+)["']/gm;
+/** A comment other than a `/// <reference>`, or a string, which may hold what looks like one. */
+const COMMENT_OR_STRING = /(["'])(?:\\.|(?!\1)[^\\\n])*\1|`[^`]*`|(\/\/(?!\/?\s*<reference).*|\/\*[\s\S]*?\*\/)/g;
+const importsIn = (text: string) =>
+  text.replace(COMMENT_OR_STRING, (whole, _quote, comment) => (comment ? "" : whole)).matchAll(IMPORT);
+
 /** A package keeps what it adds in its entry or close by, and may have thousands of other files. */
 const FILES_OF_A_PACKAGE = 12;
 
@@ -37,7 +42,7 @@ export function findAugmentations(compiler: Compiler, session: Session): string[
     for (const file of files) {
       const text = textOf(file);
       if (text !== "" && (AUGMENTS.test(text) || !IS_MODULE.test(text)) && matters(text)) return true;
-      for (const [statement, reference, name = ""] of text.matchAll(IMPORT)) {
+      for (const [statement, reference, name = ""] of importsIn(text)) {
         const isForEffect = reference === "path" || /^\s*import\s*["']\./.test(statement);
         const next =
           isForEffect || (name.startsWith(".") && files.size < FILES_OF_A_PACKAGE) ? beside(file, name) : undefined;
@@ -66,7 +71,7 @@ function packagesOf({ api, watch }: Compiler, session: Session, texts: Map<strin
   );
   const importers = new Map<string, string>();
   for (const [file, text] of texts)
-    for (const [, reference, name = ""] of text.matchAll(IMPORT))
+    for (const [, reference, name = ""] of importsIn(text))
       if (
         reference !== "path" &&
         !/^[./]/.test(name) &&
