@@ -37,6 +37,7 @@ export function followUnawaited(faults: Faults, stalls: Set<() => void>) {
   faults.beforeNextAttempt(() => {
     const { executionAsyncResource } = process.getBuiltinModule("node:async_hooks");
     faults.markWork();
+    loadWebTypesApart(faults);
     stop = process.getBuiltinModule("node:v8").promiseHooks.createHook({
       init(promise, parent) {
         // After the calls, only what carries on from their promises counts, and not the next tick of an interval.
@@ -91,4 +92,12 @@ export function followUnawaited(faults: Faults, stalls: Set<() => void>) {
       stop?.();
     },
   };
+}
+
+/** Node 20 begins to compile its HTTP parser when one of these is first named, which is no work of the call's. */
+function loadWebTypesApart(faults: Faults): void {
+  for (const name of ["Request", "Response", "Headers", "FormData"]) {
+    const { get } = Object.getOwnPropertyDescriptor(globalThis, name) ?? {};
+    if (get) Object.defineProperty(globalThis, name, { get: () => faults.runApart(() => get.call(globalThis)) });
+  }
 }

@@ -28,6 +28,7 @@ const { sh } = sharedProject("m.ts", {
     export const later = (db: Pool) => void sleep(300, 0, { ref: false }).then(() => db.write(1));
     export const flaky = (id: number) =>
       void sleep(id * 150).then(() => (id === 2 ? Promise.reject(new Error("late")) : console.error("saved", id)));
+    export const reply = async () => void (await new Response("a").text());
     export const alone = (id: number) => void new Pool().write(id);`,
   "callfn.setup.ts": SETUP,
   "around.ts": `${SETUP}
@@ -44,6 +45,7 @@ test.each([
   ["--batch rows -c 2 m.ts careful", 6, 0],
   // The provider, with its endless loop, then starts within an attempt.
   ["--setup around.ts m.ts careful 1", 1, 0],
+  ["--journal replies m.ts reply", 0, 0],
   ["--timeout 900ms m.ts stuck", 0, 0],
   ["--exit m.ts later", 0, 0],
 ])("%s saves %d, with %d warnings of work that wasn't awaited", async (words, saved, warnings) => {
