@@ -32,6 +32,8 @@ function partsOf(tokens: string[]): string[] | undefined {
     .filter((token) => !/^[[_*]/.test(token))
     .map((token) => (isPlace(token) ? token : `\\${token.replace(/^\\|^"|"$/g, "")}`));
   const outline = parts.map((part) => (isPlace(part) ? part : "-")).join("");
+  // `\0#########` writes a phone number's zero as text.
+  if (/^\\0+$/.test(parts[0] ?? "") && parts.some(isPlace)) return parts;
   const hasZerosOrGroups = /00|[0#]-+[0#]|0#/.test(outline);
   // `#\ ##0` groups thousands.
   return hasZerosOrGroups && !/#0-*$/.test(outline) ? parts : undefined;
