@@ -15,6 +15,7 @@ import { formatOf, isFile, ownManifest, packageNameAt } from "../project/files.t
 import { setupWords } from "../project/setup-text.ts";
 import { chooseModules } from "./choose.ts";
 import type { Contents } from "./contents.ts";
+import { warnOfFilesLeft } from "./files-left.ts";
 import { addModules } from "./modules.ts";
 import { needsImportHooks, warnOfMissingPackages, workspacesOf } from "./packages.ts";
 import { createTree } from "./tree.ts";
@@ -32,7 +33,7 @@ export async function build({ module, name, words, options }: Command): Promise<
 
   const tree = await createTree(root);
   const { modules, aliases } = addModules(tree, chosen, options, store);
-  tree.warnOfFilesLeft();
+  warnOfFilesLeft(tree, root);
   const { contents, files, uses } = tree;
   const workspaces = options.standalone ? {} : workspacesOf(tree, root);
   const manifest: Manifest = {

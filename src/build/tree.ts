@@ -10,15 +10,7 @@ import { LoadError } from "../model/errors.ts";
 import { OWN_FOLDER } from "../model/version.ts";
 import { warn } from "../output/errors/warnings.ts";
 import { wordFor } from "../project/built.ts";
-import {
-  foldersAbove,
-  formatOf,
-  isFile,
-  nearestFile,
-  ownManifest,
-  packageNameAt,
-  packageNameOf,
-} from "../project/files.ts";
+import { formatOf, isFile, nearestFile, ownManifest, packageNameAt, packageNameOf } from "../project/files.ts";
 import { isSource } from "../project/module.ts";
 import { filesAt, filesOfTemplate, isGlob } from "./beside.ts";
 import { compile } from "./compile.ts";
@@ -180,15 +172,6 @@ export async function createTree(root: string) {
     return place && !isGlob(path) ? extname(place) : undefined;
   }
 
-  function warnOfFilesLeft(): void {
-    const held = new Set([...contents.keys()].flatMap((place) => [...foldersAbove(join(root, place, "x"))]));
-    for (const [file, { path, from }] of named) {
-      if (held.has(file) || !isWithin(root, file) || /\.d\.[cm]?ts$/.test(file)) continue;
-      const pattern = isGlob(path) ? posix.join(posix.dirname(placeOf(from)), path) : placeOf(file);
-      warn(`${wordFor(from)} names ${pattern}, which is not in the build. If it is read, add it to "callfn.assets"`);
-    }
-  }
-
   function addCode(file: string, format: Format, compiling: Compiling): string {
     const place = queue(file, format, compiling);
     while (waiting.length > 0) waiting.pop()?.();
@@ -203,7 +186,8 @@ export async function createTree(root: string) {
     placeOf,
     put,
     addCode,
-    warnOfFilesLeft,
+    named,
+    compiledFrom,
     worksOutImports: () => worksOutImports,
     hasSource: (file: string) => isTypeScript(file) || placeOf(file) in files,
     addAsset(file: string, compiling: Compiling): void {

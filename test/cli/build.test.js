@@ -141,21 +141,29 @@ test("a build replaces only what an earlier one wrote, and a failed one changes 
 
 test("a build warns of what production would lack or could never call", async () => {
   const files = {
+    "jobs/1.ts": "export {};",
     "node_modules/faker/index.js": "exports.name = 'Ann';",
-    "m.ts": `import { name } from "faker";
+    "m.ts": `import { readdirSync } from "node:fs";
+      import { name } from "faker";
       export const seed = (): string => name;
+      const jobs = () => readdirSync(new URL("./jobs", import.meta.url)).filter((job) => job.endsWith(".ts"));
+      export const countJobs = () => jobs().length;
       export const lock = (key: symbol) => key;
       export async function trace() { try { await import("./optional"); } catch { return "none"; } }`,
   };
-  const manifest = { devDependencies: { faker: "1" }, callfn: { assets: "texts/*" } };
+  const manifest = { devDependencies: { faker: "1" }, callfn: { assets: ["texts/*", "jobs"] } };
   const { stdout, stderr } = await project(files, manifest).sh(
     "callfn --build out m.ts && node out/callfn.js seed && node out/callfn.js trace",
   );
   expect(stdout).toBe(lines("Ann", "none"));
   expect(stderr.split("\n").filter((line) => line.startsWith("warning:"))).toEqual(
-    [/no file matches texts/, /imports \.\/optional/, /\block\b/, /faker, which is only a devDependency/].map((text) =>
-      expect.stringMatching(text),
-    ),
+    [
+      /no file matches texts/,
+      /imports \.\/optional/,
+      /\block\b/,
+      /look for \.ts files in jobs/,
+      /faker, which is only a devDependency/,
+    ].map((text) => expect.stringMatching(text)),
   );
 });
 
