@@ -108,9 +108,12 @@ export async function openBinding(
     await readFileArguments(binder.files, { ...options, ...ofRows });
   }
   if (setupFile) {
-    const { checkProviders, nearlySupplied } = await import("../call/setup/arguments.ts");
+    const { checkProviders, nearlySupplied, recordTwice } = await import("../call/setup/arguments.ts");
     checkProviders(setupFile, target);
-    for (const draft of binder.drafts) for (const message of nearlySupplied(setupFile, draft)) warn(message);
+    for (const draft of binder.drafts) {
+      const twice = binder.constructorFlags.length === 0 ? recordTwice(target, draft) : [];
+      for (const message of [...nearlySupplied(setupFile, draft), ...twice]) warn(message);
+    }
   }
   if (!namesExports) return { binder };
   const check = (await import("./references.ts")).referenceChecker(context, request.name, follow, binder);

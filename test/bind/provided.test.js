@@ -5,7 +5,7 @@ import { Conventions } from "../../src/bind/conventions.ts";
 import { Refusal } from "../../src/bind/given.ts";
 import { blankFor } from "../../src/bind/left-out.ts";
 import { tellDoubts } from "../../src/bind/place.ts";
-import { nearlySupplied } from "../../src/call/setup/arguments.ts";
+import { nearlySupplied, recordTwice } from "../../src/call/setup/arguments.ts";
 import { Placeholder } from "../../src/model/call.ts";
 import { mapValue } from "../../src/model/encoding.ts";
 import { moduleAt } from "../../src/project/module.ts";
@@ -45,6 +45,7 @@ const folder = makeFolder({
     export declare function either(input: { id?: number }, by: string): void;
     export declare function loose(db: any): void;
     export declare function page(name: string, filters: { a: string }, size: number): void;
+    export class Session { constructor(user: User) {} block(other: User) {} greet(user: User) {} }
     interface Locals {}
     export declare function visit(event: { track: () => void; mail: () => void }): void;
     export declare function hook(event: { id: string; locals: Locals; body: any; http: { db: Db; peer: { tls: {} } } }): void;`,
@@ -147,6 +148,15 @@ test.each([
   ["id", { typeName: expect.stringContaining("missing") }],
 ])("the type of the items' field %s is checked", (field, fit) => {
   expect(ask("items", { name: "touch", overload: 0, parameter: 0, field }, 0, "rows", {})).toMatchObject(fit);
+});
+
+test.each([
+  ["Session.block", [], 1],
+  ["Session.block", ["--other", "bo"], 0],
+  ["Session.greet", [], 0],
+])("%s %j has %i warnings of a record that its constructor gets too", (name, words, count) => {
+  const { target } = ask("lookup", 0, name, {});
+  expect(recordTwice(target, binderOf(name, words).drafts[0])).toHaveLength(count);
 });
 
 test("an optional parameter or field that nearly has a provider's name gets a warning", () => {

@@ -1,6 +1,6 @@
 import { type Draft, emptyDraft, finish } from "../../bind/draft.ts";
 import { Fields, Refusal } from "../../bind/given.ts";
-import { fieldSlots, ownName, parameterSlots, suppliedSlots } from "../../bind/slots.ts";
+import { fieldSlots, flagOf, ownName, parameterSlots, suppliedSlots } from "../../bind/slots.ts";
 import { isHook, type Parameter, type SetupFile, signatureOf, type Target } from "../../model/catalog.ts";
 import { placeholdersIn } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
@@ -67,6 +67,20 @@ export function nearlySupplied({ module, providers }: SetupFile, { signature, in
     const near = providers.find((one) => !isHook(one.name) && loosely(one.name) === loosely(name));
     return near
       ? `${slot.name} is not supplied, since ${module.word} spells its provider ${near.name}. To supply it, add: export { ${near.name} as ${name} }`
+      : [];
+  });
+}
+
+/** A warning if a class's constructor and its method get the same record, although one of them doesn't ask for it by name. */
+export function recordTwice({ constructors = [], asksConstruct }: Target, { signature, inputs }: Draft): string[] {
+  const [builder] = asksConstruct ? [] : constructors;
+  const recordOf = ({ shape }: Parameter) => (shape.kind === "supplied" && shape.isRecord ? shape : undefined);
+  return signature.parameters.flatMap((parameter, index) => {
+    const own = inputs[index] === undefined ? recordOf(parameter) : undefined;
+    const isRival = (one: Parameter) => own && !own.isByName && recordOf(one)?.providers[0] === own.providers[0];
+    const rival = builder?.parameters.find(isRival);
+    return rival
+      ? `${parameter.name} gets the same record as the constructor's ${rival.name}. For another, write ${flagOf(parameter.name)} ./file.ts#name`
       : [];
   });
 }
