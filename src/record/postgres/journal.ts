@@ -68,10 +68,10 @@ export async function openPostgresJournal(word: string, keeping: Keeping): Promi
   }
 
   const mayGather = (options.concurrency ?? 1) * (options.threads ?? 1) > 1;
-  async function keepDone(row: Row): Promise<void> {
+  function keepDone(row: Row): Promise<void> {
     const parts = row.parts ?? [row];
     const { call, key } = parts.at(-1) as Row;
-    await writer.done(identity.runOf(call as Call, key), parts.map(entryOf), mayGather).catch((error) => {
+    return writer.done(identity.runOf(call as Call, key), parts.map(entryOf), mayGather).catch((error) => {
       throw new RunError(
         `row ${row.number} succeeded, but could not be recorded, so a rerun will repeat it: ${messageOf(error)}`,
       );

@@ -12,11 +12,20 @@ import { isPostgresUrl, isWellFormed, serverOf, withoutPassword } from "../serve
 interface Client {
   processID: number;
   connect(): Promise<void>;
-  query(query: object, callback: (error: Error | null, result: Result | Result[]) => void): void;
+  query(query: object): void;
   on(event: "error" | "end", listener: () => void): void;
   end(): Promise<void>;
   ref?(): void;
   unref?(): void;
+}
+
+interface Pg {
+  Client: new (settings: object) => Client;
+  Query: new (
+    text: string,
+    values: unknown[] | undefined,
+    then: (error: Error | null, result: Result | Result[]) => void,
+  ) => object;
 }
 
 interface Result {
@@ -43,7 +52,7 @@ export function openServer(word: string, near?: string) {
   const url = urlOf(word);
   const name = serverOf(url);
   const files = [...(near ? [near] : []), resolve("callfn.js")];
-  const { Client } = requirePeer<{ Client: new (settings: object) => Client }>("pg", files, "a journal in PostgreSQL");
+  const { Client, Query } = requirePeer<Pg>("pg", files, "a journal in PostgreSQL");
   let hasAnswered = false;
   let awaySince: number | undefined;
   let hasWarned = false;
@@ -65,13 +74,15 @@ export function openServer(word: string, near?: string) {
         new Promise((resolve, reject) => {
           // While it is idle it lets go of the process, so that a call which can never settle is noticed.
           if (asked++ === 0) client.ref?.();
-          client.query({ text, values, name: isDirect ? name : undefined }, (error, result) => {
+          const query = new Query(text, values, (error, result) => {
             answers++;
             if (--asked === 0) client.unref?.();
             if (!error) return resolve(Array.isArray(result) ? (result.at(-1) as Result) : result);
             void connection.close();
             reject(error);
           });
+          // Given as an object, each query would be copied twice.
+          client.query(Object.assign(query, { name: isDirect ? name : undefined }));
         }),
       async close() {
         connection.isOpen = false;
