@@ -77,10 +77,12 @@ async function raceJournals(name, gives) {
 
 export async function each() {
   writeTasks();
+  write("backfill/pairs.csv", `a,b\n${lines(MILLION, (n) => `${n},1`)}`);
   const items = (source, count) => piped(callfn("--each", source, TASKS, "add", "--each.count", String(count)));
   const large = await race(
     {
-      "a file": fromFile("add"),
+      "JSON Lines": fromFile("add"),
+      CSV: piped(callfn("--batch", "backfill/pairs.csv", TASKS, "add")),
       "a generator": items("pairs", MILLION),
       "an async generator": items("pairsLater", MILLION),
     },
@@ -90,10 +92,11 @@ export async function each() {
     { "a generator, 100,000": items("pairs", 100_000), "an async generator, 100,000": items("pairsLater", 100_000) },
     { ...place, rounds: 1, warmUp: [] },
   );
-  const [file, plain, later, fewPlain, fewLater] = Object.values({ ...large, ...small });
+  const [file, table, plain, later, fewPlain, fewLater] = Object.values({ ...large, ...small });
   printResults("1,000,000 rows, from a file and by --each", { ...large, ...small });
-  printRatio("generator / file", ratio(plain, file), 1);
-  printRatio("async generator / file", ratio(later, file), 1);
+  printRatio("generator / JSON Lines", ratio(plain, file), 1);
+  printRatio("async generator / JSON Lines", ratio(later, file));
+  printRatio("async generator / CSV", ratio(later, table), 1);
   printRatio("memory, 1,000,000 / 100,000", plain.mib / fewPlain.mib, 1.5);
   printRatio("the same, async", later.mib / fewLater.mib, 1.5);
 }
