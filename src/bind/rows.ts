@@ -10,7 +10,7 @@ import { type Draft, give, isGiven, type RowInputs } from "./draft.ts";
 import { type Origin, Pieces, Word, whereIs } from "./given.ts";
 import type { Tally } from "./place.ts";
 import { overrule, suppliedFinder } from "./provided.ts";
-import { entryShape, fieldSlots, knownNames, parameterSlots, type Slot, slotFinder } from "./slots.ts";
+import { entryShape, fieldSlots, findSlots, knownNames, parameterSlots, type Slot } from "./slots.ts";
 
 /** Arguments from a file: a batch's row, an element of a list of records, or the whole of `--args`. */
 export type RawRow = {
@@ -61,16 +61,16 @@ export function rowFiller(draft: Draft) {
     membersOf(slot.shape).some(({ kind }) => kind === "object") || entryShape(slot.shape);
   const sole = only && open.slice(1).every(({ shape }) => isCallback(shape)) && holdsFields(only) ? only : undefined;
   const soleFields = new Set((sole ? fieldSlots(sole) : []).map(({ path }) => path[0]));
-  const findSlots = slotFinder(parameters, "header");
+  const find = (name: string) => findSlots(parameters, name, "header");
   const found = new Map<string, Slot[]>();
 
   /** The slots that a column or key could mean. For a sole object parameter, its fields come first. */
   function slotsOf(name: string): Slot[] {
     let slots = found.get(name);
     if (slots) return slots;
-    const asField = sole ? findSlots(`${sole.name}.${name}`) : [];
+    const asField = sole ? find(`${sole.name}.${name}`) : [];
     const isDeclared = asField.some(({ path }) => soleFields.has(path[0]));
-    slots = isDeclared ? asField : findSlots(name);
+    slots = isDeclared ? asField : find(name);
     if (slots.length === 0) slots = asField;
     if (found.size < 10_000) found.set(name, slots);
     return slots;
@@ -199,7 +199,7 @@ export function rowFiller(draft: Draft) {
   }
 
   const isOpen = sole !== undefined && entryShape(sole.shape) !== undefined;
-  const declares = (name: string) => name !== "" && findSlots(name).length > 0;
+  const declares = (name: string) => name !== "" && find(name).length > 0;
   /** How many of a header's cells name a declared parameter or field, themselves or through `--column`. */
   const countDeclared = (header: string[], columns: Column[]) =>
     header.filter((name) => declares(name) || columns.some((column) => positionOf(column.header, [name]) === 0)).length;

@@ -23,12 +23,20 @@ const asHeader: Matcher = { declared: loosely, written: loosely };
 /** How deep a field is looked for when it is named without its parameter. */
 const BARE_FIELD_DEPTH = 3;
 
-/** The slots that a name could mean: none if it is unknown, and several if it is ambiguous. */
-export const findSlots = (parameters: Parameter[], name: string, spelling: "flag" | "header"): Slot[] =>
-  slotFinder(parameters, spelling)(name);
+type Spelling = "flag" | "header";
+type Finder = (name: string) => Slot[];
 
-/** `findSlots` for many names, as a wide table has. The fields are listed and indexed once for all of them. */
-export function slotFinder(parameters: Parameter[], spelling: "flag" | "header"): (name: string) => Slot[] {
+/** A wide object is asked for each of its names, so its fields are listed and indexed once for all of them. */
+const finders: Record<Spelling, WeakMap<Parameter[], Finder>> = { flag: new WeakMap(), header: new WeakMap() };
+
+/** The slots that a name could mean: none if it is unknown, and several if it is ambiguous. */
+export function findSlots(parameters: Parameter[], name: string, spelling: Spelling): Slot[] {
+  const find = finders[spelling].get(parameters) ?? slotFinder(parameters, spelling);
+  finders[spelling].set(parameters, find);
+  return find(name);
+}
+
+function slotFinder(parameters: Parameter[], spelling: Spelling): Finder {
   const matchers = spelling === "flag" ? [exactly, asFlag] : [exactly, asHeader];
   // Only its flag overrides what the setup file supplies.
   const supplied = spelling === "flag" ? suppliedSlots(parameters) : [];

@@ -1,9 +1,7 @@
 import { printRatio, printResults, race, ratio } from "./measure.js";
-import { bin, lines, node, place, write } from "./scratch.js";
+import { callfn, lines, place, write } from "./scratch.js";
 
 const CELLS = 1_000_000;
-/** By when its first collections happen to fall, V8 may take a wide row's cells for long-lived, and then takes twice as long. */
-const STEADY_HEAP = "--no-allocation-site-pretenuring";
 const FUNCTIONS = `export function record(cells: Record<string, string>) { if (!cells.c1) throw new Error("no c1"); }
 export function few(c1: number, c2: string) { if (!c2) throw new Error("no c2"); }`;
 
@@ -22,7 +20,7 @@ export async function wideTables() {
     few: "two of the columns",
     declared: "each as a field",
   })) {
-    const batch = (width) => node(STEADY_HEAP, bin, "--batch", `wide-${width}.csv`, `wide-${width}.ts`, name);
+    const batch = (width) => callfn("--batch", `wide-${width}.csv`, `wide-${width}.ts`, name);
     const results = await race(
       { "in 20 columns": batch(20), "in 1,000 columns": batch(1000) },
       { ...place, rounds: 5 },

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { findSlots } from "../../src/bind/slots.ts";
 import { splitLine } from "../../src/input/typed-line.ts";
 import { reflected } from "../support/types.js";
 
@@ -96,4 +97,15 @@ test("plain words pass over an AbortSignal", () => {
 test("a constructor's flags follow the same rules", () => {
   const call = binder("Account.deposit", words("--new.locked 5 --new.balance=10")).bind();
   expect([call.newArgs, call.args]).toEqual([[10, { locked: true }], [5]]);
+});
+
+test("the fields of a wide object are listed once, however many of them are named", () => {
+  let listings = 0;
+  const fields = Array.from({ length: 50 }, (_, n) => ({ name: `c${n}`, shape: { kind: "any" }, optional: false }));
+  const shape = Object.defineProperty({ kind: "object" }, "fields", { get: () => ++listings && fields });
+  const parameters = [{ name: "row", shape, optional: false }];
+  findSlots(parameters, "c0", "flag");
+  const forOne = listings;
+  for (const { name } of fields) expect(findSlots(parameters, name, "flag")).toMatchObject([{ name: `row.${name}` }]);
+  expect(listings).toBe(forOne);
 });
