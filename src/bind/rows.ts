@@ -62,6 +62,9 @@ export function rowFiller(draft: Draft) {
   const sole = only && open.slice(1).every(({ shape }) => isCallback(shape)) && holdsFields(only) ? only : undefined;
   const soleFields = new Set((sole ? fieldSlots(sole) : []).map(({ path }) => path[0]));
   const find = (name: string) => findSlots(parameters, name, "header");
+  const untouched = new Map(
+    open.flatMap(({ name, index }) => (draft.inputs[index] === undefined ? [[name, index]] : [])),
+  );
   const found = new Map<string, Slot[]>();
 
   /** The slots that a column or key could mean. For a sole object parameter, its fields come first. */
@@ -95,7 +98,10 @@ export function rowFiller(draft: Draft) {
     else if (sole && !namesParameters(row.value, sole, row.kind === "args")) {
       give(filled.inputs, sole, row.value);
       isWhole = true;
-    } else byKeys(filled, row.value);
+    } else if (!byExactNames(filled, row.value)) {
+      filled.inputs = draft.inputs.slice();
+      byKeys(filled, row.value);
+    }
     if (findSupplied && row.kind !== "stored" && (isWhole || filled.skipped)) {
       const names = filled.skipped ?? Object.keys((row as { value: object }).value).filter(isForAnother);
       overrule(filled, row, names, findSupplied, tally);
@@ -128,6 +134,16 @@ export function rowFiller(draft: Draft) {
         return void give(filled.inputs, slot, new Pieces([values.slice(position)]));
       give(filled.inputs, slot, values[position]);
     }
+  }
+
+  /** Most rows name parameters just as they are declared, and then nothing can clash. False for any other row. */
+  function byExactNames({ inputs }: FilledRow, object: Record<string, unknown>): boolean {
+    for (const key in object) {
+      const index = untouched.get(key);
+      if (index === undefined) return false;
+      inputs[index] = object[key];
+    }
+    return true;
   }
 
   const byKeys = (filled: FilledRow, object: object) => byName(filled, Object.keys(object), Object.values(object));

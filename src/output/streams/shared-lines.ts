@@ -21,7 +21,11 @@ export class SharedLines {
   /** False if the text must be written directly: it may not fit, or no thread is there to flush it. */
   append(text: string): boolean {
     if (this.#end + text.length * 3 > CAPACITY || this.#counters[IS_DIRECT] === 1) return false;
-    this.#end += this.#bytes.write(text, this.#end);
+    let at = 0;
+    // A few characters are copied sooner than Node is called.
+    while (text.length < 16 && at < text.length && text.charCodeAt(at) < 0x80)
+      this.#bytes[this.#end++] = text.charCodeAt(at++);
+    if (at < text.length) this.#end += this.#bytes.write(text.slice(at), this.#end);
     Atomics.store(this.#counters, END, this.#end);
     return true;
   }
