@@ -28,6 +28,21 @@ test("a literal default may be written out or left out, and a record answers for
   expect(await run("f b", "f a 1", "f a", "f a 2 --no-dry", "f b --at 5")).toBe("a,1,false\nb,1,false\n");
 });
 
+test("a call that is skipped although its default has changed gets a warning", async () => {
+  const { sh, write } = project({});
+  const run = (parameters, id) => {
+    write({ "m.ts": `export const f = (id: string, ${parameters}) => id;` });
+    return sh(`callfn --journal j m.ts f ${id}`);
+  };
+  await run("dryRun = true, { size = 10 } = {}", "a");
+  const changed = "dryRun = false, { size = 20, isNew = true } = {}";
+  expect(await run(changed, "b")).toMatchObject({ stdout: "b\n", stderr: "" });
+  expect((await run(changed, "b")).stderr).not.toContain("warning");
+  const skipped = await run(changed, "a");
+  expect(skipped).toMatchObject({ status: 0, stdout: "" });
+  expect(skipped.stderr).toContain("when it had another default for dryRun, options.size. If they must be made");
+});
+
 test("a default export that gains a name is the same function, and a glob or a pipe that matches nothing is warned of", async () => {
   const { sh, write } = project({ "steps/1.ts": 'export default function up() { return "up"; }' });
   expect((await sh("callfn --journal j 'steps/*.ts' up")).stdout).toBe("up\n");

@@ -1,4 +1,5 @@
 import { UsageError } from "../../model/errors.ts";
+import { memberOf } from "../../model/values.ts";
 import { warn } from "../../output/errors/warnings.ts";
 import type { RunIdentity } from "./run.ts";
 
@@ -47,8 +48,19 @@ export function refuseOtherCommand(own: RunIdentity, earlier: EarlierRun, hasSam
   if (earlier.env !== own.env) throw otherCommand(keeper, `was begun with ${option("--env", earlier.env)}`);
 }
 
-/** For a row that a record made under another `--env` mode would have skipped. */
-export function doubtMode(own: RunIdentity, { env }: EarlierRun, row: number, keeper: KeeperName): void {
+/** For the first row that an earlier run's record would skip, although that run may have done something else. */
+export function doubtSkip(own: RunIdentity, earlier: EarlierRun, row: number, keeper: KeeperName): void {
+  if (earlier.env !== undefined && earlier.env !== own.env) doubtMode(own, earlier, row, keeper);
+  const changed = Object.entries(own.defaults ?? {}).flatMap(([name, now]) =>
+    (memberOf(earlier.defaults, name) ?? now) === now ? [] : name,
+  );
+  if (changed.length > 0)
+    warn(
+      `the ${keeper.noun} ${keeper.word} skips calls of ${own.function} that were made when it had another default for ${changed.join(", ")}. If they must be made with the new one, name a new ${keeper.noun}`,
+    );
+}
+
+function doubtMode(own: RunIdentity, { env }: EarlierRun, row: number, keeper: KeeperName): void {
   const modes = `with ${option("--env", env)}, and this run has ${option("--env", own.env)}`;
   if (env && own.env)
     throw refusal(keeper, own, `were made ${modes}, so row ${row} would be skipped undone`, `Give --env ${env}`);

@@ -6,7 +6,7 @@ import type { Key, Row, RowRecord, Rows } from "../../model/row.ts";
 import { DigestCounts } from "./digest-counts.ts";
 import { argumentsDigest } from "./digests.ts";
 import {
-  doubtMode,
+  doubtSkip,
   type EarlierRun,
   type KeeperName,
   otherCommand,
@@ -46,6 +46,8 @@ export function createIdentity(records: Records, options: Options) {
   const hasVersion1 = runs.some(({ parameters }) => !parameters);
   const checked = new WeakSet<RunIdentity>();
   let lastChecked: RunIdentity | undefined;
+  /** The earlier runs whose records may skip a row. */
+  const trusted = new WeakSet<EarlierRun>();
   const byModule = new Map<Module, Naming[]>();
 
   function namingsFor(module: Module): Naming[] {
@@ -97,8 +99,10 @@ export function createIdentity(records: Records, options: Options) {
         const call = naming === namings.real ? digest : digestOf(module, spelling, naming);
         const found = find(call, repeat);
         if (!found) continue;
-        if (found.isDone && found.run.env !== undefined && found.run.env !== own.env)
-          doubtMode(own, found.run, row.number, name);
+        if (found.isDone && !trusted.has(found.run)) {
+          doubtSkip(own, found.run, row.number, name);
+          trusted.add(found.run);
+        }
         seen.add(digest);
         return { call, repeat, given: undefined, isDone: found.isDone };
       }

@@ -7,7 +7,7 @@ import { isFilledIn } from "../../model/shape.ts";
 import { memberOf } from "../../model/values.ts";
 import { argumentsDigest } from "./digests.ts";
 import type { Namings } from "./module-names.ts";
-import { sharedSpelling } from "./spellings.ts";
+import { defaultSpellings, sharedSpelling } from "./spellings.ts";
 
 /** What a run's calls of one function have in common. It is stored as it is, so its fields are part of the formats. */
 export interface RunIdentity {
@@ -15,6 +15,8 @@ export interface RunIdentity {
   function: string;
   /** The names of the parameters that words can give, for each overload and then each constructor. */
   parameters: string[][];
+  /** A short digest of each literal default, by its name. Left out where there is none. */
+  defaults?: Record<string, string>;
   /** A digest of the shared arguments, which may be secret. */
   shared: string;
   key: string | null;
@@ -38,10 +40,15 @@ export function runIdentifier({ real, given }: Namings, { env }: Options) {
 
   function identify(call: Call, key: Key | undefined): RunIdentity {
     const { module, target } = call;
+    const signatures = [...target.signatures, ...(target.constructors ?? [])];
+    const defaults = signatures
+      .flatMap(defaultSpellings)
+      .map((one) => [one.name, argumentsDigest(one, real).digest.slice(0, 8)]);
     return {
       module: given(module),
       function: target.name,
-      parameters: [...target.signatures, ...(target.constructors ?? [])].map(namesOf),
+      parameters: signatures.map(namesOf),
+      ...(defaults.length > 0 && { defaults: Object.fromEntries(defaults) }),
       shared: argumentsDigest(sharedSpelling(call), real).digest,
       key: key?.field ?? null,
       env: env ?? null,

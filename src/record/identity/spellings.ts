@@ -74,6 +74,18 @@ function defaultOf(field: Field): { value: unknown } | undefined {
   return defaults.get(field);
 }
 
+/** Each literal default of a parameter or of its fields, by name, as a call that gives only that value. */
+export function defaultSpellings({ parameters }: Signature): Spelling[] {
+  const named = parameters.flatMap((one) => [
+    { name: one.name, field: one },
+    ...fieldsOf(one).map((field) => ({ name: `${one.name}.${field.name}`, field })),
+  ]);
+  return named.flatMap(({ name, field }) => {
+    const initial = defaultOf(field);
+    return initial ? { name, args: [initial.value], newArgs: undefined, key: undefined } : [];
+  });
+}
+
 function argumentLists(args: unknown[] | undefined, signature: Signature | undefined): (unknown[] | undefined)[] {
   if (!args || !signature) return [args];
   const fixed = signature.parameters.filter(({ rest }) => !rest);
