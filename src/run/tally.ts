@@ -30,6 +30,7 @@ export class Tally {
   readonly #listeners: (() => void)[] = [];
   #isHalted = false;
   #hasSeenLastRow = false;
+  #mayLeaveRows = false;
 
   constructor({ time, keepGoing, maxFailures }: Options) {
     this.timings = time ? { load: 0, calls: [] } : undefined;
@@ -50,7 +51,7 @@ export class Tally {
   outcome(): RunOutcome {
     const { done, failed, total = null } = this;
     const isOver = this.#hasSeenLastRow || this.#isHalted;
-    const isFinished = this.#hasSeenLastRow && !this.isAtLimit && !this.stoppedBy;
+    const isFinished = this.#hasSeenLastRow && !this.#mayLeaveRows && !this.stoppedBy;
     return { state: isFinished ? "finished" : isOver ? "stopped" : "running", done, failed, total };
   }
 
@@ -58,8 +59,9 @@ export class Tally {
     this.skipped += rows;
   }
 
-  reachLimit(): void {
+  reachLimit(mayLeaveRows: boolean): void {
     this.isAtLimit = true;
+    this.#mayLeaveRows = mayLeaveRows;
   }
 
   begin(row: Row): void {

@@ -42,6 +42,11 @@ test("each row of a failed chunk is recorded, and so are a bad row and one that 
   expect(failures.map((one) => `${one.function} ${one.row}`)).toEqual(["payAll 1", "payAll 2", "quit 2", "pay 1"]);
 });
 
+test("a run whose --limit takes a file's last row has finished", async () => {
+  await sh("for n in 1 2; do callfn -k --limit $n --batch ids --journal j7 m.ts pay; done");
+  expect((await statusOf("j7")).runs.map(({ state }) => state)).toEqual(["stopped", "finished"]);
+});
+
 test("a glob's module that can't be loaded is named, with its own error", async () => {
   write({ "steps/1.ts": 'throw new Error("no database"); export const up = () => {};' });
   await sh("callfn --journal j6 'steps/*.ts' up");

@@ -37,11 +37,12 @@ export async function planBatch(context: Context, request: Request | undefined):
   const tally = new Tally(options);
   tally.skip(found?.skipped ?? 0);
   // How many of a queue's rows fall to this process can't be known.
-  if (found && !keeper?.sharing) tally.expect(Math.min(found.wanted, limit));
+  const wanted = keeper?.sharing ? undefined : found?.wanted;
+  if (wanted !== undefined) tally.expect(Math.min(wanted, limit));
 
   /** The rows that are this shard's, and not yet done. */
   function undone(selector: Selector, onDone?: () => void): Rows {
-    if (found?.wanted === 0 && !keeper?.sharing) return none();
+    if (wanted === 0) return none();
     const rows = keeper?.identify(source.read()) ?? source.read();
     return keeper || options.shard || options.key ? selected(rows, selector, onDone) : rows;
   }
@@ -51,7 +52,7 @@ export async function planBatch(context: Context, request: Request | undefined):
     // A query that gives only what is left to do rightly matches nothing.
     if (keeper && !keeper.isEmpty && !keeper.sharing && source.kind !== "listed" && source.kind !== "each")
       rows = warnIfUnmatched(rows, tally, keeper.name);
-    if (options.limit) rows = limited(rows, limit, () => tally.reachLimit());
+    if (options.limit) rows = limited(rows, limit, () => tally.reachLimit(wanted !== limit));
     if (chunk && source.callWith) rows = chunked(rows, chunk, source.callWith, keeper?.sharing !== undefined);
     return found || request || check || options.yes ? rows : confirmedOnArrival(rows, options);
   }
