@@ -68,6 +68,12 @@ test("a journal in a missing folder is refused", async () => {
   expect(outcome).toEqual({ stdout: "", stderr: expect.stringContaining("there is no folder state"), status: 2 });
 });
 
+test("a new file whose name was probably meant for a server gets a warning", async () => {
+  const run = (journal) => `callfn --journal '${journal}' m.ts echo 1`;
+  const { stderr } = await fresh().sh(["env:DB", "$(DB)", "DATABASE_URL", "env:DB", "env.jsonl"].map(run).join(";"));
+  expect(stderr.match(/\S+(?= is a new file. For one in PostgreSQL)/g)).toEqual(["env:DB", "$(DB)", "DATABASE_URL"]);
+});
+
 test("the journals of shards can be joined", async () => {
   const { sh } = fresh(5);
   const shards = "for i in 1 2; do callfn --shard $i/3 --journal j$i --batch rows m.ts echo; done";

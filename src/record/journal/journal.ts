@@ -7,6 +7,7 @@ import type { Module } from "../../model/catalog.ts";
 import { RunError, UsageError } from "../../model/errors.ts";
 import type { Row, RowRecord } from "../../model/row.ts";
 import { errorCode, messageOf } from "../../model/values.ts";
+import { warn } from "../../output/errors/warnings.ts";
 import { built } from "../../project/built.ts";
 import { namingsInBuild } from "../identity/built-names.ts";
 import { callDigest } from "../identity/digests.ts";
@@ -21,11 +22,16 @@ import { HEADER, lineWriter, readJournal, VERSION } from "./format.ts";
 import { lockJournal } from "./lock.ts";
 import { type RunWriter, runWriter } from "./run-writer.ts";
 
+/** A URL with no slashes, or a variable that no shell expanded. In a container, such a file is gone by the next run. */
+const MEANT_FOR_SERVER = /^(env:|postgres(ql)?:|\$|[A-Z_]*_URL$)/;
+
 /** A journal in a file, which need not exist until the run is opened. */
 export async function openJournal(word: string, keeping: Keeping): Promise<Keeper> {
   const { options, lifetime } = keeping;
   if (!statOf(dirname(word)))
     throw new UsageError(`cannot use the journal ${word}: there is no folder ${dirname(word)}`);
+  if (MEANT_FOR_SERVER.test(word) && !statOf(word))
+    warn(`the journal ${word} is a new file. For one in PostgreSQL, write env://NAME or postgres://…`);
   const unusable = (error: unknown) =>
     error instanceof UsageError ? error : new UsageError(`cannot use the journal ${word}: ${messageOf(error)}`);
   const calls = new RecordedCalls(options.env);
