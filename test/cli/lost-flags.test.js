@@ -7,7 +7,7 @@ import { project } from "../support/shell.js";
 import { reflected } from "../support/types.js";
 
 const { lookup } = reflected(`
-  export function purge(id: string, options: { dryRun?: boolean; force?: boolean } = {}) {}
+  export function purge(id: string, options: { dryRun?: boolean; force?: boolean; amount?: number; prefix?: string } = {}) {}
   export function plain(id: string, dry_run = false) {}
   export function short(dry = false) {}
   export function echo(...words: string[]) {}
@@ -58,6 +58,8 @@ describe("npm", () => {
     ["m.ts echo", "a", "dry_run"],
     ["m.ts echo", "a", "limit=5"],
     ["m.ts echo", "a", "force"],
+    ["m.ts purge", "u1 --amount 5", "amount=3"],
+    ["m.ts purge", "u1", "prefix=/usr"],
     ["--check m.ts echo", "a", "check"],
     ["--json m.ts echo", "a", "json"],
     ["--batch r.csv m.ts echo $npm_config_limit", "", "limit=5"],
@@ -68,6 +70,8 @@ describe("npm", () => {
   test.each([
     ["force", "--force"],
     ["force=", "--no-force"],
+    ["amount", "--amount"],
+    ["amount=0", "--amount"],
     ["env=test", "--env"],
     ["journal=done.jsonl", "--journal"],
     ["queue=plans", "--queue"],

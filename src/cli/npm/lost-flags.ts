@@ -34,6 +34,9 @@ const DRY_RUN = ["dryrun", "dry"];
 /** Without one of these a run goes to another database, or repeats rows. */
 const WORTH_A_WARNING = ["env", "journal", "queue", "shard"];
 
+/** npm passes these on from its settings, whatever was typed. */
+const NPM_SETTINGS = ["cache", "prefix", "registry", "useragent", "loglevel", "proxy", "noproxy"];
+
 /** Stops a run that a package manager has turned from a trial into a real one, and warns of other flags that it kept. */
 export function refuseLostFlags(command: Command, targets: Target[]): void {
   for (const warning of checkScript(command, targets, { ...dottedVariables(), ...process.env })) warn(warning);
@@ -108,13 +111,16 @@ function refuseKept(kept: Kept, command: Command, own: OwnFlag[], script: Packag
   }
 }
 
-/** The switch or option that a variable stands for, unless the command sets it. */
+/** The flag or option that a variable stands for, unless the command sets it. */
 function lostFlag(kept: Kept, { head, options, words }: Command, own: OwnFlag[]): string | undefined {
   const flags = own.filter(({ names }) => names.includes(kept.name));
   if (flags.some(({ isSet }) => isSet)) return undefined;
   // A mode from the settings is not the one that was typed.
   if (WORTH_A_WARNING.includes(kept.name) && !isOff(kept))
     return head.some((word) => word.split("=", 1)[0] === `--${kept.name}`) ? undefined : `--${kept.name}`;
+  // Of `--amount 3`, npm passes the 3 on, and it would go to whichever parameter is next.
+  const withValue = flags.find((one) => !one.isSwitch)?.flag;
+  if (withValue && kept.value !== "" && !NPM_SETTINGS.includes(kept.name)) return withValue;
   const flag = flags.find((one) => one.isSwitch)?.flag;
   if (flag && isOff(kept)) return kept.name === "yes" ? undefined : flag.replace(/^--?/, "--no-");
   if (kept.value !== "true") return undefined;
