@@ -3,6 +3,7 @@ import type { ItemsFit, Parameter } from "../../model/catalog.ts";
 import type { Reach } from "../catalog.ts";
 import type { Session } from "../compiler/session.ts";
 import { isAssignable } from "../types/assignable.ts";
+import { isOwnType } from "../types/own-type.ts";
 import type { ShapeReader } from "../types/shapes.ts";
 import { lookup, type Read } from "./lookup.ts";
 import { isUntyped } from "./paths.ts";
@@ -59,30 +60,6 @@ export function comparing(reader: ShapeReader): Comparing<Type> {
       isAssignable(checker, item, wanted),
     isOwnType: (wanted, item) => isOwnType(checker, item, wanted),
   };
-}
-
-/** By name, since an order may well have all the fields of a user. A query's rows have no name, and go by their fields. */
-function isOwnType(checker: Checker, given: Type, declared: Type): boolean {
-  const [item, wanted] = [withoutReadonly(given), withoutReadonly(declared.getNonNullableType())];
-  if (isUntyped(item) || item.flags & TypeFlags.Primitive || wanted.flags & TypeFlags.AnyOrUnknown) return false;
-  if (!checker.isTypeAssignableTo(item, wanted)) return false;
-  const names = namesOf(item);
-  if (names.length === 0) return checker.isTypeAssignableTo(wanted, item);
-  return [wanted, ...membersOf(wanted)].some((one) => names.includes(nameOf(one) as number));
-}
-
-const withoutReadonly = (type: Type) =>
-  (type.getAliasSymbol()?.name === "Readonly" && type.getAliasTypeArguments()[0]) || type;
-
-function nameOf(type: Type): number | undefined {
-  const symbol = type.getAliasSymbol() ?? type.getSymbol();
-  return symbol && /^[\p{L}$]/u.test(symbol.name) ? symbol.id : undefined;
-}
-
-/** Its own, and those of what it extends. */
-function namesOf(type: Type): number[] {
-  const parts = type.isIntersectionType() ? type.getTypes() : type.isClassOrInterface() ? type.getBaseTypes() : [];
-  return [nameOf(type) ?? [], (parts ?? []).flatMap(namesOf)].flat();
 }
 
 const awaited = (checker: Checker, type: Type | undefined) => type && (checker.getAwaitedType(type) ?? type);

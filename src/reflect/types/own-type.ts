@@ -1,0 +1,28 @@
+import { type Checker, type Type, TypeFlags } from "typescript/sync";
+import { isUntyped } from "../exports/paths.ts";
+
+/** By name, since an order may well have all the fields of a user. A query's rows have no name, and go by their fields. */
+export function isOwnType(checker: Checker, given: Type, declared: Type): boolean {
+  const [item, wanted] = [withoutReadonly(given), withoutReadonly(declared.getNonNullableType())];
+  if (isUntyped(item) || item.flags & TypeFlags.Primitive || wanted.flags & TypeFlags.AnyOrUnknown) return false;
+  if (!checker.isTypeAssignableTo(item, wanted)) return false;
+  const names = namesOf(item);
+  if (names.length === 0) return checker.isTypeAssignableTo(wanted, item);
+  return [wanted, ...(wanted.isUnionType() ? wanted.getTypes() : [])].some((one) =>
+    names.includes(nameOf(one) as number),
+  );
+}
+
+const withoutReadonly = (type: Type) =>
+  (type.getAliasSymbol()?.name === "Readonly" && type.getAliasTypeArguments()[0]) || type;
+
+function nameOf(type: Type): number | undefined {
+  const symbol = type.getAliasSymbol() ?? type.getSymbol();
+  return symbol && /^[\p{L}$]/u.test(symbol.name) ? symbol.id : undefined;
+}
+
+/** Its own, and those of what it extends. */
+function namesOf(type: Type): number[] {
+  const parts = type.isIntersectionType() ? type.getTypes() : type.isClassOrInterface() ? type.getBaseTypes() : [];
+  return [nameOf(type) ?? [], (parts ?? []).flatMap(namesOf)].flat();
+}
