@@ -8,7 +8,7 @@ import { CALLBACK, filledIn } from "./kinds/live.ts";
 import { suppliedFor } from "./kinds/supplied.ts";
 import { doubtEmptyFilter } from "./left-out.ts";
 import { type Tally, topPlace } from "./place.ts";
-import { rivalsIn, sharedRecord } from "./provided.ts";
+import { doubtLookalike, lookalikesIn, rivalsIn, sharedRecord } from "./provided.ts";
 import type { Slot } from "./slots.ts";
 
 /** What has been given for each parameter of one overload, before any of it is converted. */
@@ -20,8 +20,9 @@ export interface Draft {
   labels: string[];
   /** What stands for each parameter that the setup file supplies, worked out once for all rows. */
   supplied: (Placeholder | undefined)[];
-  /** Mostly none. */
+  /** Mostly none of either. */
   rivals: ReturnType<typeof rivalsIn>;
+  lookalikes: ReturnType<typeof lookalikesIn>;
   files: FileArgument[];
   problems: Problem[];
 }
@@ -36,6 +37,7 @@ export function emptyDraft(signature: Signature, label: (name: string) => string
       shape.kind === "supplied" && !rest ? suppliedFor(shape) : undefined,
     ),
     rivals: rivalsIn(parameters),
+    lookalikes: lookalikesIn(parameters),
     files: [],
     problems: [],
   };
@@ -121,6 +123,7 @@ export function finish(draft: Draft, row: RowInputs | undefined, tally: Tally | 
     if (problem) problems = [...(problems ?? []), problem];
   }
   if (problems) return new Refusal(problems);
+  for (const slot of draft.lookalikes) doubtLookalike(slot, args, tally);
   while (args.length > 0 && args[args.length - 1] === undefined) args.pop();
   return args;
 }

@@ -6,7 +6,7 @@ import type { ShapeOf } from "../model/shape.ts";
 import { memberOf } from "../model/values.ts";
 import { problemsOf } from "./given.ts";
 import { overruled, suppliedFor } from "./kinds/supplied.ts";
-import { newTally, type Tally, topPlace } from "./place.ts";
+import { doubt, newTally, type Tally, topPlace } from "./place.ts";
 import type { FilledRow, RawRow } from "./rows.ts";
 import { flagOf, ownName, type Slot, suppliedSlots } from "./slots.ts";
 
@@ -69,11 +69,25 @@ export function rivalsIn(parameters: Parameter[]): Supplied[][] {
 
 /** A record goes to several slots only if each asks for it by name. */
 export function sharedRecord(rivals: Supplied[], args: unknown[]): Problem | undefined {
-  const fieldOf = (owner: unknown, key: string) => memberOf(needOf(owner, "made")?.from ?? owner, key);
-  const filled = rivals.filter(({ index, path, shape }) => path.reduce(fieldOf, args[index]) === suppliedFor(shape));
+  const filled = rivals.filter((slot) => isFromSetup(slot, args));
   const guessed = filled.findLast(({ shape }) => !shape.isByName);
   if (filled.length < 2 || !guessed) return undefined;
   const [provider] = guessed.shape.providers;
   const message = `${filled.map(({ name }) => name).join(" and ")} would get the same record, from ${provider} in the setup file. Name an export for one of them, as in ${flagOf(ownName(guessed))} ./file.ts#name`;
   return { kind: "other", message };
+}
+
+/** The slots that a record fits only because it has the same fields as their class. */
+export const lookalikesIn = (parameters: Parameter[]): Supplied[] =>
+  (suppliedSlots(parameters) as Supplied[]).filter(({ shape }) => shape.isLookalike);
+
+export function doubtLookalike(slot: Supplied, args: unknown[], tally: Tally | undefined): void {
+  if (!isFromSetup(slot, args)) return;
+  const message = `${slot.name} gets ${slot.shape.providers[0]} from the setup file, which has its fields but is of another type. For another value, name an export with its flag`;
+  doubt(topPlace(slot.name, undefined, tally), message);
+}
+
+function isFromSetup({ index, path, shape }: Supplied, args: unknown[]): boolean {
+  const fieldOf = (owner: unknown, key: string) => memberOf(needOf(owner, "made")?.from ?? owner, key);
+  return path.reduce(fieldOf, args[index]) === suppliedFor(shape);
 }

@@ -68,6 +68,8 @@ export type Shape =
       written?: Shape;
       isRecord?: boolean;
       isByName?: boolean;
+      /** The record has the fields of the wanted class, but is not declared as one. */
+      isLookalike?: boolean;
     }
   /** `missing` is the import that could not be found. */
   | { kind: "unresolved"; typeName: string; missing?: string }

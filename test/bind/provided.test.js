@@ -38,6 +38,7 @@ const folder = makeFolder({
     export declare function frozen(user: Readonly<User>, reason?: unknown): void;
     export declare function assign(user: User, to: { id: number }): void;
     export declare function bill(note: any, order: Order): void;
+    export declare function refund(input: { order: Order }): void;
     export declare function touch(userId: number): void;
     export declare function near(DB?: Db, options?: { User?: User }, USER?: string): void;
     export declare function wipe(where: { id?: number }, options: { force?: boolean }): void;
@@ -125,6 +126,20 @@ describe("a record", () => {
     ["both", [], ["<user>", { user: "<user>" }]],
     ["copy", [], ["<db>", "<db>"]],
   ])("is no obstacle to %s %j", (name, words, args) => expect(bind(name, words).args).toEqual(args));
+
+  test.each([
+    ["bill", ["x"], 1],
+    ["refund", [], 1],
+    ["bill", ["x", "--order", "other"], 0],
+    ["refund", ["--input.order", "other"], 0],
+    ["Session.block", [], 0],
+    ["copy", [], 0],
+  ])("that only has the fields of the class in %s %j gets %i warnings", (name, words, count) => {
+    const warning = expect.stringContaining(
+      "order gets user from the setup file, which has its fields but is of another",
+    );
+    expect(bind(name, words).warnings).toEqual(Array(count).fill(warning));
+  });
 });
 
 test.each([

@@ -1,4 +1,4 @@
-import { type Checker, type Type, TypeFlags } from "typescript/sync";
+import { type Checker, SymbolFlags, type Type, TypeFlags } from "typescript/sync";
 import { isUntyped } from "../exports/paths.ts";
 
 /** By name, since an order may well have all the fields of a user. A query's rows have no name, and go by their fields. */
@@ -10,6 +10,15 @@ export function isOwnType(checker: Checker, given: Type, declared: Type): boolea
   if (names.length === 0) return checker.isTypeAssignableTo(wanted, item);
   return [wanted, ...(wanted.isUnionType() ? wanted.getTypes() : [])].some((one) =>
     names.includes(nameOf(one) as number),
+  );
+}
+
+/** Whether a class is wanted, and what fits it is declared as something else: a user where a team is wanted. */
+export function isLookalike(given: Type, declared: Type): boolean {
+  const wanted = withoutReadonly(declared.getNonNullableType()).getSymbol();
+  const names = namesOf(withoutReadonly(given.getNonNullableType()));
+  return (
+    wanted !== undefined && (wanted.flags & SymbolFlags.Class) !== 0 && names.length > 0 && !names.includes(wanted.id)
   );
 }
 

@@ -16,6 +16,7 @@ import { isAssignable } from "./assignable.ts";
 import { classRefOf } from "./class-ref.ts";
 import { isRecordClass } from "./constructed.ts";
 import { describesInstance } from "./objects.ts";
+import { isLookalike } from "./own-type.ts";
 import type { ShapeReader } from "./shapes.ts";
 
 interface Supplying {
@@ -46,7 +47,9 @@ export function withSupplied<One extends Field>(field: One, declared: Type, supp
     const isRecord = providers.some((one) => (one.type ?? type).getNonNullableType().getProperty("id"));
     const written = built && wordsCanMake(shape) ? shape : undefined;
     const isByName = names.includes(name);
-    return { ...field, shape: { kind: "supplied", providers: names, built, override, written, isRecord, isByName } };
+    const isOfOtherType = isRecord && !isByName && providers.every((one) => one.type && isLookalike(one.type, type));
+    const facts = { isRecord, isByName, isLookalike: isOfOtherType };
+    return { ...field, shape: { kind: "supplied", providers: names, built, override, written, ...facts } };
   };
 
   const providers = all.filter((one) => !isHook(one.name));
