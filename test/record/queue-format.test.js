@@ -171,7 +171,7 @@ describe("a stored value", () => {
 
   test.for([
     ["user", item({ id: "x" }), 'expects a number, got "x"'],
-    ["user", item({ id: "1" }), "is not of the parameter's type"],
+    ["user", item({ id: "1" }), ".id would have to be converted"],
     ["user", item({ id: 1, role: "root" }), "admin or guest"],
     ["user", item({}), "id"],
     ["user", { id: 1 }, "is not of the parameter's type"],

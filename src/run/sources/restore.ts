@@ -12,6 +12,7 @@ import { type Call, needOf, type Shared } from "../../model/call.ts";
 import { placeholdersIn } from "../../model/encoding.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { RowName, Source } from "../../model/row.ts";
+import { isPlainObject } from "../../model/values.ts";
 import type { ItemCall } from "./item-call.ts";
 
 /* How a row comes out of a queue: with this process's shared arguments, and checked against its types. */
@@ -25,7 +26,15 @@ const originOf = ({ origin }: RowName): Origin => ({
   trusted: true,
 });
 
-const changed = () => new UsageError("what the queue holds for this row is not of the parameter's type");
+const changed = (more = "") =>
+  new UsageError(`what the queue holds for this row is not of the parameter's type${more}`);
+
+/** The path of the first field in which two values differ, as `user.id`. */
+function firstDifference(path: string, one: unknown, other: unknown): string {
+  if (!isPlainObject(one) || !isPlainObject(other)) return path;
+  const key = Object.keys(one).find((name) => !isSameValue(one[name], other[name]));
+  return key === undefined ? path : firstDifference(`${path}.${key}`, one[key], other[key]);
+}
 
 /** For rows that give arguments. */
 export function restoreArguments(binder: Binder, bindChecked?: (row: AnyRow) => Promise<Call | Refusal>): Restore {
@@ -55,7 +64,12 @@ export function restoreItems({ parameter, shape, callWith }: ItemCall, isRaw: bo
     const place = topPlace(parameter.name, originOf(name));
     const converted = value === undefined && parameter.optional ? value : convert(asInput(value), shape, place);
     if (converted instanceof Refusal) throw new UsageError(converted.problems);
-    if (!isSameValue(value, converted)) throw changed();
+    if (!isSameValue(value, converted)) {
+      const where = firstDifference(parameter.name, value, converted);
+      throw changed(
+        `: ${where} would have to be converted. Correct its type, or convert it in the source of the items`,
+      );
+    }
     const item = isRaw ? stored : converted;
     return { ...name, call: callWith([item]), item };
   };
