@@ -57,6 +57,7 @@ export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], 
   const justLoaded = new Set<string>();
   const writers = new Set<string>();
   const groupIds = new Map<Stamps | string, number>();
+  const firstStamps = new Map<string, Stamps>();
   const lent = new Map<unknown, Kept | undefined>();
   let isChanged = false;
   let hasPackages = false;
@@ -107,9 +108,11 @@ export function openMemo(store: Store, name: unknown, siblings: unknown[] = [], 
     return id;
   }
 
+  /** The very same group each time, since many answers rest on one path. */
   function firstStamp(path: string): Stamps {
     if (taken.first(path) === undefined) taken.set(path, stampOf(path));
-    return { [path]: taken.first(path) as string };
+    if (!firstStamps.has(path)) firstStamps.set(path, { [path]: taken.first(path) as string });
+    return firstStamps.get(path) as Stamps;
   }
 
   const memo: Memo = {
