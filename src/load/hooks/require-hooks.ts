@@ -13,7 +13,7 @@ import { fontPath, fontSource, REQUIRED_FONTS } from "./next-font.ts";
 import { EMPTY_MODULE, hasStandIn, isMarker, standInFor } from "./stand-ins.ts";
 import { withPlainStarImports } from "./star-imports.ts";
 import { isOwnFile, type RequireHooks, tsxForRequire } from "./tsx.ts";
-import { type Use, usesOf } from "./uses.ts";
+import { isPlainCommonJs, type Use, usesOf } from "./uses.ts";
 
 /** What the hooks for `require` and for `import` both work from. */
 export interface Hooking {
@@ -99,7 +99,7 @@ export function hookRequire({ memo, configs, getReady }: Hooking, codeCache?: (p
         made = code;
       },
     };
-    tsx(path, config).load(taker, path);
+    if (!isPlainCommonJs(source, path)) tsx(path, config).load(taker, path);
     const { code: full, stamps } = configs.withMetadata(path, "commonjs", withImportMeta(made, path));
     const code = config.options.lacksInterop && /\.c?tsx?$/.test(path) ? withPlainStarImports(full) : full;
     const mayUnwrap = source.includes("module.exports") && code !== source;

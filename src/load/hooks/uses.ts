@@ -19,9 +19,17 @@ const NEEDS_MAPS =
 /** May make a file, or have one made. */
 const WRITES = /\b(writeFile|copyFile|cp|rename|symlink|unlink|rm|createWriteStream)(Sync)?\)?\(|child_process/;
 
+/** Finds `word` outside a comment's line, since JSDoc has many an import() that never runs. Code may follow a comment's end. */
+const inCode = (word: string) => new RegExp(String.raw`^(?![ \t]*(?:\/\/|(?=\/?\*)(?!.*\*\/.*${word}))).*${word}`, "m");
+
+const IMPORT_CALL = inCode(String.raw`\bimport\s*\(`);
+const MODULE_WORD = inCode(String.raw`\b(?:import|export)\b`);
+
+/** As most of a package's files are. tsx would read and parse such a file, and then leave it as it is. */
+export const isPlainCommonJs = (code: string, path: string): boolean => /\.c?js$/.test(path) && !MODULE_WORD.test(code);
+
 export function usesOf(code: string, path: string): Use[] | undefined {
-  // JSDoc has many an import() that never runs.
-  const imports = code.includes("import") && /^(?![ \t]*(?:\/\/|\/?\*(?!.*\*\/.*import))).*\bimport\s*\(/m.test(code);
+  const imports = code.includes("import") && IMPORT_CALL.test(code);
   const uses: Use[] = [
     ...(/child_process|["'](node:)?cluster["']/.test(code) ? (["children"] as const) : []),
     ...(code.includes("worker_threads") ? (["workers"] as const) : []),
