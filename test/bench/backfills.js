@@ -122,7 +122,7 @@ export async function providers() {
   await settle();
   const rows = await race(
     { "no parameter supplied": fromFile("sum"), "one supplied": fromFile("sumWith", ...setup) },
-    { ...place, rounds: 9, warmUp: [oneRow("sum"), oneRow("sumWith", ...setup)] },
+    { ...place, rounds: 31, warmUp: [oneRow("sum"), oneRow("sumWith", ...setup)] },
   );
   const [bare, supplied] = Object.values(rows);
   printResults("1,000,000 rows", rows);
@@ -132,7 +132,7 @@ export async function providers() {
   const call = [TASKS, "sum", "1", "2"];
   const calls = await race(
     { "no setup file": callfn("--no-config", ...call), "a setup file": callfn(...setup, ...call) },
-    { ...place, rounds: 31 },
+    { ...place, rounds: 61 },
   );
   const [without, beside] = Object.values(calls);
   printResults("A warm call that needs no provider", calls);

@@ -76,7 +76,7 @@ export const idOf = (user: User) => user.id;
   const of = (file) => piped(callfn("--batch", file, "records.ts", "idOf"));
   const results = await race(
     { callfn: of("records.jsonl"), "a readline loop": piped(node("records.js", "records.jsonl")) },
-    { ...place, rounds: 5, warmUp: [of("record.jsonl")] },
+    { ...place, rounds: 9, warmUp: [of("record.jsonl")] },
   );
   printResults("1,000,000 JSON Lines rows of five fields", results);
   printRatio("callfn / loop", ratio(...Object.values(results)), 2.4, 1.5);
@@ -88,7 +88,7 @@ export async function manyRows() {
   await settle();
   const large = await race(
     { "callfn, 1,000,000 rows": batch(1_000_000), "a readline loop": piped(node("loop.js", "rows-1000000.jsonl")) },
-    { ...place, rounds: 7, warmUp: [batch(3)] },
+    { ...place, rounds: 11, warmUp: [batch(3)] },
   );
   const journalled = {
     ...batch(100_000, "--journal", "journal.jsonl"),

@@ -54,7 +54,7 @@ async function raceRecords(url) {
       callfn: batch(),
       "-c 16": batch("-c", "16"),
     },
-    { ...place, rounds: 9, warmUp: [] },
+    { ...place, rounds: 15, warmUp: [] },
   );
   const [loop, plain, overlapping] = Object.values(results);
   printResults("20,000 empty calls, recorded in PostgreSQL on loopback and without fsync", results);
