@@ -9,7 +9,7 @@ const [V1, V2] = [1, 2].map(
   (version) => JSON.parse(readFileSync(join(ROOT, `test/fixtures/queue-v${version}/half-done.json`), "utf8"))[0],
 );
 const PAY = `export function pay(id: number, token: string, mode: "dry" | "real") {
-  if (id > 100) throw new Error(token + " is locked");
+  if (id > 100) throw new Error(id + " is locked for " + token);
 }`;
 
 beforeAll(warmUp);
@@ -41,8 +41,8 @@ describe.for(Object.entries(SERVERS))("a queue on %s", { concurrent: true }, ([,
         { ...ran, state: "stopped", done: 0, failed: 1 },
       ],
       failures: [
-        { ...names, row: 3, key: "300", error: "cccc is locked", at: time },
-        { ...names, row: 2, key: "200", error: "bbbb is locked", at: time },
+        { ...names, row: 3, key: "300", error: "300 is locked for ***", at: time },
+        { ...names, row: 2, key: "200", error: "200 is locked for ***", at: time },
       ],
     });
     const left = lines("pay(200, 'bbbb', 'real')", "pay(300, 'cccc', 'real')");
@@ -53,7 +53,7 @@ describe.for(Object.entries(SERVERS))("a queue on %s", { concurrent: true }, ([,
     const files = { "m.ts": PAY, "rows.csv": lines("id,token", "200,hunter2") };
     const { run, status } = checkout(server, { files, onTestFinished });
     await run("--batch rows.csv --key token m.ts pay --mode dry");
-    expect((await status()).failures).toMatchObject([{ key: null, error: "*** is locked" }]);
+    expect((await status()).failures).toMatchObject([{ key: null, error: "200 is locked for ***" }]);
   });
 
   test("is deleted whole, once no process is at work", async ({ expect, onTestFinished }) => {
