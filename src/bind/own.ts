@@ -1,4 +1,4 @@
-import { type Call, needOf, Placeholder, type Shared } from "../model/call.ts";
+import { type Call, madeFrom, needOf, Placeholder, type Shared } from "../model/call.ts";
 import type { Signature } from "../model/catalog.ts";
 import { isFilledIn } from "../model/shape.ts";
 import { isPlainObject, memberOf } from "../model/values.ts";
@@ -52,7 +52,7 @@ const mapList = (list: unknown[] | Set<unknown>, change: (element: unknown) => u
 
 /** Changes each field or entry of a value, given the shared one of the same name. */
 function mapParts(value: unknown, whole: unknown, change: (part: unknown, shared: unknown) => unknown): unknown {
-  const shared = needOf(whole, "made")?.from ?? whole;
+  const shared = madeFrom(whole);
   const made = needOf(value, "made");
   if (made) return new Placeholder({ ...made, from: change(made.from, shared) });
   const partOf = (key: unknown) =>

@@ -1,4 +1,4 @@
-import { needOf } from "../model/call.ts";
+import { madeFrom } from "../model/call.ts";
 import type { Parameter } from "../model/catalog.ts";
 import { loosely } from "../model/names.ts";
 import type { Problem } from "../model/problem.ts";
@@ -88,6 +88,6 @@ export function doubtLookalike(slot: Supplied, args: unknown[], tally: Tally | u
 }
 
 function isFromSetup({ index, path, shape }: Supplied, args: unknown[]): boolean {
-  const fieldOf = (owner: unknown, key: string) => memberOf(needOf(owner, "made")?.from ?? owner, key);
+  const fieldOf = (owner: unknown, key: string) => memberOf(madeFrom(owner), key);
   return path.reduce(fieldOf, args[index]) === suppliedFor(shape);
 }

@@ -39,6 +39,9 @@ export class Placeholder {
 export const needOf = <Name extends Need["kind"]>(value: unknown, kind: Name) =>
   value instanceof Placeholder && value.need.kind === kind ? (value.need as NeedOf<Name>) : undefined;
 
+/** What an instance is yet to be made from. Any other value is itself. */
+export const madeFrom = (value: unknown): unknown => needOf(value, "made")?.from ?? value;
+
 export const needsOf = <Name extends Need["kind"]>({ placeholders }: Call, kind: Name) =>
   placeholders.flatMap((one) => needOf(one, kind) ?? []);
 

@@ -1,4 +1,4 @@
-import { type Call, needOf, Placeholder } from "../model/call.ts";
+import { type Call, madeFrom, needOf, Placeholder } from "../model/call.ts";
 import { UsageError } from "../model/errors.ts";
 import { isSecretName } from "../model/names.ts";
 import type { Row, RowName } from "../model/row.ts";
@@ -48,7 +48,7 @@ function sharedTexts(call: Call): string[] {
 /** What a row gives under a name such as `password`, to a parameter or to a field of one. */
 function secretsOf({ signature, args }: Call): string[] {
   const fieldsOf = (value: unknown): [string, unknown][] => {
-    const given = needOf(value, "item")?.value ?? needOf(value, "made")?.from ?? value;
+    const given = needOf(value, "item")?.value ?? madeFrom(value);
     return isPlainObject(given) ? (quietly(() => Object.entries(given)) ?? []) : [];
   };
   const named = signature.parameters.map(({ name }, index) => [name, args[index]] as const);

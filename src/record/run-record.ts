@@ -1,6 +1,6 @@
 import { hostname, userInfo } from "node:os";
 import { dirname } from "node:path";
-import { type Call, needOf } from "../model/call.ts";
+import { type Call, madeFrom } from "../model/call.ts";
 import { isSecretName } from "../model/names.ts";
 import { type Field, membersOf, type Shape } from "../model/shape.ts";
 import { memberOf } from "../model/values.ts";
@@ -68,7 +68,7 @@ function choicesIn({ name, shape }: Field, value: unknown, path: string): [strin
     return membersOf(shape).some((member) => offers(member, value)) && !isSecretName(name) ? [[path, value]] : [];
   if (typeof value !== "object" || value === null) return [];
   const fields = membersOf(shape).flatMap((member) => (member.kind === "object" ? member.fields : []));
-  const given = needOf(value, "made")?.from ?? value;
+  const given = madeFrom(value);
   return fields.flatMap((field) => choicesIn(field, memberOf(given, field.name), `${path}.${field.name}`));
 }
 

@@ -3,7 +3,7 @@ import { positionOf, repeatedHeading } from "../../bind/columns.ts";
 import { whereIs } from "../../bind/given.ts";
 import type { RawRow } from "../../bind/rows.ts";
 import { findSlots, type Slot } from "../../bind/slots.ts";
-import { type Call, needOf, Placeholder } from "../../model/call.ts";
+import { type Call, madeFrom, Placeholder } from "../../model/call.ts";
 import type { Parameter } from "../../model/catalog.ts";
 import { UsageError } from "../../model/errors.ts";
 import { isSecretName, loosely } from "../../model/names.ts";
@@ -34,7 +34,7 @@ export function keyReader(words: string[], alias = "") {
     }
     const slot = known.get(name);
     const value = slot?.path.reduce(
-      (owner, key) => memberOf(entersClasses ? fieldsOf(owner) : owner, key),
+      (owner, key) => memberOf(entersClasses ? madeFrom(owner) : owner, key),
       args[slot.index],
     );
     return value instanceof Placeholder ? undefined : value;
@@ -84,16 +84,13 @@ export function keyReader(words: string[], alias = "") {
 export function labelOfItem(item: unknown): Label | undefined {
   if (typeof item !== "object") return undefined;
   try {
-    const id = fieldsOf(memberOf(fieldsOf(item), "id"));
+    const id = madeFrom(memberOf(madeFrom(item), "id"));
     const text = typeof id === "function" || id instanceof Placeholder ? "" : textOf(id);
     return text === "" ? undefined : { text, isSecret: false };
   } catch {
     return undefined;
   }
 }
-
-/** An instance that has yet to be made has its fields as they were written. */
-const fieldsOf = (value: unknown) => needOf(value, "made")?.from ?? value;
 
 /** In a fixed order, so that the order of the options makes no other key. `place` is where the user named it. */
 function namesIn(words: string[], find: Find) {
