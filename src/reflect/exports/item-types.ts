@@ -5,6 +5,7 @@ import type { Session } from "../compiler/session.ts";
 import { isAssignable } from "../types/assignable.ts";
 import { isOwnType } from "../types/own-type.ts";
 import type { ShapeReader } from "../types/shapes.ts";
+import { typesIn } from "../types/unions.ts";
 import { lookup, type Read } from "./lookup.ts";
 import { isUntyped } from "./paths.ts";
 import { setupExportsOf } from "./providers.ts";
@@ -51,9 +52,9 @@ export function comparing(reader: ShapeReader): Comparing<Type> {
   }
   return {
     nameOf: (type) => reader.nameOf(type),
-    partsOf: (type) => membersOf(type.getNonNullableType()).map(partOf),
+    partsOf: (type) => typesIn(type.getNonNullableType()).map(partOf),
     valuesOf: (type) =>
-      type.flags & TypeFlags.Unknown ? [] : membersOf(type).filter(({ flags }) => !(flags & TypeFlags.Undefined)),
+      type.flags & TypeFlags.Unknown ? [] : typesIn(type).filter(({ flags }) => !(flags & TypeFlags.Undefined)),
     takesExport: (wanted, type) => isUntyped(type) || isAssignable(checker, type, wanted),
     takesItem: (wanted, item) =>
       Boolean(isUntyped(wanted) || wanted.flags & TypeFlags.TypeParameter || item.flags & TypeFlags.Any) ||
@@ -63,8 +64,6 @@ export function comparing(reader: ShapeReader): Comparing<Type> {
 }
 
 const awaited = (checker: Checker, type: Type | undefined) => type && (checker.getAwaitedType(type) ?? type);
-
-const membersOf = (type: Type | undefined) => (type?.isUnionType() ? type.getTypes() : type ? [type] : []);
 
 const propertyLike = (owner: Type | undefined, test: RegExp) =>
   owner?.getProperties().find(({ escapedName }) => test.test(String(escapedName)));
@@ -120,7 +119,7 @@ function stepOf(checker: Checker, type: Type, isLast: boolean): Type | undefined
   };
   return typeOf(
     checker,
-    membersOf(step).find((one) => isDone(one) === isLast),
+    typesIn(step).find((one) => isDone(one) === isLast),
     /^value$/,
   );
 }
@@ -132,6 +131,6 @@ function emittedBy(checker: Checker, type: Type): Type | undefined {
       const [first] = signature.getParameters();
       return (first && checker.getTypeOfSymbol(first)) ?? [];
     });
-  const observers = firstParameters(typeOf(checker, type, /^subscribe$/)).flatMap(membersOf);
+  const observers = firstParameters(typeOf(checker, type, /^subscribe$/)).flatMap(typesIn);
   return observers.flatMap((observer) => firstParameters(typeOf(checker, observer, /^next$/)))[0];
 }

@@ -1,4 +1,5 @@
 import { type Checker, type Type, TypeFlags } from "typescript/sync";
+import { typesIn } from "./unions.ts";
 
 const MAY_BE_ABSENT = TypeFlags.Nullable | TypeFlags.AnyOrUnknown;
 
@@ -10,7 +11,7 @@ export function isErrorFirst(checker: Checker, type: Type): boolean {
   if (!(signature.getReturnType().flags & (TypeFlags.Void | TypeFlags.Undefined | TypeFlags.AnyOrUnknown)))
     return false;
   const error = checker.getTypeOfSymbol(first);
-  const parts = error.isUnionType() ? error.getTypes() : [error];
+  const parts = typesIn(error);
   const isError =
     /^_?err(or)?$/i.test(first.name) || parts.some((part) => /(Error|Exception)$/.test(part.getSymbol()?.name ?? ""));
   return isError && (second !== undefined || parts.some(({ flags }) => flags & MAY_BE_ABSENT));

@@ -12,6 +12,7 @@ import { hasModifier, isCallable, isHidden, isNameable } from "../exports/member
 import { classRefOf } from "./class-ref.ts";
 import { readFields } from "./objects.ts";
 import type { ShapeReader } from "./shapes.ts";
+import { typesIn } from "./unions.ts";
 
 /* The classes whose instances words can make: value classes and data classes. */
 
@@ -27,7 +28,7 @@ export function readValueClass(reader: ShapeReader, type: Type): ShapeOf<"value"
     const wanted = first && checker.getTypeOfSymbol(first);
     // A string also fits `any` and `{}`, but a class that takes those is more likely a model that takes its fields.
     const kinds = TypeFlags.String | (isUntypedJavaScript(signature) ? TypeFlags.AnyOrUnknown : 0);
-    const fits = wanted && (wanted.isUnionType() ? wanted.getTypes() : [wanted]).some(({ flags }) => flags & kinds);
+    const fits = wanted && typesIn(wanted).some(({ flags }) => flags & kinds);
     return fits && needsAtMost(1, signature) && isPublic(signature);
   };
   // An interface may describe the instances of a variable of the same name, as in the platform and in big.js.

@@ -2,6 +2,7 @@ import { SymbolFlags, type Symbol as TsSymbol, type Type, TypeFlags } from "type
 import type { Field, Shape } from "../../model/shape.ts";
 import { readDocs, tagTexts } from "./docs.ts";
 import type { ShapeReader } from "./shapes.ts";
+import { typesIn } from "./unions.ts";
 
 /** With this many methods an interface describes a live thing, such as a connection, and its insides don't matter. */
 const METHODS_OF_AN_INSTANCE = 4;
@@ -73,7 +74,5 @@ function emptyObject(reader: ShapeReader, type: Type): Shape {
 
 /** Whether `undefined` is among a type's values, so that a parameter or field of it may be left out. */
 export function allowsUndefined(type: Type): boolean {
-  return (type.isUnionType() ? type.getTypes() : [type]).some(
-    ({ flags }) => flags & (TypeFlags.Undefined | TypeFlags.Void),
-  );
+  return typesIn(type).some(({ flags }) => flags & (TypeFlags.Undefined | TypeFlags.Void));
 }

@@ -1,5 +1,6 @@
 import { type Checker, SymbolFlags, type Type, TypeFlags } from "typescript/sync";
 import { isUntyped } from "../exports/paths.ts";
+import { typesIn } from "./unions.ts";
 
 /** By name, since an order may well have all the fields of a user. A query's rows have no name, and go by their fields. */
 export function isOwnType(checker: Checker, given: Type, declared: Type): boolean {
@@ -8,9 +9,7 @@ export function isOwnType(checker: Checker, given: Type, declared: Type): boolea
   if (!checker.isTypeAssignableTo(item, wanted)) return false;
   const names = namesOf(item);
   if (names.length === 0) return checker.isTypeAssignableTo(wanted, item);
-  return [wanted, ...(wanted.isUnionType() ? wanted.getTypes() : [])].some((one) =>
-    names.includes(nameOf(one) as number),
-  );
+  return [wanted, ...typesIn(wanted)].some((one) => names.includes(nameOf(one) as number));
 }
 
 /** Whether a class is wanted, and what fits it is declared as something else: a user where a team is wanted. */

@@ -1,5 +1,6 @@
 import { type Node, SyntaxKind } from "typescript/ast";
 import { type Checker, type Type, TypeFlags } from "typescript/sync";
+import { typesIn } from "./unions.ts";
 
 /* What a function returns. A call needs to know only whether that is nothing, which decides who gets stdout. */
 
@@ -21,7 +22,7 @@ export function givesResult(fn: Node): boolean {
 
 function partsOf(checker: Checker, type: Type): readonly Type[] {
   const awaited = (type.flags & TypeFlags.Primitive ? type : checker.getAwaitedType(type)) ?? type;
-  return awaited.isUnionType() ? awaited.getTypes() : [awaited];
+  return typesIn(awaited);
 }
 
 export const isNothing = (checker: Checker, type: Type): boolean =>

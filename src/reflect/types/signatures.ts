@@ -23,6 +23,7 @@ import { allowsUndefined } from "./objects.ts";
 import { isNothing, isVague } from "./results.ts";
 import type { ShapeReader } from "./shapes.ts";
 import { withSupplied } from "./supplied-fields.ts";
+import { typesIn } from "./unions.ts";
 import { asUntyped, isInJavaScript, UNTYPED } from "./untyped.ts";
 
 /** How far the classes that `construct` may leave to callfn are followed. A container's graph can be huge. */
@@ -128,7 +129,7 @@ function readParameters(reader: ShapeReader, signature: TsSignature): Declared[]
     const type = types[index] as Type;
     if (signature.hasRestParameter && index === symbols.length - 1) {
       const constraint = type.flags & TypeFlags.Instantiable ? (checker.getBaseConstraintOfType(type) ?? type) : type;
-      const forms = constraint.isUnionType() ? constraint.getTypes() : [constraint];
+      const forms = typesIn(constraint);
       return forms.map((form) => [
         ...parameters,
         ...(form.isTupleType()
