@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join, relative, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { JSON5_PARSER } from "../bind/json.ts";
 import { storeFor } from "../cache/store.ts";
 import { refuseBuildOptions } from "../cli/parse/combinations.ts";
@@ -11,7 +11,7 @@ import { count, safeLine } from "../output/text.ts";
 import type { Manifest } from "../project/built.ts";
 import { commitAt } from "../project/commit.ts";
 import { modesIn } from "../project/env-files.ts";
-import { formatOf, isFile, ownManifest, packageNameAt } from "../project/files.ts";
+import { formatOf, isFile, ownManifest, packageNameAt, pathFrom } from "../project/files.ts";
 import { setupWords } from "../project/setup-text.ts";
 import { chooseModules } from "./choose.ts";
 import type { Contents } from "./contents.ts";
@@ -63,7 +63,7 @@ export async function build({ module, name, words, options }: Command): Promise<
 function packageAround(root: string): Manifest["within"] {
   const folder = dirname(ownManifest(join(root, "callfn.js")) ?? join(root, "package.json"));
   if (folder === root) return undefined;
-  return { name: packageNameAt(folder) ?? "", path: relative(folder, root).replaceAll("\\", "/") };
+  return { name: packageNameAt(folder) ?? "", path: pathFrom(folder, root) };
 }
 
 /** The parts of callfn that serve only the compiler and tsx. */

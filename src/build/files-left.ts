@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import { dirname, join } from "node:path";
 import { warn } from "../output/errors/warnings.ts";
 import { wordFor } from "../project/built.ts";
-import { foldersAbove, isFile } from "../project/files.ts";
+import { foldersAbove, isFile, pathFrom } from "../project/files.ts";
 import { isGlob } from "./beside.ts";
 import { isWithin } from "./installed.ts";
 import { isTypeScript, packageOf } from "./resolve.ts";
@@ -15,7 +15,7 @@ export function warnOfFilesLeft({ contents, named, compiledFrom, placeOf }: Tree
   for (const [file, { path, from }] of named) {
     const isOwn = isWithin(root, file) || (isFile(file) && packageOf(file) === packageOf(from));
     if (!isOwn || /\.d\.[cm]?ts$/.test(file)) continue;
-    const pattern = relative(root, isGlob(path) ? join(dirname(from), path) : file).replaceAll("\\", "/");
+    const pattern = pathFrom(root, isGlob(path) ? join(dirname(from), path) : file);
     if (!held.has(join(root, placeOf(file))))
       warn(`${wordFor(from)} names ${pattern}, which is not in the build. If it is read, add it to "callfn.assets"`);
     else if (compiled.some((one) => dirname(one) === file) && looksOnlyForTypeScript(from))

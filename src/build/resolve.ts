@@ -1,12 +1,12 @@
 import { isBuiltin } from "node:module";
-import { join, relative } from "node:path";
+import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { moduleResolve } from "import-meta-resolve";
 import { type Configs, isPathOrUrl } from "../load/hooks/configs.ts";
 import { type RequireHooks, tsxForRequire } from "../load/hooks/tsx.ts";
 import { commonJs } from "../model/node-internals.ts";
 import { quietly } from "../model/values.ts";
-import { foldersAbove, isInstalled, packageNameAt, packageNameOf } from "../project/files.ts";
+import { foldersAbove, isInstalled, packageNameAt, packageNameOf, pathFrom } from "../project/files.ts";
 import { nodeConditions } from "../project/node-options.ts";
 import { packageFolder } from "./installed.ts";
 
@@ -73,7 +73,7 @@ export function createResolver() {
 function spelledOut(specifier: string, file: string, importer: string): string {
   const name = packageMeant(specifier, file);
   const folder = name && packageFolder(name, importer);
-  const path = folder && `${name}/${relative(folder, file).replaceAll("\\", "/")}`;
+  const path = folder && `${name}/${pathFrom(folder, file)}`;
   if (path && foundByNode(path, importer) === file) return path;
   return packageNameOf(specifier) ? specifier : (name ?? specifier);
 }

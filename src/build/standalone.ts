@@ -1,9 +1,9 @@
 import { lstatSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join, posix, relative } from "node:path";
+import { dirname, join, posix } from "node:path";
 import { UsageError } from "../model/errors.ts";
 import { OWN_FOLDER } from "../model/version.ts";
-import { hasPlugAndPlay, isFile } from "../project/files.ts";
+import { hasPlugAndPlay, isFile, pathFrom } from "../project/files.ts";
 import type { Contents, PackageUse } from "./contents.ts";
 import { isWithin, packageFolder } from "./installed.ts";
 import { foundByNode, packageMeant } from "./resolve.ts";
@@ -59,7 +59,7 @@ export async function addPackages(contents: Contents, root: string, uses: Packag
 function mirror(root: string, paths: string[]): (path: string) => string {
   let top = root;
   for (const path of paths) while (!isWithin(top, path) && top !== dirname(top)) top = dirname(top);
-  return (path) => posix.join(top === root ? "" : `${OWN_FOLDER}/packages`, relative(top, path).replaceAll("\\", "/"));
+  return (path) => posix.join(top === root ? "" : `${OWN_FOLDER}/packages`, pathFrom(top, path));
 }
 
 function placesAbove(place: string): string[] {

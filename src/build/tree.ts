@@ -1,4 +1,4 @@
-import { basename, extname, join, posix, relative } from "node:path";
+import { basename, extname, join, posix } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { init } from "es-module-lexer";
 import type { Configs } from "../load/hooks/configs.ts";
@@ -10,7 +10,15 @@ import { LoadError } from "../model/errors.ts";
 import { OWN_FOLDER } from "../model/version.ts";
 import { warn } from "../output/errors/warnings.ts";
 import { wordFor } from "../project/built.ts";
-import { formatOf, isFile, nearestFile, ownManifest, packageNameAt, packageNameOf } from "../project/files.ts";
+import {
+  formatOf,
+  isFile,
+  nearestFile,
+  ownManifest,
+  packageNameAt,
+  packageNameOf,
+  pathFrom,
+} from "../project/files.ts";
 import { isSource } from "../project/module.ts";
 import { filesAt, filesOfTemplate, isGlob } from "./beside.ts";
 import { compile } from "./compile.ts";
@@ -53,7 +61,7 @@ export async function createTree(root: string) {
   let worksOutImports = false;
 
   function placeOf(path: string): string {
-    const slashed = (folder: string) => relative(folder, path).replaceAll("\\", "/");
+    const slashed = (folder: string) => pathFrom(folder, path);
     if (isWithin(root, path) && !slashed(root).split("/").includes("node_modules")) return slashed(root);
     const owner = packageOf(path);
     const name = owner ? packageNameAt(owner) || basename(owner) : "_";

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import { dirname, join } from "node:path";
 import { IS_BUILT, OWN_FOLDER } from "../model/version.ts";
+import { pathFrom } from "./files.ts";
 
 /* What callfn knows when it runs from the folder that `--build` wrote. There a module keeps its source's path. */
 
@@ -44,7 +45,7 @@ export const built: Built | undefined = IS_BUILT
 export const projectFolder = (): string => built?.root ?? process.cwd();
 
 /** A file as a command would name it. */
-export const wordFor = (file: string): string => relative(projectFolder(), file).replaceAll("\\", "/");
+export const wordFor = (file: string): string => pathFrom(projectFolder(), file);
 
 export const isBuiltSource = (path: string): boolean =>
   built !== undefined && Object.hasOwn(built.files, wordFor(path));

@@ -5,6 +5,9 @@ import type { Module } from "../model/catalog.ts";
 import { LoadError } from "../model/errors.ts";
 import { memberOf, messageOf } from "../model/values.ts";
 
+/** With forward slashes on every system. */
+export const pathFrom = (folder: string, path: string): string => relative(folder, path).replaceAll("\\", "/");
+
 export const isFile = (path: string): boolean => statOf(path)?.isFile() ?? false;
 
 export const isInstalled = (path: string): boolean => /[\\/]node_modules[\\/]/.test(path);

@@ -2,7 +2,7 @@ import { dirname, extname, isAbsolute, relative, resolve } from "node:path";
 import { realPathOf, statOf } from "../../cache/stamps.ts";
 import type { Module } from "../../model/catalog.ts";
 import { built, isBuiltSource } from "../../project/built.ts";
-import { nearestFile } from "../../project/files.ts";
+import { nearestFile, pathFrom } from "../../project/files.ts";
 
 /* The names that a module has in records. */
 
@@ -21,7 +21,7 @@ export function namingFrom(folder: string, pathOf = (module: Module) => module.p
   return (module) => {
     const { kind, path, word } = module;
     if (kind !== "file") return kind === "builtin" ? path : word;
-    if (!names.has(module)) names.set(module, relative(folder, pathOf(module)).replaceAll("\\", "/"));
+    if (!names.has(module)) names.set(module, pathFrom(folder, pathOf(module)));
     return names.get(module) as string;
   };
 }
