@@ -4,6 +4,7 @@ import { isSecretName } from "../model/names.ts";
 import type { Row, RowName } from "../model/row.ts";
 import { isPlainObject, quietly } from "../model/values.ts";
 import { summarise } from "../output/errors/failures.ts";
+import { MASK, passwordIn } from "../output/errors/secrets.ts";
 import { safe, shorten } from "../output/text.ts";
 
 /** A shorter text is as likely to be part of any word. */
@@ -22,7 +23,7 @@ export function failureOf({ call, label, parts = [] }: Row, error: unknown): str
   if (error instanceof UsageError) return "its arguments were refused";
   const keys = [label, ...parts.map((part) => part.label)].flatMap((one) => (one?.isSecret ? one.text : []));
   const masked = [...(call instanceof Error ? [] : [...sharedTexts(call), ...secretsOf(call)]), ...keys].reduce(
-    (rest, text) => rest.replaceAll(text, "***"),
+    (rest, text) => rest.replaceAll(text, MASK),
     summarise(error).message,
   );
   return safe(shorten(masked, 1000));
@@ -58,7 +59,7 @@ function secretsOf({ signature, args }: Call): string[] {
 
 function* textsIn(value: unknown, seen: Set<unknown>): Generator<string> {
   if (["string", "number", "bigint"].includes(typeof value) || value instanceof URL) {
-    const [, password = ""] = /:\/\/[^\s/:@]*:([^\s/]+)@/.exec(String(value)) ?? [];
+    const password = passwordIn(String(value));
     const texts = [String(value), password, quietly(() => decodeURIComponent(password)) ?? ""];
     yield* texts.filter((text) => text.length >= SHORTEST_MASKED);
   } else if (value instanceof Uint8Array && value.length <= LONGEST_BYTES) {

@@ -2,7 +2,12 @@ import { isSecretName } from "../../model/names.ts";
 
 export const MASK = "***";
 
-export const maskUrls = (text: string): string => text.replace(/(:\/\/[^\s/:@]*:)[^\s/]+(?=@)/g, `$1${MASK}`);
+const URL_PASSWORD = /(:\/\/[^\s/:@]*:)([^\s/]+)(?=@)/g;
+
+export const maskUrls = (text: string): string => text.replace(URL_PASSWORD, `$1${MASK}`);
+
+/** That of the first URL in a text which has one. */
+export const passwordIn = (text: string): string => [...text.matchAll(URL_PASSWORD)][0]?.[2] ?? "";
 
 const mask = (whole: string, start: string, name: string) => (isSecretName(name) ? start + MASK : whole);
 
