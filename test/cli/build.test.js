@@ -167,6 +167,39 @@ test("a build warns of what production would lack or could never call", async ()
   );
 });
 
+test("a build takes an empty folder", async () => {
+  const { sh } = project({ "m.ts": "export const f = () => 1;" });
+  expect(await sh("mkdir out && callfn --build out m.ts && node out/callfn.js f")).toMatchObject({
+    stdout: "1\n",
+    status: 0,
+  });
+});
+
+test.each([
+  ["import.meta.glob", {}, 'export const f = () => import.meta.glob("./*.json");'],
+  ["callfn.vite", { callfn: { vite: true } }, "export const f = () => 1;"],
+])("a build fails on a module that needs Vite, and names %s", async (cause, settings, text) => {
+  const files = { "m.ts": text, "vite.config.js": "export default {};", "node_modules/vite/package.json": {} };
+  const { sh, cwd } = project(files, { type: "module", ...settings });
+  const { stderr, status } = await sh("callfn --build out m.ts");
+  expect(stderr).toContain("m.ts needs Vite, which a build can't run");
+  expect(stderr).toContain(cause);
+  expect([status, existsSync(join(cwd, "out"))]).toEqual([3, false]);
+});
+
+test("a compiler's output with no types beside it gets one warning, which names --build", async () => {
+  const output = (name) => `"use strict";
+    Object.defineProperty(exports, "__esModule", { value: true });
+    exports.up = () => "${name}";`;
+  const { sh, write } = project({ "dist/1.js": output("a"), "dist/2.js": output("b") }, { type: "commonjs" });
+  const bare = await sh("callfn 'dist/*.js' up");
+  expect(bare).toMatchObject({ stdout: lines("a", "b"), status: 0 });
+  expect(bare.stderr.match(/^warning: .*/gm)).toEqual([expect.stringContaining("--build")]);
+
+  write({ "dist/1.d.ts": "export declare const up: () => string;" });
+  expect(await sh("callfn dist/1.js up")).toEqual(printed("a"));
+});
+
 const { sh, cwd } = project({ "m.ts": "export const f = () => 1;" });
 
 test.each([
